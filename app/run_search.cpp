@@ -9,8 +9,8 @@
 #include "common/search/resources.hpp"
 #include "common/transport/mpi_channel.hpp"
 #include "master/checkpoint/checkpoint_file.hpp"
-#include "worker/automatic/automatic_solver.hpp"
 #include "worker/paper/paper_solver.hpp"
+#include "worker/search/automatic_solver.hpp"
 
 namespace minlp {
 namespace {

@@ -12,11 +12,11 @@ std::int64_t promise_of(const Task& task) { return task.budget.nodes == unlimite
 
 }  // namespace
 
-double Leases::proved_bound(bool convex) const {
+double Leases::proved_bound() const {
   double bound = infinity;
   for (const auto& [id, lease] : leases_) {
     const NodeBatch& nodes = lease.task.nodes;
-    bound = std::min({bound, least_proved_bound(nodes.stack, convex), least_proved_bound(nodes.queued, convex)});
+    bound = std::min({bound, least_proved_bound(nodes.stack), least_proved_bound(nodes.queued)});
   }
   return bound;
 }

@@ -26,7 +26,7 @@ class Leases {
   std::int64_t node_count() const { return node_count_; }
   /// The nodes that the tasks may solve within their budgets, where those are limited.
   std::int64_t promised_nodes() const { return promised_nodes_; }
-  double proved_bound(bool convex) const;
+  double proved_bound() const;
   void copy_nodes_to(std::vector<Subproblem>& nodes) const;
 
   /// Gives the task its id.

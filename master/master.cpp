@@ -76,8 +76,8 @@ void Master::settle(int worker, Report report, double now) {
 
     const double cutoff = cutoff_for(findings_.incumbent_value(), options_);
     findings_.closed_bound =
-        std::min({findings_.closed_bound, report.closed_bound, prune_nodes(report.open.stack, cutoff, problem_.convex),
-                  prune_nodes(report.open.queued, cutoff, problem_.convex)});
+        std::min({findings_.closed_bound, report.closed_bound, prune_nodes(report.open.stack, cutoff),
+                  prune_nodes(report.open.queued, cutoff)});
     findings_.unbounded = findings_.unbounded || report.unbounded;
     findings_.statistics += report.statistics;
     findings_.peak_open_nodes = std::max(findings_.peak_open_nodes, open_count() + report.peak_open_nodes);
@@ -172,8 +172,7 @@ bool Master::is_finished(double now) const {
 
 double Master::proved_bound() const {
   if (findings_.unbounded || findings_.closed_bound == -infinity) return -infinity;
-  return std::min({findings_.closed_bound, findings_.incumbent_value(), leases_.proved_bound(problem_.convex),
-                   open_.proved_bound()});
+  return std::min({findings_.closed_bound, findings_.incumbent_value(), leases_.proved_bound(), open_.proved_bound()});
 }
 
 Progress Master::progress(double now) const {

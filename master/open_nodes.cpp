@@ -5,17 +5,17 @@
 
 namespace minlp {
 
-double least_proved_bound(std::span<const Subproblem> nodes, bool convex) {
+double least_proved_bound(std::span<const Subproblem> nodes) {
   double bound = infinity;
   for (const Subproblem& node : nodes) {
-    bound = std::min(bound, node.proved(convex));
+    bound = std::min(bound, node.bound);
     if (bound == -infinity) break;
   }
   return bound;
 }
 
-OpenNodes::OpenNodes(std::vector<Subproblem> nodes, int workers, bool best_bound, bool convex)
-    : convex_(convex), list_(std::move(nodes)), stacks_(workers) {
+OpenNodes::OpenNodes(std::vector<Subproblem> nodes, int workers, bool best_bound)
+    : list_(std::move(nodes)), stacks_(workers) {
   if (best_bound) queue_.absorb(list_);
 }
 
@@ -30,9 +30,9 @@ void OpenNodes::change_stack(int worker, Change change) {
 }
 
 double OpenNodes::proved_bound() const {
-  double bound = convex_ ? queue_.best_bound() : least_proved_bound(queue_.nodes(), convex_);
-  for (const auto& stack : stacks_) bound = std::min(bound, least_proved_bound(stack, convex_));
-  return std::min(bound, least_proved_bound(list_, convex_));
+  double bound = least_proved_bound(queue_.nodes());
+  for (const auto& stack : stacks_) bound = std::min(bound, least_proved_bound(stack));
+  return std::min(bound, least_proved_bound(list_));
 }
 
 NodeBatch OpenNodes::take(int worker, Portion portion, bool seeking_a_point) {
@@ -73,9 +73,9 @@ void OpenNodes::put_back(int worker, NodeBatch batch) {
 }
 
 double OpenNodes::prune(double cutoff) {
-  double bound = std::min(queue_.prune(cutoff, convex_), prune_nodes(list_, cutoff, convex_));
+  double bound = std::min(queue_.prune(cutoff), prune_nodes(list_, cutoff));
   for (int worker = 0; worker < static_cast<int>(stacks_.size()); ++worker) {
-    change_stack(worker, [&](auto& stack) { bound = std::min(bound, prune_nodes(stack, cutoff, convex_)); });
+    change_stack(worker, [&](auto& stack) { bound = std::min(bound, prune_nodes(stack, cutoff)); });
   }
   return bound;
 }

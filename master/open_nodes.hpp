@@ -24,7 +24,7 @@ struct Portion {
 class OpenNodes {
  public:
   /// The pool is a queue by bounds if `best_bound`, and otherwise last in, first out.
-  OpenNodes(std::vector<Subproblem> nodes, int workers, bool best_bound, bool convex);
+  OpenNodes(std::vector<Subproblem> nodes, int workers, bool best_bound);
 
   std::int64_t size() const { return stacked_ + static_cast<std::int64_t>(queue_.size() + list_.size()); }
   std::int64_t stack_size(int worker) const { return static_cast<std::int64_t>(stacks_[worker].size()); }
@@ -45,7 +45,6 @@ class OpenNodes {
   void change_stack(int worker, Change change);
   Subproblem steal();
 
-  bool convex_;
   NodeQueue queue_;
   std::vector<Subproblem> list_;
   std::vector<std::vector<Subproblem>> stacks_;
@@ -54,6 +53,6 @@ class OpenNodes {
 };
 
 /// The least that is proved of any of the nodes.
-double least_proved_bound(std::span<const Subproblem> nodes, bool convex);
+double least_proved_bound(std::span<const Subproblem> nodes);
 
 }  // namespace minlp

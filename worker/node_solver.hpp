@@ -29,6 +29,7 @@ class SearchContext {
   /// Checks a point with Problem::verify, and keeps it if it is better. Returns its objective if it is feasible.
   virtual std::optional<double> offer(std::span<const double> x) = 0;
   virtual Statistics& statistics() = 0;
+  virtual Profile& profile() = 0;
 };
 
 /// What became of a node. Every part of its box is in a child, or is accounted for by `closed_bound`.
@@ -40,7 +41,11 @@ struct NodeOutcome {
   bool dropped = false;             ///< Closed for numerical trouble, with no verdict even of a local kind.
   bool unbounded = false;           ///< Proved, for the whole problem.
   bool interrupted = false;         ///< The stop rule ended the work: the node stays open, and the above is ignored.
-  double bound_so_far = -infinity;  ///< What was proved of an interrupted node of a convex problem.
+  double bound_so_far = -infinity;  ///< What was proved of an interrupted node.
+  /// The only child is the node itself at its next stage, so that long work leaves room for other tasks. It is not
+  /// counted as a node.
+  bool is_put_off = false;
+  std::vector<int> lack_bounds;  ///< As in SearchResult; from the root of the proving tree.
 };
 
 /// One method's work at a node. DAK, BBB and the default search differ only in this and in the order of the nodes.
@@ -50,6 +55,8 @@ class NodeSolver {
 
   /// `outcome` arrives as a default NodeOutcome. The caller counts the node, also as dropped.
   virtual void solve(const Subproblem& node, NodeOutcome& outcome) = 0;
+  /// For a worker that has no node: a short piece of work that may help, such as a heuristic. False if there is none.
+  virtual bool assist() { return false; }
   /// What was learned since the last call.
   virtual Knowledge take_knowledge() { return {}; }
   virtual void learn(const Knowledge& /*from_others*/) {}

@@ -75,15 +75,13 @@ bool Worker::adopt(std::shared_ptr<const Solution> solution) {
 
 void Worker::prune() {
   pruned_at_ = cutoff_;
-  const bool convex = problem().convex;
-  report_.closed_bound =
-      std::min({report_.closed_bound, prune_nodes(stack_, cutoff_, convex), queue_.prune(cutoff_, convex)});
+  report_.closed_bound = std::min({report_.closed_bound, prune_nodes(stack_, cutoff_), queue_.prune(cutoff_)});
 }
 
 void Worker::end_plunge_if_unpromising() {
   if (stack_.empty() || is_depth_first() || cutoff_ == infinity) return;
   const double best = std::min(rival_bound_, queue_.best_bound());
-  if (stack_.back().bound - best > plunge_reach * (cutoff_ - best) && best < cutoff_) queue_.absorb(stack_);
+  if (stack_.back().rank() - best > plunge_reach * (cutoff_ - best) && best < cutoff_) queue_.absorb(stack_);
 }
 
 bool Worker::is_task_over(double seconds) const {
@@ -114,7 +112,7 @@ void Worker::solve(Subproblem node) {
   ++statistics_.nodes;
   if (outcome_.dropped) ++statistics_.dropped_nodes;
   // What was proved of the node holds for each part of it, and is all that is known of a part that was dropped.
-  const double inherited = node.proved(problem().convex);
+  const double inherited = node.bound;
   const bool lacks_bound = outcome_.dropped && outcome_.closed_bound == infinity;
   report_.closed_bound =
       std::min(report_.closed_bound, lacks_bound ? inherited : std::max(inherited, outcome_.closed_bound));
@@ -123,7 +121,7 @@ void Worker::solve(Subproblem node) {
 }
 
 void Worker::keep_children() {
-  report_.closed_bound = std::min(report_.closed_bound, prune_nodes(outcome_.children, cutoff_, problem().convex));
+  report_.closed_bound = std::min(report_.closed_bound, prune_nodes(outcome_.children, cutoff_));
   if (outcome_.children.empty()) return;
   if (!is_depth_first()) queue_.absorb(stack_);
   for (Subproblem& child : outcome_.children) stack_.push_back(std::move(child));

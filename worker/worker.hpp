@@ -40,6 +40,7 @@ class Worker final : private SearchContext {
   double cutoff() const override { return cutoff_; }
   std::optional<double> offer(std::span<const double> x) override;
   Statistics& statistics() override { return statistics_; }
+  Profile& profile() override { return profile_; }
 
   void begin(Task task, double now);
   bool adopt(std::shared_ptr<const Solution> solution);
@@ -59,6 +60,7 @@ class Worker final : private SearchContext {
   double cutoff_ = infinity;
   double pruned_at_ = infinity;  ///< The cutoff that the open nodes were last held against.
   Statistics statistics_;        ///< Over all tasks, since node solvers weigh their effort against it.
+  Profile profile_;
   std::unique_ptr<NodeSolver> solver_;
   NodeOutcome outcome_;
 

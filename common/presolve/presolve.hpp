@@ -5,6 +5,7 @@
 
 #include "common/presolve/problem.hpp"
 #include "common/search/options.hpp"
+#include "common/search/profile.hpp"
 #include "common/search/stop_rule.hpp"
 
 namespace minlp {
@@ -16,6 +17,7 @@ struct PresolveReport {
     int count = 0;
   };
   std::vector<Count> reductions;
+  Profile profile;
   bool convexity_recognised = false;
   std::string first_nonconvex;  ///< The name of the row or objective that prevents recognition.
   bool abandoned = false;       ///< The stop rule left no time for a search, and the model is as it came.

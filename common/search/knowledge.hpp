@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "common/model/model.hpp"
+#include "common/search/subproblem.hpp"
 
 namespace minlp {
 
@@ -14,21 +14,20 @@ struct PseudocostSample {
   double total = 0;
 };
 
-/// An inequality that holds in the whole tree, in the columns of the linear relaxation.
-struct SharedCut {
-  std::vector<LinearTerm> terms;
-  double lower = -infinity;
-  double upper = infinity;
-};
-
 /// What one worker has learned and the others can use. Losing it costs time, never correctness.
 struct Knowledge {
   std::vector<PseudocostSample> pseudocosts;
-  std::vector<SharedCut> cuts;
+  std::vector<LpRow> cuts;  ///< Valid in the whole tree, in the columns of the linear relaxation.
+  /// Bounds of the linear relaxation's columns that every point below the cutoff meets.
+  std::vector<BoundChange> bounds;
+  /// Values of binaries, each as 2 × variable + value, that no point below the cutoff has together.
+  std::vector<std::vector<int>> nogoods;
   /// The root's choice between relaxations, once it is made: 1 for GRG, 2 for outer approximation.
   int relaxation = 0;
 
-  bool empty() const { return pseudocosts.empty() && cuts.empty() && relaxation == 0; }
+  bool empty() const {
+    return pseudocosts.empty() && cuts.empty() && bounds.empty() && nogoods.empty() && relaxation == 0;
+  }
 };
 
 }  // namespace minlp

@@ -22,6 +22,11 @@ struct Levers {
   bool neighbourhood = true;
   bool multistart = true;
   bool local_search = true;
+  bool obbt = true;
+  bool rlt = true;
+  bool quadratic_cuts = true;
+  bool cones = true;
+  bool symmetry = true;
 };
 
 struct LeverName {
@@ -46,6 +51,11 @@ inline constexpr std::array lever_names{
     LeverName{"neighbourhood", &Levers::neighbourhood, "searching a small tree around the incumbent"},
     LeverName{"multistart", &Levers::multistart, "random starts on nonconvex models"},
     LeverName{"local_search", &Levers::local_search, "moves and swaps of discrete values"},
+    LeverName{"obbt", &Levers::obbt, "minimising and maximising variables over the linear relaxation"},
+    LeverName{"rlt", &Levers::rlt, "products of linear rows and bounds, on nonconvex models"},
+    LeverName{"quadratic_cuts", &Levers::quadratic_cuts, "triangle and eigenvector cuts on products"},
+    LeverName{"cones", &Levers::cones, "recognising second-order cones in nonconvex quadratic rows"},
+    LeverName{"symmetry", &Levers::symmetry, "ordering variables that can be exchanged"},
 };
 
 }  // namespace minlp

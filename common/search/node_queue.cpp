@@ -11,16 +11,16 @@ namespace {
 constexpr std::size_t nodes_scanned_per_pop = 512;
 
 constexpr auto is_worse = [](const Subproblem& a, const Subproblem& b) {
-  return std::tie(a.bound, a.estimate, b.depth) > std::tie(b.bound, b.estimate, a.depth);
+  return std::tuple(a.rank(), a.estimate, b.depth) > std::tuple(b.rank(), b.estimate, a.depth);
 };
 
 }  // namespace
 
-double prune_nodes(std::vector<Subproblem>& nodes, double cutoff, bool convex) {
+double prune_nodes(std::vector<Subproblem>& nodes, double cutoff) {
   double closed_bound = infinity;
   std::erase_if(nodes, [&](const Subproblem& node) {
-    if (node.bound < cutoff) return false;
-    closed_bound = std::min(closed_bound, node.proved(convex));
+    if (node.rank() < cutoff) return false;
+    closed_bound = std::min(closed_bound, node.bound);
     return true;
   });
   return closed_bound;
@@ -53,8 +53,8 @@ void NodeQueue::raise_best_estimate() {
   for (; position > 0; position = (position - 1) / 2) std::swap(heap_[position], heap_[(position - 1) / 2]);
 }
 
-double NodeQueue::prune(double cutoff, bool convex) {
-  const double closed_bound = prune_nodes(heap_, cutoff, convex);
+double NodeQueue::prune(double cutoff) {
+  const double closed_bound = prune_nodes(heap_, cutoff);
   std::make_heap(heap_.begin(), heap_.end(), is_worse);
   return closed_bound;
 }

@@ -15,7 +15,7 @@ inline bool is_best_bound(const Options& options) {
 }
 
 /// Removes the nodes whose bound reaches the cutoff, and returns the least that is proved of them.
-double prune_nodes(std::vector<Subproblem>& nodes, double cutoff, bool convex);
+double prune_nodes(std::vector<Subproblem>& nodes, double cutoff);
 
 /// Open nodes in the order of their bounds, then of their estimates.
 class NodeQueue {
@@ -23,7 +23,7 @@ class NodeQueue {
   bool empty() const { return heap_.empty(); }
   std::size_t size() const { return heap_.size(); }
   std::span<const Subproblem> nodes() const { return heap_; }
-  double best_bound() const { return empty() ? infinity : heap_.front().bound; }
+  double best_bound() const { return empty() ? infinity : heap_.front().rank(); }
 
   void push(Subproblem node);
   /// Moves all of `nodes` in.
@@ -31,7 +31,7 @@ class NodeQueue {
   /// The node of the best bound. While `seeking_a_point`, now and then that of the best estimate instead.
   Subproblem pop(bool seeking_a_point);
   /// As prune_nodes.
-  double prune(double cutoff, bool convex);
+  double prune(double cutoff);
   std::vector<Subproblem> release();
 
  private:

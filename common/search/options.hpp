@@ -2,12 +2,15 @@
 
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <string>
 
 #include "common/model/model.hpp"
 #include "common/search/levers.hpp"
 
 namespace minlp {
+
+class KnownPoint;
 
 enum class Method : std::uint8_t { automatic, dak, bbb };
 
@@ -21,10 +24,18 @@ enum class Criterion : std::uint8_t {
   reliability,
 };
 
+/// How hard Method::automatic tries for a proof on a nonconvex model.
+enum class GlobalEffort : std::uint8_t {
+  automatic,  ///< Within a bounded effort beyond that of the local search.
+  on,         ///< Until it has a proof or meets a limit.
+  off,
+};
+
 /// What shapes a search. Output is the application's concern.
 struct Options {
   Method method = Method::automatic;
   Criterion criterion = Criterion::automatic;
+  GlobalEffort global = GlobalEffort::automatic;
   Levers levers;
   int threads = 0;  ///< Workers in each process. 0: the cores it may use, or one under an MPI launcher.
   double time_limit = infinity;
@@ -41,7 +52,8 @@ struct Options {
   std::string checkpoint_file;
   double checkpoint_interval = 60;
   std::string resume_file;
-  double stall_timeout = 30;  ///< Seconds after which an unanswered task is given to a second worker.
+  double stall_timeout = 30;                ///< Seconds after which an unanswered task is given to a second worker.
+  std::shared_ptr<KnownPoint> known_point;  ///< For tests. It stays in this process.
 };
 
 }  // namespace minlp

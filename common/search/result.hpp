@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/presolve/problem.hpp"
+#include "common/search/profile.hpp"
 
 namespace minlp {
 
@@ -59,6 +60,9 @@ struct SearchResult {
   Statistics statistics;
   std::int64_t peak_open_nodes = 0;
   std::vector<WorkerLoad> workers;
+  Profile profile;               ///< Summed over the workers.
+  bool gave_up_proof = false;    ///< The proving tree of a nonconvex problem was left with open nodes.
+  std::vector<int> lack_bounds;  ///< The variables of Problem::model without whose bounds no finite bound was proved.
 };
 
 }  // namespace minlp

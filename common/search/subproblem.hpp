@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -29,6 +30,12 @@ struct BoundPath {
   ~BoundPath();
 };
 
+/// Each tree covers the whole problem. A nonconvex one may have both at once, and they share the incumbent.
+enum class Tree : std::uint8_t {
+  proving,  ///< Prunes on proved bounds alone.
+  local,    ///< Prunes on local optima too, which proves nothing.
+};
+
 /// An open node: a few words, beside what it shares with its siblings.
 struct Subproblem {
   std::shared_ptr<const BoundPath> path;   ///< The parent's box; null at the root.
@@ -36,15 +43,21 @@ struct Subproblem {
   BoundChange branch;                      ///< What sets it apart from its parent. The variable is -1 if nothing does.
   std::int8_t direction = 0;               ///< -1 below the parent's value, +1 above.
   int depth = 0;
-  double distance = 0;          ///< How far the branch moves the variable from the parent's value.
-  double bound = -infinity;     ///< Proved on a convex problem; otherwise the parent's local optimum.
-  double estimate = -infinity;  ///< A guess at the best solution below.
-  /// On a nonconvex problem, what is proved. A node is pruned on `bound`, and this is what its closing proves.
-  double proved_bound = -infinity;
+  double distance = 0;           ///< How far the branch moves the variable from the parent's value.
+  double bound = -infinity;      ///< Proved.
+  double objective = -infinity;  ///< Of the parent's relaxation. In the local tree it is only a local optimum.
+  double estimate = -infinity;   ///< A guess at the best solution below.
+  /// Variables beyond the model's are auxiliary columns, and this identifies their definitions. A worker that defines
+  /// them otherwise, as a later release may, ignores their bounds.
+  std::uint32_t columns_id = 0;
+  /// How often work on this node was put off to be continued. Its worker holds the state of that work.
+  std::uint16_t stage = 0;
+  Tree tree = Tree::proving;
   /// BBB: the branch fixes a variable, and problem (c) may follow with the next value in `direction`.
   bool steps_outward = false;
 
-  double proved(bool convex) const { return convex ? bound : proved_bound; }
+  /// What the node is ordered and pruned by.
+  double rank() const { return tree == Tree::local ? std::max(bound, objective) : bound; }
   /// Turns a BBB problem into the one DAK problem that covers it and all the problems (c) that could follow it.
   void include_outward_values();
   /// This node's own box, for its children to share.

@@ -4,9 +4,34 @@
 #include <memory>
 #include <vector>
 
+#include "common/model/model.hpp"
+
 namespace minlp {
 
-struct LpBasis;
+/// Where a constraint of an LP is held. `free` is a column without bounds that rests at zero.
+enum class Side : std::int8_t { upper = -1, inactive = 0, lower = 1, free = 2 };
+
+/// lower ≤ terms ≤ upper. A row never changes, so the LPs of several threads and the bases of open nodes can share it.
+struct LpRow {
+  std::vector<LinearTerm> terms;
+  double lower = -infinity;
+  double upper = infinity;
+  /// A local row rests on the bounds of the node that made it, and holds only below that node. It reaches another node
+  /// only in the basis of that node's parent.
+  bool is_local = false;
+};
+using LpRowPointer = std::shared_ptr<const LpRow>;
+
+/// A vertex, in a form that outlives the cuts' stay in the LP and fits the LP of any worker.
+struct LpBasis {
+  struct Cut {
+    LpRowPointer row;
+    Side side;  ///< A local row is listed even if it is inactive, when the children are likely to need it.
+  };
+
+  std::vector<Side> sides;  ///< Of the columns and of the rows that stay for good.
+  std::vector<Cut> cuts;
+};
 
 enum class BasisStatus : std::uint8_t { basic, superbasic, at_lower, at_upper };
 

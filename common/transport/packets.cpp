@@ -24,15 +24,15 @@ void serialize(Archive& archive, PseudocostSample& sample, unsigned /*version*/)
 }
 
 template <class Archive>
-void serialize(Archive& archive, SharedCut& cut, unsigned /*version*/) {
-  auto& [terms, lower, upper] = cut;
-  transfer(archive, terms, lower, upper);
+void serialize(Archive& archive, LpRow& cut, unsigned /*version*/) {
+  auto& [terms, lower, upper, is_local] = cut;
+  transfer(archive, terms, lower, upper, is_local);
 }
 
 template <class Archive>
 void serialize(Archive& archive, Knowledge& knowledge, unsigned /*version*/) {
-  auto& [pseudocosts, cuts, relaxation] = knowledge;
-  transfer(archive, pseudocosts, cuts, relaxation);
+  auto& [pseudocosts, cuts, bounds, nogoods, relaxation] = knowledge;
+  transfer(archive, pseudocosts, cuts, bounds, nogoods, relaxation);
 }
 
 namespace {
@@ -77,11 +77,11 @@ class PacketTransfer {
   void operator()(Job& job) {
     transfer(archive_, job.id, job.problem);
     // Checkpoints and stalls are the concern of rank 0 alone.
-    auto& [method, criterion, levers, threads, time_limit, node_limit, memory_limit_mb, relative_gap, absolute_gap,
-           assume_convex, relax, cold_start, grain, deterministic, seed, checkpoint_file, checkpoint_interval,
-           resume_file, stall_timeout] = job.options;
-    transfer(archive_, method, criterion, threads, time_limit, node_limit, memory_limit_mb, relative_gap, absolute_gap,
-             assume_convex, relax, cold_start, grain, deterministic, seed);
+    auto& [method, criterion, global, levers, threads, time_limit, node_limit, memory_limit_mb, relative_gap,
+           absolute_gap, assume_convex, relax, cold_start, grain, deterministic, seed, checkpoint_file,
+           checkpoint_interval, resume_file, stall_timeout, unsent_known_point] = job.options;
+    transfer(archive_, global, method, criterion, threads, time_limit, node_limit, memory_limit_mb, relative_gap,
+             absolute_gap, assume_convex, relax, cold_start, grain, deterministic, seed);
     for (const LeverName& lever : lever_names) transfer(archive_, levers.*lever.member);
   }
 

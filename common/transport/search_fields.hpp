@@ -61,8 +61,9 @@ class NodeTransfer {
     find_forks(nodes);
     const int count = transfer_count(archive_, nodes.size());
     for (int k = 0; k < count; ++k) {
-      auto& [path, start, branch, direction, depth, distance, bound, estimate, proved_bound, steps_outward] =
-          is_loading<Archive> ? nodes.emplace_back() : nodes[k];
+      Subproblem& node = is_loading<Archive> ? nodes.emplace_back() : nodes[k];
+      auto& [path, start, branch, direction, depth, distance, bound, objective, estimate, columns_id, stage, tree,
+             steps_outward] = node;
       if constexpr (is_loading<Archive>) {
         path = load_path();
         start = load_start();
@@ -70,7 +71,12 @@ class NodeTransfer {
         save_path(path.get());
         save_start(start.get());
       }
-      transfer(archive_, branch, direction, depth, distance, bound, estimate, proved_bound, steps_outward);
+      double rank = node.rank();
+      transfer(archive_, branch, direction, depth, distance, rank, estimate, bound, steps_outward);
+      if constexpr (is_loading<Archive>) {
+        objective = rank;
+        tree = rank > bound ? Tree::local : Tree::proving;
+      }
     }
   }
 

@@ -72,7 +72,7 @@ void validate(const std::vector<Subproblem>& nodes, const Model& model) {
     require_stored(!node.steps_outward || (node.direction != 0 && model.variables[node.branch.variable].is_discrete()),
                    "branch");
     require_stored(std::abs(node.direction) <= 1 && 0 <= node.depth && node.depth < largest_depth &&
-                       !std::isunordered(node.bound, node.proved_bound),
+                       !std::isunordered(node.bound, node.objective),
                    "node");
     require_stored(!node.start || std::ranges::all_of(node.start->status, is_status), "basis");
   }
@@ -145,6 +145,10 @@ Checkpoint decode_checkpoint(std::string_view bytes, std::span<const BlackBox> k
     transfer_state(reader, checkpoint.state);
     require_stored(reader.is_at_end(), "ending");
     validate(checkpoint.problem, checkpoint.state);
+    for (Subproblem& node : checkpoint.state.open) {
+      if (checkpoint.problem.convex) node.bound = node.rank();
+      node.tree = checkpoint.problem.convex ? Tree::proving : Tree::local;
+    }
   } catch (const std::runtime_error& error) {
     throw ModelError(error.what());
   }

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "tests/worker/grg/solving.hpp"
-#include "worker/grg/algebra/lu_factoriser.hpp"
+#include "worker/linear_algebra/lu_factoriser.hpp"
 
 namespace minlp::test {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "worker/automatic/cutoff.hpp"
 #include "worker/branching/pseudocosts.hpp"
-#include "worker/relaxation.hpp"
+#include "worker/cutoff.hpp"
+#include "worker/relaxation/relaxation.hpp"
 
 namespace minlp {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "common/model/evaluator.hpp"
 #include "common/model/model.hpp"
-#include "worker/grg/algebra/sparse_lists.hpp"
+#include "worker/linear_algebra/sparse_lists.hpp"
 
 namespace minlp::grg {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/model/model.hpp"
-#include "worker/grg/algebra/sparse_lists.hpp"
+#include "worker/linear_algebra/sparse_lists.hpp"
 
 namespace minlp::grg {
 

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "worker/node_solver.hpp"
-#include "worker/relaxation.hpp"
+#include "worker/relaxation/relaxation.hpp"
 
 namespace minlp {
 

@@ -6,12 +6,12 @@
 #include <unordered_set>
 #include <vector>
 
-#include "worker/automatic/grg_relaxation.hpp"
 #include "worker/branching/pseudocosts.hpp"
 #include "worker/heuristics/random.hpp"
 #include "worker/heuristics/trial_box.hpp"
 #include "worker/node_solver.hpp"
-#include "worker/relaxation.hpp"
+#include "worker/relaxation/grg_relaxation.hpp"
+#include "worker/relaxation/relaxation.hpp"
 
 namespace minlp {
 

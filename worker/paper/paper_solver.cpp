@@ -184,15 +184,13 @@ bool PaperSolver::is_proved_empty() {
 
 /// What the node's children have in common.
 Subproblem PaperSolver::make_child(const Subproblem& node, const NlpResult& result) const {
-  Subproblem child{.path = node.box(), .depth = node.depth + 1, .bound = node.bound};
+  Subproblem child{.path = node.box(),
+                   .depth = node.depth + 1,
+                   .bound = std::max(node.bound, result.bound),
+                   .objective = result.status == NlpStatus::optimal ? result.objective : node.objective,
+                   .tree = convex_ ? Tree::proving : Tree::local};
   if (!context_.options().cold_start) child.start = x_pp_ ? x_pp_ : node.start;
-  child.proved_bound = std::max(node.proved_bound, result.bound);
-  if (convex_) {
-    child.bound = std::max(node.bound, result.bound);
-  } else if (result.status == NlpStatus::optimal) {
-    child.bound = result.objective;
-  }
-  child.estimate = child.bound;
+  child.estimate = child.rank();
   return child;
 }
 
@@ -204,7 +202,7 @@ void PaperSolver::add_problem_c(const Subproblem& node, Subproblem child, Side s
   child.direction = node.direction;
   child.depth = node.depth;
   child.distance = std::abs(*next_value_ - node.branch.lower);
-  child.proved_bound = node.proved_bound;
+  if (!convex_) child.bound = node.bound;
   child.steps_outward = true;
   if (side == Side::open_ended) child.include_outward_values();
   outcome.children.push_back(std::move(child));

@@ -3,7 +3,7 @@
 #include <mpi.h>
 
 #include "tests/app/cluster/against_enumeration.hpp"
-#include "tests/worker/automatic/structured_models.hpp"
+#include "tests/worker/search/structured_models.hpp"
 
 namespace minlp::test {
 namespace {

@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "tests/support/formulas.hpp"
-#include "worker/grg/algebra/cholesky.hpp"
-#include "worker/grg/algebra/lu_factoriser.hpp"
+#include "worker/linear_algebra/cholesky.hpp"
+#include "worker/linear_algebra/lu_factoriser.hpp"
 
 namespace minlp::grg {
 namespace {

@@ -8,10 +8,10 @@
 #include "common/model/point_check.hpp"
 #include "tests/support/random_models.hpp"
 #include "tests/worker/heuristics/rig.hpp"
-#include "worker/automatic/automatic_solver.hpp"
 #include "worker/heuristics/small_tree.hpp"
 #include "worker/heuristics/start_sampler.hpp"
 #include "worker/heuristics/walker.hpp"
+#include "worker/search/automatic_solver.hpp"
 
 namespace minlp::test {
 namespace {

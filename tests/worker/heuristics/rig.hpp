@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "worker/automatic/grg_relaxation.hpp"
 #include "worker/heuristics/heuristic.hpp"
+#include "worker/relaxation/grg_relaxation.hpp"
 
 namespace minlp::test {
 
@@ -83,6 +83,7 @@ class Rig final : public SearchContext {
   const Solution* incumbent() const override { return incumbent_ ? &*incumbent_ : nullptr; }
   double cutoff() const override { return best() - gap; }
   Statistics& statistics() override { return statistics_; }
+  Profile& profile() override { return profile_; }
   std::optional<double> offer(std::span<const double> x) override {
     const std::optional<Solution> solution = problem_.verify(x);
     if (!solution) return std::nullopt;
@@ -105,6 +106,7 @@ class Rig final : public SearchContext {
   std::vector<double> lower_, upper_, x_;
   std::optional<Solution> incumbent_;
   Statistics statistics_;
+  Profile profile_;
 };
 
 }  // namespace minlp::test

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "worker/grg/algebra/lu_factoriser.hpp"
 #include "worker/grg/iterate.hpp"
+#include "worker/linear_algebra/lu_factoriser.hpp"
 
 namespace minlp::grg {
 

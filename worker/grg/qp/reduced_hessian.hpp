@@ -4,10 +4,10 @@
 #include <span>
 #include <vector>
 
-#include "worker/grg/algebra/cholesky.hpp"
 #include "worker/grg/effort.hpp"
 #include "worker/grg/qp/basis.hpp"
 #include "worker/grg/qp/kkt_factors.hpp"
+#include "worker/linear_algebra/cholesky.hpp"
 
 namespace minlp::grg {
 

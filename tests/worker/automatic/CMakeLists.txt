@@ -1,1 +1,0 @@
-minlp_add_tests(automatic minlp_app minlp_random_models)

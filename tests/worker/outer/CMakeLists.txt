@@ -1,6 +1,0 @@
-minlp_add_tests(outer minlp_worker PkgConfig::COIN)
-
-add_executable(simplex_beside_clp EXCLUDE_FROM_ALL simplex_beside_clp.cpp)
-minlp_configure_target(simplex_beside_clp)
-target_link_libraries(simplex_beside_clp PRIVATE minlp_worker minlp_problems PkgConfig::COIN)
-set_target_properties(simplex_beside_clp PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)

@@ -1,0 +1,1 @@
+minlp_add_tests(search minlp_app minlp_random_models)

@@ -1,0 +1,88 @@
+#include "worker/domain/nogoods.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace minlp {
+namespace {
+
+constexpr std::size_t capacity = 8000;
+
+}  // namespace
+
+Nogoods::Nogoods(int variable_count)
+    : watches_(2 * static_cast<std::size_t>(variable_count)), is_listed_(variable_count) {}
+
+void Nogoods::add(std::span<const Literal> literals) {
+  if (literals.empty()) return;
+  if (nogoods_.size() >= capacity) forget_half();
+  nogoods_.push_back({static_cast<int>(literals_.size()), static_cast<int>(literals.size()), ++clock_});
+  literals_.insert(literals_.end(), literals.begin(), literals.end());
+  watch(static_cast<int>(nogoods_.size()) - 1);
+
+  for (const Literal literal : literals) {
+    if (std::exchange(is_listed_[literal / 2], 1) == 0) variables_.push_back(literal / 2);
+  }
+}
+
+void Nogoods::watch(int nogood) {
+  const Literal* literals = &literals_[nogoods_[nogood].first];
+  if (nogoods_[nogood].size == 1) return watches_[literals[0]].push_back({nogood, literals[0]});
+  watches_[literals[0]].push_back({nogood, literals[1]});
+  watches_[literals[1]].push_back({nogood, literals[0]});
+}
+
+// The search jumps between nodes, so every literal that holds is visited, not only the new ones.
+bool Nogoods::propagate(std::span<const double> lower, std::span<const double> upper,
+                        std::vector<BoundChange>& changes) {
+  const auto holds = [&](Literal literal) {
+    return literal % 2 == 1 ? lower[literal / 2] >= 1 : upper[literal / 2] <= 0;
+  };
+  for (const int j : variables_) {
+    if (lower[j] != upper[j]) continue;
+    const Literal held = 2 * j + (lower[j] >= 1 ? 1 : 0);
+    std::vector<Watch>& watches = watches_[held];
+    for (std::size_t w = 0; w < watches.size();) {
+      Watch& watch = watches[w++];
+      if (holds(watch.blocker ^ 1)) continue;
+      Nogood& nogood = nogoods_[watch.nogood];
+      const std::span<Literal> literals = std::span(literals_).subspan(nogood.first, nogood.size);
+      if (literals.size() == 1) return false;
+      if (literals[0] == held) std::swap(literals[0], literals[1]);
+      const auto open = std::find_if_not(literals.begin() + 2, literals.end(), holds);
+      if (open != literals.end()) {
+        std::swap(literals[1], *open);
+        watches_[literals[1]].push_back({watch.nogood, literals[0]});
+        watches[--w] = watches.back();
+        watches.pop_back();
+        continue;
+      }
+      watch.blocker = literals[0];
+      if (holds(literals[0] ^ 1)) continue;
+      nogood.last_use = clock_;
+      if (holds(literals[0])) return false;
+      const double value = 1 - literals[0] % 2;
+      changes.push_back({literals[0] / 2, value, value});
+    }
+  }
+  return true;
+}
+
+/// Keeps the short and the lately useful.
+void Nogoods::forget_half() {
+  std::ranges::stable_sort(nogoods_, {}, [&](const Nogood& nogood) {
+    return static_cast<double>(clock_ - nogood.last_use + 1) * nogood.size * nogood.size;
+  });
+  nogoods_.resize(nogoods_.size() / 2);
+  std::vector<Literal> kept;
+  for (Nogood& nogood : nogoods_) {
+    const auto first = literals_.begin() + nogood.first;
+    nogood.first = static_cast<int>(kept.size());
+    kept.insert(kept.end(), first, first + nogood.size);
+  }
+  literals_ = std::move(kept);
+  for (std::vector<Watch>& watches : watches_) watches.clear();
+  for (int k = 0; k < static_cast<int>(nogoods_.size()); ++k) watch(k);
+}
+
+}  // namespace minlp

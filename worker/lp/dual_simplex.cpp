@@ -1,0 +1,193 @@
+// The iteration. vertex.cpp has the upkeep of the vertex between iterations and between solves.
+#include "worker/lp/dual_simplex.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "worker/lp/tolerances.hpp"
+
+namespace minlp {
+namespace {
+
+constexpr int steps_before_perturbing = 40;
+constexpr int iterations_between_stop_checks = 64;
+/// A solve is given up after this many iterations for each constraint, or this many fresh starts.
+constexpr std::int64_t iterations_for_each_constraint = 30;
+constexpr int most_recoveries = 12;
+
+}  // namespace
+
+NlpResult DualSimplex::solve(double cutoff, std::int64_t iteration_limit, const StopRule& stop) {
+  is_at_mark_ = false;
+  steps_in_place_ = 0;
+  if (needs_factors_) {
+    refactorise();
+  } else {
+    choose_sides();
+    move_to_levels();
+  }
+  find_violations();
+
+  NlpResult result;
+  result.status = iterate(cutoff, iteration_limit, stop, result);
+  result.feasible = result.status == NlpStatus::optimal;
+  if (result.status == NlpStatus::infeasible)
+    return {.status = result.status, .bound = infinity, .iterations = result.iterations};
+  if (result.status != NlpStatus::cutoff) result.bound = proved_bound();
+  result.objective = vertex_.objective;
+  return result;
+}
+
+NlpStatus DualSimplex::iterate(double cutoff, std::int64_t iteration_limit, const StopRule& stop, NlpResult& result) {
+  double next_check = cutoff;
+  for (int recoveries = 0; recoveries <= most_recoveries;) {
+    if (vertex_.objective >= next_check) {
+      result.bound = proved_bound();
+      if (result.bound >= cutoff) return NlpStatus::cutoff;
+      next_check = std::nextafter(vertex_.objective + (vertex_.objective - cutoff), infinity);
+    }
+    const int entering = violated_.worst(vertex_.weights);
+    if (entering < 0) {
+      if (!is_perturbed_ && !has_gone_far_) return NlpStatus::optimal;
+      if (has_gone_far_ && !leave_artificial_bounds()) return NlpStatus::unbounded;
+      ++recoveries;
+      refactorise();
+      continue;
+    }
+    if (result.iterations >= iteration_limit) return NlpStatus::iteration_limit;
+    if (result.iterations > iterations_for_each_constraint * (lp_.constraint_count() + steps_before_perturbing)) break;
+    if (++result.iterations % iterations_between_stop_checks == 0 && stop.reached()) return NlpStatus::stopped;
+
+    const Step step = activate(entering);
+    if (step == Step::taken) {
+      if (factor_.is_worn()) refactorise();
+      if (steps_in_place_ >= steps_before_perturbing) perturb();
+      continue;
+    }
+    if (step == Step::infeasible && proves_infeasible(entering)) return NlpStatus::infeasible;
+    if (factor_.update_count() == 0) break;
+    ++recoveries;
+    refactorise();
+  }
+  return NlpStatus::stalled;
+}
+
+DualSimplex::Step DualSimplex::activate(int entering) {
+  const double sign = vertex_.values[entering] < lp_.lower(entering) ? 1 : -1;
+  const double target = sign > 0 ? lp_.lower(entering) : lp_.upper(entering);
+  combination_.clear();
+  factor_.express(lp_.normal(entering), combination_);
+  const RatioTest::Breakpoint* leaving = choose_leaving(sign, std::abs(target - vertex_.values[entering]));
+  if (leaving == nullptr) return Step::infeasible;
+  const int position = leaving->position;
+  const double pivot = combination_[position];
+
+  if (!ratio_test_.passed().empty()) {
+    for (const RatioTest::Breakpoint& passed : ratio_test_.passed()) {
+      Side& side = vertex_.sides[vertex_.active[passed.position]];
+      changes_.set(passed.position, side == Side::lower ? passed.range : -passed.range);
+      side = side == Side::lower ? Side::upper : Side::lower;
+    }
+    find_rates();
+    move(1, 0);
+  }
+  changes_.set(position, 1);
+  find_rates();
+  if (std::abs(rates_[entering] - pivot) > lp_tolerance::pivot_agreement * std::abs(pivot) &&
+      factor_.update_count() > 0) {
+    rates_.clear();
+    return Step::inaccurate;
+  }
+  const double unit_weight = vertex_.weights[entering] / (pivot * pivot);
+  vertex_.weights[vertex_.active[position]] = lp_.squared_norm(vertex_.active[position]);
+  vertex_.sides[vertex_.active[position]] = Side::inactive;
+  vertex_.sides[entering] = sign > 0 ? Side::lower : Side::upper;
+  vertex_.active[position] = entering;
+  move((target - vertex_.values[entering]) / pivot, unit_weight);
+
+  const double dual_step = sign * std::max(leaving->room, 0.0) / leaving->rate;
+  if (dual_step != 0)
+    combination_.for_each([&](int k, double weight) { vertex_.multipliers[k] -= dual_step * weight; });
+  vertex_.multipliers[position] = dual_step;
+  steps_in_place_ = leaving->room > lp_tolerance::dual * cost_scale_ ? 0 : steps_in_place_ + 1;
+  factor_.replace(position, combination_);
+  return Step::taken;
+}
+
+const RatioTest::Breakpoint* DualSimplex::choose_leaving(double sign, double violation) {
+  ratio_test_.clear();
+  combination_.for_each([&](int k, double weight) {
+    const int i = vertex_.active[k];
+    const double range = lp_.upper(i) - lp_.lower(i);
+    const Side side = vertex_.sides[i];
+    const double direction = side == Side::free ? std::copysign(1.0, sign * weight) : static_cast<double>(side);
+    const double rate = direction * sign * weight;
+    if (rate > lp_tolerance::pivot && range > 0) ratio_test_.add({k, rate, direction * vertex_.multipliers[k], range});
+  });
+  return ratio_test_.choose(violation, lp_tolerance::primal, lp_tolerance::dual * cost_scale_);
+}
+
+bool DualSimplex::proves_infeasible(int entering) {
+  const double sign = vertex_.values[entering] < lp_.lower(entering) ? 1 : -1;
+  row_multipliers_.clear();
+  if (entering >= lp_.column_count()) row_multipliers_.push_back({entering, sign});
+  combination_.for_each([&](int k, double weight) {
+    if (vertex_.active[k] >= lp_.column_count()) row_multipliers_.push_back({vertex_.active[k], -sign * weight});
+  });
+  infeasibility_ = safe_bound_.compute(lp_, row_multipliers_, false, vertex_.values) - lp_tolerance::primal / 2;
+  return infeasibility_ > 0;
+}
+
+double DualSimplex::proved_bound() {
+  row_multipliers_.clear();
+  for (int k = 0; k < lp_.column_count(); ++k) {
+    if (vertex_.multipliers[k] != 0 && vertex_.active[k] >= lp_.column_count()) {
+      row_multipliers_.push_back({vertex_.active[k], vertex_.multipliers[k]});
+    }
+  }
+  return safe_bound_.compute(lp_, row_multipliers_, true, vertex_.values);
+}
+
+/// Breaks the ties of a degenerate vertex. The next factorisation brings back the true multipliers.
+void DualSimplex::perturb() {
+  for (int k = 0; k < lp_.column_count(); ++k) {
+    const Side side = vertex_.sides[vertex_.active[k]];
+    if (side == Side::free) continue;
+    const double size = 1 + static_cast<double>(random_()) / std::minstd_rand::max();
+    vertex_.multipliers[k] += static_cast<double>(side) * size * lp_tolerance::perturbation * cost_scale_;
+  }
+  is_perturbed_ = true;
+  steps_in_place_ = 0;
+}
+
+std::span<const LinearTerm> DualSimplex::rows_defining(int column) {
+  combination_.clear();
+  factor_.express(lp_.normal(column), combination_);
+  row_multipliers_.clear();
+  combination_.for_each([&](int k, double weight) {
+    if (vertex_.active[k] >= lp_.column_count()) row_multipliers_.push_back({vertex_.active[k], weight});
+  });
+  return row_multipliers_;
+}
+
+/// How fast each constraint's activity changes when those of the active ones change by changes_.
+void DualSimplex::find_rates() {
+  factor_.step_for(changes_, [&](int j, double step) {
+    rates_.set(j, step);
+    for (const auto& [i, coefficient] : lp_.column(j)) rates_.add(i, coefficient * step);
+  });
+}
+
+/// Takes a step at rates_. `unit_weight` is the Devex weight (Harris, 1973) that goes with a rate of 1.
+void DualSimplex::move(double step, double unit_weight) {
+  for (const auto& [j, cost] : cost_terms_) vertex_.objective += step * cost * rates_[j];
+  double* values = vertex_.values.data();
+  double* weights = vertex_.weights.data();
+  rates_.drain([&](int i, double rate) {
+    values[i] += step * rate;
+    weights[i] = std::max(weights[i], rate * rate * unit_weight);
+    note_if_violated(i);
+  });
+}
+
+}  // namespace minlp

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <memory>
+#include <random>
+#include <span>
+#include <vector>
+
+#include "common/search/stop_rule.hpp"
+#include "worker/grg/nlp.hpp"
+#include "worker/lp/linear_program.hpp"
+#include "worker/lp/ratio_test.hpp"
+#include "worker/lp/safe_bound.hpp"
+#include "worker/lp/tolerances.hpp"
+#include "worker/lp/vertex_factor.hpp"
+#include "worker/lp/violations.hpp"
+
+namespace minlp {
+
+/// The dual simplex method in row form: a vertex is as many active constraints as there are columns, and a step
+/// exchanges one of them for a violated one. Cuts therefore come and go without a new factorisation.
+class DualSimplex {
+ public:
+  DualSimplex(std::vector<double> cost, std::span<const LpRow> rows);
+
+  const LinearProgram& lp() const { return lp_; }
+  void set_bounds(int column, double lower, double upper) { lp_.set_bounds(column, lower, upper); }
+  int add_cut(const LpRowPointer& cut);
+  /// They must be inactive.
+  void remove_cuts(std::span<const int> cuts);
+
+  /// Goes on from the present vertex. `bound`, `cutoff` and `infeasible` rest on a SafeBound.
+  NlpResult solve(double cutoff, std::int64_t iteration_limit, const StopRule& stop);
+
+  /// The activity of each constraint; the first are the columns' values.
+  std::span<const double> values() const { return vertex_.values; }
+  bool is_active(int constraint) const { return vertex_.sides[constraint] != Side::inactive; }
+  /// Where an active constraint is held.
+  double level(int constraint) const;
+  /// Those that go with the last solve's bound.
+  std::span<const double> reduced_costs() const { return safe_bound_.reduced_costs(); }
+  /// After `infeasible`: by how much the certificate holds. The reduced costs are then the certificate's.
+  double infeasibility() const { return infeasibility_; }
+  /// The rows' share in the combination of active constraints that gives a column: its row of the simplex tableau.
+  std::span<const LinearTerm> rows_defining(int column);
+
+  /// The present vertex. Going back to the one that was last saved or loaded needs no factorisation.
+  std::shared_ptr<const LpBasis> save();
+  void load(const std::shared_ptr<const LpBasis>& basis);
+
+ private:
+  struct Vertex {
+    std::vector<int> active;          // By position.
+    std::vector<double> multipliers;  // By position.
+    std::vector<Side> sides;
+    std::vector<double> values;
+    std::vector<double> weights;  ///< Estimates of the squared lengths of the dual edges.
+    double objective = 0;
+  };
+  enum class Step : std::uint8_t { taken, infeasible, inaccurate };
+
+  NlpStatus iterate(double cutoff, std::int64_t iteration_limit, const StopRule& stop, NlpResult& result);
+  Step activate(int entering);
+  const RatioTest::Breakpoint* choose_leaving(double sign, double violation);
+  bool proves_infeasible(int entering);
+  double proved_bound();
+  void perturb();
+
+  void start_from_bounds();
+  void refactorise();
+  void compute_multipliers();
+  bool choose_sides();
+  bool leave_artificial_bounds();
+  void move_to_levels();
+  void find_rates();
+  void move(double step, double unit_weight);
+  void find_violations();
+  void note_if_violated(int i) {
+    const double value = vertex_.values[i];
+    const double amount = std::max(lp_.lower(i) - value, value - lp_.upper(i));
+    const bool counts = amount > lp_tolerance::primal + lp_tolerance::relative_primal * std::abs(value);
+    counts && !is_active(i) ? violated_.set(i, amount, vertex_.weights[i]) : violated_.remove(i);
+  }
+  void make_room();
+  void mark(std::shared_ptr<const LpBasis> basis);
+
+  LinearProgram lp_;
+  std::vector<LinearTerm> cost_terms_;
+  double cost_scale_ = 0;
+  VertexFactor factor_;
+  Vertex vertex_;
+  bool needs_factors_ = true;
+  bool is_perturbed_ = false;
+  bool has_gone_far_ = false;  ///< The values went by way of an artificial bound and have lost digits.
+  int steps_in_place_ = 0;
+  double infeasibility_ = 0;
+
+  std::shared_ptr<const LpBasis> marked_basis_;  ///< Null once the factors no longer lead back to it.
+  Vertex marked_vertex_;
+  int marked_updates_ = 0;
+  bool is_at_mark_ = false;
+  std::vector<int> added_since_mark_;
+
+  RatioTest ratio_test_;
+  SafeBound safe_bound_;
+  SparseVector combination_, changes_;  // By position.
+  SparseVector rates_;                  // By constraint.
+  Violations violated_;
+  std::size_t capacity_ = 0;
+  std::vector<LinearTerm> row_multipliers_;
+  std::minstd_rand random_;
+};
+
+}  // namespace minlp

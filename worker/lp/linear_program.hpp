@@ -1,0 +1,68 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "common/search/warm_start.hpp"
+
+namespace minlp {
+
+inline double activity(std::span<const LinearTerm> terms, const double* x) {
+  double sum = 0;
+  for (const auto& [j, coefficient] : terms) sum += coefficient * x[j];
+  return sum;
+}
+
+/// The row times the power of two that centres its coefficients on 1.
+LpRowPointer scaled_row(LpRow row);
+
+/// Minimise cost·x subject to constraints. The first column_count() constraints are the bounds of the columns, and
+/// the rest are rows. A row keeps its number for as long as it stays, and the number may then go to another.
+class LinearProgram {
+ public:
+  /// The `rows` stay for good. The columns start without bounds.
+  LinearProgram(std::vector<double> cost, std::span<const LpRow> rows);
+
+  int column_count() const { return static_cast<int>(cost_.size()); }
+  /// Vacant numbers included: they have no terms and no bounds.
+  int constraint_count() const { return static_cast<int>(normals_.size()); }
+  /// The constraints from here on were added later, and may be removed.
+  int first_cut() const { return first_cut_; }
+  int cut_count() const { return static_cast<int>(numbers_.size()); }
+
+  std::span<const double> cost() const { return cost_; }
+  double lower(int i) const { return lower_[i]; }
+  double upper(int i) const { return upper_[i]; }
+  std::span<const LinearTerm> normal(int i) const { return normals_[i]; }
+  double squared_norm(int i) const { return squared_norms_[i]; }
+  /// The column's entries in the rows; LinearTerm::variable is the constraint.
+  std::span<const LinearTerm> column(int j) const { return columns_[j]; }
+  /// Null for a bound or a vacant number.
+  const LpRowPointer& row(int i) const { return rows_[i]; }
+
+  void set_bounds(int column, double lower, double upper) {
+    lower_[column] = lower;
+    upper_[column] = upper;
+  }
+  /// Returns the cut's number, which it may have already.
+  int add_cut(const LpRowPointer& cut);
+  void remove_cuts(std::span<const int> cuts);
+
+ private:
+  int append_vacancy();
+  void fill(int i, LpRowPointer row);
+
+  std::vector<double> cost_;
+  std::vector<LinearTerm> unit_terms_;
+  std::vector<double> lower_, upper_, squared_norms_;
+  std::vector<std::span<const LinearTerm>> normals_;
+  std::vector<LpRowPointer> rows_;
+  std::vector<std::vector<LinearTerm>> columns_;
+  int first_cut_ = 0;
+  std::vector<int> vacancies_;
+  std::unordered_map<const LpRow*, int> numbers_;
+};
+
+}  // namespace minlp

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "worker/lp/linear_program.hpp"
+
+namespace minlp {
+
+/// The Lagrangian bound of any multipliers of the rows, computed from the LP's own data, so that errors in the
+/// factors can weaken it but not make it wrong (Neumaier and Shcherbina, 2004).
+class SafeBound {
+ public:
+  /// `values` are the present point. A column whose reduced cost asks for a bound
+  /// that it lacks makes the result -infinity, unless that cost is a rounding error. Without `with_cost`, a positive
+  /// result proves that the LP is infeasible.
+  double compute(const LinearProgram& lp, std::span<const LinearTerm> row_multipliers, bool with_cost,
+                 std::span<const double> values);
+  /// What the rows' multipliers left of the cost.
+  std::span<const double> reduced_costs() const { return reduced_costs_; }
+
+ private:
+  double without_bound(const LinearProgram& lp, int column, bool with_cost, double value) const;
+
+  std::vector<double> reduced_costs_;
+  std::vector<double> magnitudes_;  ///< Of the terms of each reduced cost.
+  double largest_multiplier_ = 0;
+};
+
+}  // namespace minlp

@@ -1,0 +1,65 @@
+#include "worker/relaxation/column_box.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace minlp {
+namespace {
+
+/// Allowed for rounding, relative to the sum of the magnitudes that were added up.
+constexpr double summation_error = 1e-13;
+
+}  // namespace
+
+ColumnBox::ColumnBox(const Model& model, int column_count)
+    : lower(column_count, -infinity), upper(column_count, infinity), is_integer(column_count) {
+  for (int j = 0; j < model.variable_count(); ++j) {
+    lower[j] = model.variables[j].lower;
+    upper[j] = model.variables[j].upper;
+    is_integer[j] = model.variables[j].domain == Domain::integer ? 1 : 0;
+  }
+}
+
+bool remove_small_terms(LpRow& cut, const ColumnBox& box, double least_share) {
+  double largest = 0;
+  for (const auto& [j, coefficient] : cut.terms) {
+    if (box.lower[j] < box.upper[j]) largest = std::max(largest, std::abs(coefficient));
+  }
+  bool is_clean = true;
+  std::erase_if(cut.terms, [&](const LinearTerm& term) {
+    const auto [j, coefficient] = term;
+    if (coefficient == 0) return true;
+    if (std::abs(coefficient) >= least_share * largest && box.lower[j] < box.upper[j]) return false;
+    const double least = coefficient * (coefficient > 0 ? box.lower[j] : box.upper[j]);
+    if (!std::isfinite(least)) return is_clean = false;
+    cut.upper -= least;
+    return true;
+  });
+  return is_clean;
+}
+
+void tighten_coefficients(LpRow& cut, const ColumnBox& box) {
+  double excess = -cut.upper;
+  double magnitude = std::abs(cut.upper);
+  for (const auto& [j, coefficient] : cut.terms) {
+    const double most = coefficient * (coefficient > 0 ? box.upper[j] : box.lower[j]);
+    excess += most;
+    magnitude += std::abs(most);
+  }
+  if (!std::isfinite(excess) || excess <= 0) return;
+  excess += summation_error * magnitude;
+  for (auto& [j, coefficient] : cut.terms) {
+    if (box.is_integer[j] == 0 || std::abs(coefficient) <= excess) continue;
+    const double tightened = std::copysign(excess, coefficient);
+    cut.upper -= (coefficient - tightened) * (coefficient > 0 ? box.upper[j] : box.lower[j]);
+    coefficient = tightened;
+  }
+}
+
+double efficacy(const LpRow& cut, std::span<const double> x) {
+  double squares = 0;
+  for (const LinearTerm& term : cut.terms) squares += term.coefficient * term.coefficient;
+  return (activity(cut.terms, x.data()) - cut.upper) / (squares > 0 ? std::sqrt(squares) : 1);
+}
+
+}  // namespace minlp

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "worker/lp/linear_program.hpp"
+
+namespace minlp {
+
+/// weight × expression + linear ≤ limit, with a convex left side.
+struct ConvexConstraint {
+  double weight = 1;
+  ExprId expression = no_expression;
+  std::vector<LinearTerm> linear;
+  double limit = 0;
+};
+
+/// A convex model with a linear objective. The model's variables are the first columns. Each further column stands
+/// for one convex summand and is bounded below by it, so that the tangents of different summands combine freely
+/// (Hijazi, Bonami and Ouorou, 2014).
+struct Formulation {
+  ExpressionGraph graph;
+  std::vector<double> cost;
+  double constant_cost = 0;
+  std::vector<LpRow> rows;
+  std::vector<ConvexConstraint> constraints;
+};
+
+/// Whether no nonlinear row has two bounds. Tangents of such a row would be wrong on one side.
+bool has_outer_approximation(const Model& model);
+
+/// Without `splits`, a function's nonlinear part stays whole. The same model gives the same columns on every worker.
+Formulation formulate(Model model, bool splits);
+
+}  // namespace minlp

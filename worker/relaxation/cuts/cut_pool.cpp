@@ -1,0 +1,53 @@
+#include "worker/relaxation/cuts/cut_pool.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace minlp {
+namespace {
+
+constexpr double least_efficacy = 1e-5;
+/// The cosine above which two cuts count as one.
+constexpr double most_parallelism = 0.9;
+constexpr int patience_with_unselected = 2;
+
+}  // namespace
+
+void CutPool::add(LpRowPointer cut) {
+  double squares = 0;
+  for (const LinearTerm& term : cut->terms) squares += term.coefficient * term.coefficient;
+  entries_.push_back({std::move(cut), squares > 0 ? 1 / std::sqrt(squares) : 1});
+}
+
+std::span<const LpRowPointer> CutPool::select(std::span<const double> x, std::size_t limit, int patience) {
+  std::erase_if(entries_, [&](const Entry& entry) {
+    return entry.age > (entry.was_selected ? patience : patience_with_unselected);
+  });
+  ranking_.clear();
+  for (int k = 0; k < static_cast<int>(entries_.size()); ++k) {
+    Entry& entry = entries_[k];
+    const double depth = (activity(entry.cut->terms, x.data()) - entry.cut->upper) * entry.inverse_norm;
+    entry.age = entry.was_selected && depth > -least_efficacy ? 0 : entry.age + 1;
+    if (depth > least_efficacy) ranking_.emplace_back(-depth, k);
+  }
+  std::ranges::sort(ranking_);
+  chosen_.clear();
+  selection_.clear();
+  for (const auto& [score, k] : ranking_) {
+    if (chosen_.size() >= limit) break;
+    Entry& entry = entries_[k];
+    for (const auto& [j, coefficient] : entry.cut->terms) dense_[j] = coefficient * entry.inverse_norm;
+    const bool is_new = std::ranges::none_of(chosen_, [&](int other) {
+      return activity(entries_[other].cut->terms, dense_.data()) * entries_[other].inverse_norm > most_parallelism;
+    });
+    for (const LinearTerm& term : entry.cut->terms) dense_[term.variable] = 0;
+    if (!is_new) continue;
+    entry.was_selected = true;
+    entry.age = 0;
+    chosen_.push_back(k);
+    selection_.push_back(entry.cut);
+  }
+  return selection_;
+}
+
+}  // namespace minlp

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "worker/lp/dual_simplex.hpp"
+#include "worker/relaxation/cuts/rounding_cut.hpp"
+
+namespace minlp {
+
+// Each appends cuts `terms ≤ upper` that hold in the whole box and that the simplex's optimum violates.
+
+/// Gomory's mixed-integer cuts: rounds the tableau rows of the fractional columns.
+void separate_tableau_rows(DualSimplex& simplex, const ColumnBox& box, RoundingCuts& rounding,
+                           std::vector<LpRow>& cuts);
+
+/// Rounds each tight row, alone and with the few others that eliminate its continuous columns. This finds knapsack
+/// and flow cover inequalities too.
+void separate_paths(const DualSimplex& simplex, const ColumnBox& box, RoundingCuts& rounding, std::vector<LpRow>& cuts);
+
+/// A column's bound as a linear function of a binary that implies it.
+void separate_implied_bounds(std::span<const double> x, const ColumnBox& box, const Implications& implications,
+                             std::vector<LpRow>& cuts);
+
+/// Sets of values of binaries of which at most one can hold.
+void separate_cliques(std::span<const double> x, const ColumnBox& box, const Implications& implications,
+                      std::vector<LpRow>& cuts);
+
+}  // namespace minlp

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "worker/domain/nogoods.hpp"
+#include "worker/relaxation/column_box.hpp"
+
+namespace minlp {
+
+/// Finds the few fixed binaries that a pruned LP's bound really rests on.
+class DualProof {
+ public:
+  /// The bound passes what prunes by `excess`, with these reduced costs. Returns nothing if it needs other bounds than
+  /// those of binaries and of the box. Valid until the next call.
+  std::span<const Nogoods::Literal> nogood(const LinearProgram& lp, const ColumnBox& box,
+                                           std::span<const double> reduced_costs, double excess);
+
+ private:
+  std::vector<std::pair<double, Nogoods::Literal>> supports_;
+  std::vector<Nogoods::Literal> literals_;
+};
+
+}  // namespace minlp

@@ -1,0 +1,32 @@
+#include "worker/relaxation/grg_relaxation.hpp"
+
+#include <algorithm>
+
+namespace minlp {
+namespace {
+
+/// Double precision gives no more than this, whatever gap is asked for.
+constexpr double finest_accuracy = 1e-10;
+/// A relaxation is solved to this share of the gap, so that its bound can close the node that holds the optimum.
+constexpr double accuracy_share_of_gap = 0.1;
+
+}  // namespace
+
+GrgRelaxation::GrgRelaxation(SearchContext& context)
+    : context_(context),
+      grg_(context.problem().model, context.problem().convex),
+      accuracy_(std::max(finest_accuracy, accuracy_share_of_gap * context.options().relative_gap)) {}
+
+NlpResult GrgRelaxation::solve(const NlpRequest& request) {
+  NlpRequest adjusted = request;
+  adjusted.accuracy = std::min(request.accuracy, accuracy_);
+  const NlpResult result = grg_.solve(adjusted, context_.stop());
+  context_.statistics().grg_iterations += result.iterations;
+  return result;
+}
+
+std::shared_ptr<const WarmStart> start_at(std::span<const double> x) {
+  return std::make_shared<const WarmStart>(WarmStart{.x = {x.begin(), x.end()}});
+}
+
+}  // namespace minlp
