@@ -25,7 +25,7 @@ Master::Master(const Problem& problem, const Options& options, SearchState state
       hooks_(hooks),
       findings_(std::move(state.findings)),
       nodes_at_start_(findings_.statistics.nodes),
-      open_(std::move(state.open), transport.worker_count(), is_best_bound(options), problem.convex),
+      open_(std::move(state.open), transport.worker_count(), is_best_bound(options)),
       planner_(options, transport),
       relay_(transport.worker_count()),
       seats_(transport.worker_count()),
