@@ -24,6 +24,7 @@ class Grg::Implementation {
 
   NlpResult solve(const NlpRequest& request, const StopRule& stop) {
     work.effort = {.stop = &stop, .limit = request.iteration_limit};
+    if (request.on_progress) work.effort.on_progress = &request.on_progress;
     work.cutoff = request.cutoff;
     work.accuracy = request.accuracy;
     work.bound = work.estimate = -infinity;

@@ -87,4 +87,14 @@ double Iterate::worst_violation() const {
   return worst;
 }
 
+double Iterate::infeasibility() const {
+  double worst = 0;
+  for (int i = 0; i < nlp.row_count(); ++i) {
+    const Row& row = nlp.model().rows[i];
+    const double value = nlp.activity(i) * nlp.unit(nlp.slack(i));
+    worst = std::max({worst, row.lower - value, value - row.upper});
+  }
+  return worst;
+}
+
 }  // namespace minlp::grg

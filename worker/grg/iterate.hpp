@@ -52,6 +52,8 @@ struct Iterate {
   /// Of the last evaluation: whether a row is met, and the largest violation as a multiple of its tolerance.
   bool meets(int row) const { return violation(row) <= 1; }
   double worst_violation() const;
+  /// The largest violation of a row of the model, in its own units.
+  double infeasibility() const;
 
  private:
   double violation(int row) const;

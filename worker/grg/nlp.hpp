@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <memory>
 #include <span>
@@ -23,6 +24,8 @@ struct NlpRequest {
   double accuracy = 1e-7;
   /// Whether a solve that ends without a verdict starts again from other points.
   bool retries = true;
+  /// If set, a long solve calls it about twice a second, with its iterate's objective and largest violation of a row.
+  std::function<void(double objective, double infeasibility)> on_progress;
 };
 
 enum class NlpStatus : std::uint8_t {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "worker/linear_algebra/tolerances.hpp"
+
 /// GRG's tolerances. Unless one says otherwise it applies to the scaled problem.
 namespace minlp::grg::tolerance {
 
@@ -9,15 +11,9 @@ inline constexpr double bound_unscaled = 1e-8;
 inline constexpr double smallest_bound = 1e-14;
 /// A row is met within this multiple of its slack's bound tolerance, a fifth of what the final check allows.
 inline constexpr double row_factor = 20;
-/// The error of a sum, relative to the sum of its terms' magnitudes.
-inline constexpr double roundoff = 2e-14;
 
 /// A smaller entry of a pivot row or column counts as zero.
 inline constexpr double pivot = 1e-9;
-/// A column whose best pivot is smaller depends on the columns before it.
-inline constexpr double singular_pivot = 1e-11;
-/// An LU pivot is at least this share of the largest candidate, which bounds the growth of the factors.
-inline constexpr double pivot_threshold = 0.1;
 /// When a pivot's values by row and by column differ by this share, the factors have drifted.
 inline constexpr double pivot_drift = 1e-7;
 

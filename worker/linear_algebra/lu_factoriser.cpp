@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "worker/grg/tolerances.hpp"
+#include "worker/linear_algebra/tolerances.hpp"
 
 namespace minlp::grg {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/model/sparse_vector.hpp"
-#include "worker/grg/tolerances.hpp"
+#include "worker/linear_algebra/tolerances.hpp"
 
 namespace minlp::grg {
 

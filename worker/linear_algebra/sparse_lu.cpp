@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "worker/grg/tolerances.hpp"
+#include "worker/linear_algebra/tolerances.hpp"
 
 namespace minlp::grg {
 namespace {
