@@ -43,7 +43,7 @@ class Run {
     control_.cancelled = &cancelled;
     control_.on_presolved = [this](const minlp::Problem& problem, const minlp::PresolveReport& report) {
       problem_ = &problem;
-      log_.presolved(problem, report);
+      log_.presolved(problem, report, options());
       if (!problem.infeasible) log_.search(options(), *cluster_);
     };
     control_.hooks.on_progress = [this](const minlp::Progress& now) { show_progress(now); };
@@ -204,6 +204,11 @@ Result Solver::solve(const Model& model) {
 }
 
 void Solver::cancel() noexcept { implementation_->cancelled = true; }
+
+std::optional<double> Result::gap() const {
+  if (!solution || !bound) return std::nullopt;
+  return minlp::relative_gap(solution->objective(), *bound);
+}
 
 std::string_view to_string(Status status) { return to_string(static_cast<minlp::Status>(status)); }
 

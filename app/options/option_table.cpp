@@ -95,6 +95,14 @@ Method method(Text text) {
   throw Expected{"auto, dak or bbb"};
 }
 
+/// Modelling languages write on and off as they do any switch.
+GlobalEffort global_effort(Text text) {
+  if (text == "auto") return GlobalEffort::automatic;
+  const std::optional<bool> value = parse_switch(text);
+  if (!value) throw Expected{"auto, on or off"};
+  return *value ? GlobalEffort::on : GlobalEffort::off;
+}
+
 Criterion criterion(Text text) {
   if (text == "1") return Criterion::nearest;
   if (text == "2") return Criterion::farthest;
@@ -126,6 +134,10 @@ constexpr auto search_options = std::to_array<OptionSpec>({
      "The branching rule: nearest to an integer, farthest from one, largest penalty, smallest penalty, or "
      "pseudocosts. Without it, auto uses reliability and the other methods 2.",
      [](Settings& s, Text v) { s.search.criterion = criterion(v); }},
+    {"global", "auto|on|off", "auto",
+     "The proof of a nonconvex model. auto tries for it with a bounded effort, on goes on until it has one or meets a "
+     "limit, and off searches locally only.",
+     [](Settings& s, Text v) { s.search.global = global_effort(v); }},
     {"assume_convex", "", "", "Vouch for convexity, so that the result counts as proved.",
      [](Settings& s, Text v) { s.search.assume_convex = on(v); }},
     {"relax", "", "", "Solve the continuous relaxation only.", [](Settings& s, Text v) { s.search.relax = on(v); }},
@@ -155,7 +167,8 @@ constexpr auto parallel_options = std::to_array<OptionSpec>({
      [](Settings& s, Text v) { s.search.grain = count_or_auto(v, largest_count); }},
     {"deterministic", "", "", "Give the same nodes and answer on every run with the same number of workers.",
      [](Settings& s, Text v) { s.search.deterministic = on(v); }},
-    {"seed", "N", "0", "The seed of all random choices.", [](Settings& s, Text v) { s.search.seed = seed(v); }},
+    {"seed", "N", "0", "The seed of the heuristics' random choices.",
+     [](Settings& s, Text v) { s.search.seed = seed(v); }},
     {"stall_timeout", "SECONDS", "30", "Give a task to a second worker once the first has been silent this long.",
      [](Settings& s, Text v) { s.search.stall_timeout = positive(v); }},
 });
@@ -175,6 +188,8 @@ constexpr auto output_options = std::to_array<OptionSpec>({
      [](Settings& s, Text v) { s.sol_file = file(v); }},
     {"report", "FILE", "", "Write one self-contained HTML page about the run.",
      [](Settings& s, Text v) { s.report_file = file(v); }},
+    {"statistics", "", "", "Add the calls, successes and time of each part of the solver to the log and the JSON.",
+     [](Settings& s, Text v) { s.statistics = on(v); }},
     {"quiet", "", "", "Print only warnings and errors.", [](Settings& s, Text v) { s.quiet = on(v); }},
 });
 
@@ -240,6 +255,9 @@ void set_option(Settings& settings, const OptionSpec& option, std::string_view s
 void check_together(const Options& options) {
   if (options.criterion == Criterion::reliability && options.method != Method::automatic) {
     throw UsageError("criterion reliability needs method auto; dak and bbb take the paper's criteria 1 to 4");
+  }
+  if (options.global == GlobalEffort::on && options.method != Method::automatic) {
+    throw UsageError("global on needs method auto; dak and bbb search a nonconvex model locally only");
   }
 }
 

@@ -22,6 +22,7 @@ struct Settings {
   std::string report_file;
   std::string csv_file;
   bool quiet = false;
+  bool statistics = false;
   bool compare = false;
   bool list_problems = false;
 };

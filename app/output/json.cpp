@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <unordered_map>
 
+#include "app/output/statistics.hpp"
 #include "app/output/text.hpp"
 #include "app/output/wording.hpp"
 #include "app/version.hpp"
@@ -29,6 +30,14 @@ Json solution_of(const Outcome& outcome) {
   return solution;
 }
 
+Json statistics_of(const Outcome& outcome) {
+  Json parts = Json::object();
+  for (const auto& [name, tally] : whole_profile(outcome)) {
+    parts[name] = {{"calls", tally.calls}, {"successes", tally.successes}, {"seconds", tally.seconds}};
+  }
+  return parts;
+}
+
 const char* convexity_of(const Outcome& outcome) {
   if (outcome.presolve.convexity_recognised) return "recognised";
   return outcome.problem.convex ? "assumed" : "unknown";
@@ -36,7 +45,7 @@ const char* convexity_of(const Outcome& outcome) {
 
 }  // namespace
 
-std::string to_json(const Outcome& outcome) {
+std::string to_json(const Outcome& outcome, bool with_statistics) {
   const Statistics& statistics = outcome.search.statistics;
   Json json;
   json["status"] = to_string(outcome.search.status);
@@ -55,6 +64,7 @@ std::string to_json(const Outcome& outcome) {
   json["workers"] = outcome.search.workers.size();
   json["seconds"] = outcome.seconds;
   json["version"] = version();
+  if (with_statistics) json["statistics"] = statistics_of(outcome);
   json["solution"] = solution_of(outcome);
   return json.dump(2) + "\n";
 }

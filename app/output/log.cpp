@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "app/output/statistics.hpp"
 #include "app/output/text.hpp"
 #include "app/output/wording.hpp"
 #include "app/version.hpp"
@@ -61,12 +62,14 @@ void Log::model(const Model& model) {
         field("", describe_size(model)));
 }
 
-void Log::presolved(const Problem& problem, const PresolveReport& report) {
+void Log::presolved(const Problem& problem, const PresolveReport& report, const Options& options) {
   std::string text = field("Presolve", describe_presolve(problem, report));
   if (!problem.infeasible) {
     const std::string size = describe_size(problem.model);
     if (size != describe_size(problem.original)) text += field("Left", size);
-    text += field("Convexity", describe_convexity(problem, report));
+    const bool is_in_doubt = !problem.convex && !report.abandoned;
+    text += field("Convexity",
+                  describe_convexity(problem, report) + (is_in_doubt ? ", so " + describe_proof_effort(options) : ""));
   }
   sink_(text);
 }
@@ -115,6 +118,7 @@ void Log::summary(const Outcome& outcome, const Infeasibility& infeasibility) {
   std::string text = "\n" + field("Status", to_string(outcome.search.status)) + field("", describe_status(outcome));
   if (outcome.objective) text += field("Objective", number(*outcome.objective));
   if (outcome.bound) text += field("Bound", number(*outcome.bound));
+  if (const std::string cause = describe_missing_bounds(outcome); !cause.empty()) text += field("Bound", cause);
   if (outcome.gap()) text += field("Gap", describe_gap(*outcome.objective, *outcome.bound));
   if (outcome.objective) text += field("Violation", fmt::format("{:.2g}, in the original model", outcome.violation));
   text += field("Work", describe_work(outcome.search.statistics));
@@ -122,6 +126,15 @@ void Log::summary(const Outcome& outcome, const Infeasibility& infeasibility) {
   text +=
       field("Time", fmt::format("{:.3f} s{}", outcome.seconds, workers > 0 ? " on " + counted(workers, "worker") : ""));
   if (!infeasibility.heading.empty()) text += causes_of(infeasibility);
+  sink_(text);
+}
+
+void Log::statistics(const Outcome& outcome) {
+  constexpr std::string_view line = "{:<44} {:>11} {:>11} {:>11}\n";
+  std::string text = "\n" + fmt::format(line, "Statistics", "Calls", "Successes", "Seconds");
+  for (const auto& [name, tally] : whole_profile(outcome)) {
+    text += fmt::format(line, "  " + name, tally.calls, tally.successes, fmt::format("{:.3f}", tally.seconds));
+  }
   sink_(text);
 }
 

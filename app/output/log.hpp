@@ -18,11 +18,13 @@ class Log {
   explicit Log(Sink sink) : sink_(std::move(sink)) {}
 
   void model(const Model& model);
-  void presolved(const Problem& problem, const PresolveReport& report);
+  void presolved(const Problem& problem, const PresolveReport& report, const Options& options);
   void search(const Options& options, const Cluster& cluster);
   /// Prints a line when one is due.
   void progress(const Progress& now, bool new_incumbent);
   void summary(const Outcome& outcome, const Infeasibility& infeasibility);
+  /// Where the time went.
+  void statistics(const Outcome& outcome);
   /// A large solution is cut short unless `in_full`.
   void solution(const Outcome& outcome, bool in_full);
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <initializer_list>
 
+#include "app/output/runaway.hpp"
 #include "app/output/text.hpp"
 
 namespace minlp {
@@ -16,8 +17,7 @@ constexpr double largest_shown_gap = 9.9999;
 // Beside an incumbent of almost zero, a difference this small would be shown as a percentage above this gap.
 constexpr double tiny_difference = 1e-6;
 constexpr double tiny_gap = 1e-4;
-// No model means a variable without a bound to be this large: the search has followed it as far as it could.
-constexpr double runaway_value = 1e12;
+constexpr std::size_t most_named_variables = 5;
 
 /// " (2 binary, 1 integer)", without the kinds that do not occur.
 std::string breakdown(std::initializer_list<std::pair<std::ptrdiff_t, std::string_view>> kinds) {
@@ -29,22 +29,19 @@ std::string breakdown(std::initializer_list<std::pair<std::ptrdiff_t, std::strin
 }
 
 std::string why_unproved(const Outcome& outcome) {
+  if (outcome.search.gave_up_proof) return "the proof was left unfinished; --global on goes on with it";
   if (!outcome.problem.convex) return "the model is not known to be convex";
   const std::int64_t dropped = outcome.search.statistics.dropped_nodes;
   return dropped > 0 ? counted(dropped, "node") + " could not be solved" : "the bound could not be closed";
 }
 
 std::string describe_local_optimum(const Outcome& outcome) {
-  for (std::size_t j = 0; j < outcome.x.size(); ++j) {
-    const Variable& variable = outcome.problem.original.variables[j];
-    const double value = outcome.x[j];
-    if (std::abs(value) < runaway_value || std::isfinite(value > 0 ? variable.upper : variable.lower)) continue;
-    return fmt::format("The model may have no optimum: '{}' has run off to {:.3g}. Give it a bound.",
-                       printable(variable.name), value);
-  }
+  if (const std::string sign = describe_runaway(outcome); !sign.empty())
+    return "The model may have no optimum: " + sign;
   return fmt::format(
-      "{}. A better point may exist, since {}.",
+      "{}{}. A better point may exist, since {}.",
       outcome.search.statistics.dropped_nodes > 0 ? "The best point found, a local optimum at most" : "A local optimum",
+      outcome.gap() ? ", with a proved gap of " + describe_gap(*outcome.objective, *outcome.bound) : "",
       why_unproved(outcome));
 }
 
@@ -86,7 +83,26 @@ std::string describe_convexity(const Problem& problem, const PresolveReport& rep
   const std::string cause =
       report.first_nonconvex.empty() ? "" : fmt::format(" because of '{}'", printable(report.first_nonconvex));
   if (problem.convex) return fmt::format("assumed, as asked; not recognised{}", cause);
-  return fmt::format("not recognised{}, so an optimum may be only local", cause);
+  return "not recognised" + cause;
+}
+
+std::string describe_proof_effort(const Options& options) {
+  if (options.method != Method::automatic || options.global == GlobalEffort::off) return "an optimum may be only local";
+  return options.global == GlobalEffort::on ? "a global search goes on until it has a proof or meets a limit"
+                                            : "a global search tries for a proof";
+}
+
+std::string describe_missing_bounds(const Outcome& outcome) {
+  const std::vector<int>& lacking = outcome.search.lack_bounds;
+  const Status status = outcome.search.status;
+  if (outcome.bound || lacking.empty() || status == Status::infeasible || status == Status::unbounded) return "";
+  std::string names;
+  for (std::size_t k = 0; k < lacking.size() && k < most_named_variables; ++k) {
+    names += fmt::format("{}'{}'", k > 0 ? ", " : "", printable(outcome.problem.model.variables[lacking[k]].name));
+  }
+  if (lacking.size() > most_named_variables)
+    names += fmt::format(" and {} more", lacking.size() - most_named_variables);
+  return "none is proved, for want of bounds on " + names;
 }
 
 std::string describe_status(const Outcome& outcome) {

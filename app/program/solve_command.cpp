@@ -23,7 +23,7 @@ class SolveCommand {
     control_.hooks.on_warning = [this](const std::string& message) { session_.console.warn(message); };
     if (settings_.quiet && settings_.report_file.empty()) return;
     control_.on_presolved = [this](const Problem& problem, const PresolveReport& report) {
-      log_.presolved(problem, report);
+      log_.presolved(problem, report, settings_.search);
       if (!problem.infeasible) log_.search(settings_.search, session_.cluster);
     };
     control_.hooks.on_progress = [this](const Progress& now) { observe(now, false); };
@@ -37,7 +37,7 @@ class SolveCommand {
     // Files first: after Ctrl-C, mpirun allows a second or so before it kills the ranks.
     const bool sol_written =
         write(settings_.sol_file, [&] { return to_sol(outcome_, duals_, infeasibility_, nl_options_); });
-    const bool json_written = write(settings_.json_file, [&] { return to_json(outcome_); });
+    const bool json_written = write(settings_.json_file, [&] { return to_json(outcome_, settings_.statistics); });
     const bool report_written =
         write(settings_.report_file, [&] { return to_html(outcome_, history_, duals_, infeasibility_); });
     const bool all_written = sol_written && json_written && report_written;
@@ -45,6 +45,7 @@ class SolveCommand {
     // A point that could not be saved is printed whatever was asked, so that the work is not lost.
     silent_ = silent_ && all_written;
     if (!silent_) log_.summary(outcome_, infeasibility_);
+    if (settings_.statistics) log_.statistics(outcome_);
     if (!all_written || (!silent_ && !invocation_.ampl)) log_.solution(outcome_, !all_written);
 
     if (invocation_.ampl) return sol_written;

@@ -77,6 +77,7 @@ std::string facts(const Outcome& outcome) {
         number(*outcome.objective) + (problem.original.sense == Sense::maximise ? " (maximised)" : " (minimised)"));
   }
   if (outcome.bound) add("Bound", number(*outcome.bound));
+  if (const std::string cause = describe_missing_bounds(outcome); !cause.empty()) add("Bound", cause);
   if (outcome.gap()) add("Gap", describe_gap(*outcome.objective, *outcome.bound));
   add("Model", describe_size(problem.original));
   add("Presolve", describe_presolve(problem, outcome.presolve));

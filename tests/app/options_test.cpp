@@ -67,6 +67,14 @@ TEST(CommandLine, SetsEachFieldOfTheSearch) {
   EXPECT_TRUE(!options.levers.presolve && !options.levers.best_bound && options.levers.propagation);
 }
 
+TEST(CommandLine, SetsTheGlobalEffort) {
+  EXPECT_EQ(search_options({"m.nl", "--global", "on"}).global, GlobalEffort::on);
+  EXPECT_EQ(search_options({"m", "-AMPL", "global=0"}).global, GlobalEffort::off);
+  EXPECT_EQ(search_options({"m", "-AMPL", "global=auto"}, "global on").global, GlobalEffort::automatic);
+  EXPECT_EQ(refusal({"m.nl", "--global=full"}), "--global needs auto, on or off, not 'full'");
+  EXPECT_TRUE(refusal({"m.nl", "--global=on", "--method=dak"}).starts_with("global on needs method auto"));
+}
+
 TEST(CommandLine, FindsTheFilesOfAStub) {
   for (const char* stub : {"a.b/m", "a.b/m.nl"}) {
     const Invocation invocation = parse_command_line({stub, "-AMPL"}, "");
@@ -110,8 +118,8 @@ TEST(OptionTable, StatesTheDefaultsThatTheSearchHas) {
     }
   }
   const auto with_defaults = [](const Options& o) {
-    return std::tuple(o.method, o.threads, o.relative_gap, o.absolute_gap, o.grain, o.seed, o.checkpoint_interval,
-                      o.stall_timeout);
+    return std::tuple(o.method, o.global, o.threads, o.relative_gap, o.absolute_gap, o.grain, o.seed,
+                      o.checkpoint_interval, o.stall_timeout);
   };
   EXPECT_TRUE(with_defaults(stated.search) == with_defaults(Options{}));
 }

@@ -65,6 +65,9 @@ struct Result {
   std::int64_t nodes = 0;
   std::int64_t grg_iterations = 0;
   double seconds = 0;
+
+  /// |objective - bound| / |objective|, if there are both.
+  std::optional<double> gap() const;
 };
 
 /// Options and callbacks for any number of solves, one at a time. Several solvers may run at once.

@@ -1,0 +1,107 @@
+#include "app/output/runaway.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "app/output/text.hpp"
+#include "common/model/point_check.hpp"
+
+namespace minlp {
+namespace {
+
+// No model means an objective or a variable without a bound to be this large.
+constexpr double runaway_value = 1e12;
+// An operand this close to a pole cannot be told from it within the tolerance of a row.
+constexpr double pole_distance = feasibility_tolerance;
+// A pole that moves its function by less than this share is cancelled by a factor, as in x * log(x).
+constexpr double felt_share = 1e-3;
+// Each pole that is tried costs a pass over the graph.
+constexpr int most_poles = 8;
+
+/// The operand that puts the node next to a pole of its operator, or no_expression.
+ExprId operand_at_pole(const ExpressionGraph& graph, ExprId id, std::span<const double> values) {
+  const std::span<const ExprId> operands = graph.operands(id);
+  const auto operand_if = [&](int k, bool is_near) {
+    return is_near && graph.node(operands[k]).op != Op::constant ? operands[k] : no_expression;
+  };
+  const auto size = [&](int k) { return std::abs(values[operands[k]]); };
+  switch (graph.node(id).op) {
+    case Op::divide:
+      return operand_if(1, size(1) <= pole_distance);
+    case Op::power:
+      return operand_if(0, size(0) <= pole_distance && values[operands[1]] < 0);
+    case Op::log:
+    case Op::log10:
+      return operand_if(0, size(0) <= pole_distance);
+    case Op::atanh:
+      return operand_if(0, 1 - size(0) <= pole_distance);
+    case Op::tan:
+      return operand_if(0, std::abs(values[id]) * pole_distance >= 1);
+    default:
+      return no_expression;
+  }
+}
+
+/// The nodes' values if one of them were twice as large.
+std::vector<double> with_doubled(const ExpressionGraph& graph, ExprId doubled, std::vector<double> values) {
+  values[doubled] *= 2;
+  std::vector<double> operands;
+  for (ExprId id = doubled + 1; id < graph.size(); ++id) {
+    const Op op = graph.node(id).op;
+    if (op == Op::constant || op == Op::variable || op == Op::black_box) continue;
+    operands.clear();
+    for (const ExprId operand : graph.operands(id)) operands.push_back(values[operand]);
+    values[id] = apply_operator(op, operands);
+  }
+  return values;
+}
+
+/// The name of the objective or of a row whose value depends on the node's, or an empty string.
+std::string function_that_feels(const Model& model, ExprId id, const std::vector<double>& values) {
+  const std::vector<double> moved = with_doubled(model.graph, id, values);
+  for (int k = model.row_count(); k >= 0; --k) {
+    const ExprId root = model.function(k).nonlinear;
+    if (root == no_expression) continue;
+    if (std::abs(moved[root] - values[root]) > felt_share * std::max(1.0, std::abs(values[root]))) {
+      return k == model.row_count() ? "the objective" : fmt::format("row '{}'", printable(model.rows[k].name));
+    }
+  }
+  return "";
+}
+
+std::string describe_pole(const Model& model, const std::vector<double>& x) {
+  const std::vector<double> values = evaluate_graph(model.graph, x);
+  int tried = 0;
+  for (ExprId id = 0; id < model.graph.size() && tried < most_poles; ++id) {
+    const ExprId operand = operand_at_pole(model.graph, id, values);
+    if (operand == no_expression) continue;
+    ++tried;
+    const std::string function = function_that_feels(model, id, values);
+    const std::vector<int> variables = variables_of(model.graph, operand);
+    if (function.empty() || variables.empty()) continue;
+    return fmt::format("the point is next to a pole of {}, with '{}' at {:.3g}. Keep it away with a bound.", function,
+                       printable(model.variables[variables.front()].name), x[variables.front()]);
+  }
+  return "";
+}
+
+}  // namespace
+
+std::string describe_runaway(const Outcome& outcome) {
+  if (!outcome.objective) return "";
+  const Model& model = outcome.problem.original;
+  for (std::size_t j = 0; j < outcome.x.size(); ++j) {
+    const Variable& variable = model.variables[j];
+    const double value = outcome.x[j];
+    if (std::abs(value) < runaway_value || std::isfinite(value > 0 ? variable.upper : variable.lower)) continue;
+    return fmt::format("'{}' has run off to {:.3g}. Give it a bound.", printable(variable.name), value);
+  }
+  if (outcome.bound) return "";
+  if (std::string pole = describe_pole(model, outcome.x); !pole.empty()) return pole;
+  if (outcome.problem.in_user_sense(*outcome.objective) > -runaway_value) return "";
+  return fmt::format("the objective has run off to {:.3g}. Check the bounds of its variables.", *outcome.objective);
+}
+
+}  // namespace minlp
