@@ -1,6 +1,6 @@
 #include "app/run_search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 

@@ -20,7 +20,7 @@ endfunction()
 
 # Parsing these takes about 40% of a clean build. A compiler cache saves more, and would miss on precompiled headers.
 set(minlp_common_headers <algorithm> <array> <chrono> <cmath> <functional> <map> <memory> <numeric> <optional> <span>
-                         <string> <unordered_map> <variant> <vector> <fmt/core.h>)
+                         <string> <unordered_map> <variant> <vector> <fmt/format.h>)
 if(CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_DISABLE_PRECOMPILE_HEADERS ON)
 endif()

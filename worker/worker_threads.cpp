@@ -1,6 +1,6 @@
 #include "worker/worker_threads.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 #include <system_error>

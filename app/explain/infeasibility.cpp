@@ -1,6 +1,6 @@
 #include "app/explain/infeasibility.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "minlp_mpi/model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

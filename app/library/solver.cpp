@@ -1,6 +1,6 @@
 #include "minlp_mpi/solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>

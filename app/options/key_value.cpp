@@ -1,6 +1,6 @@
 #include "app/options/key_value.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "app/options/manuals.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <vector>

@@ -1,6 +1,6 @@
 #include "app/output/sol.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <iterator>
 

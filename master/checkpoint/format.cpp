@@ -1,6 +1,6 @@
 #include "master/checkpoint/format.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "master/checkpoint/model_difference.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include "problems/nl/expression_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

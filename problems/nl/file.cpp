@@ -1,6 +1,6 @@
 #include "problems/nl/file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <cerrno>

@@ -1,6 +1,6 @@
 #include "problems/nl/header.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cstdint>

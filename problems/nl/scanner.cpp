@@ -1,6 +1,6 @@
 #include "problems/nl/scanner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -2,7 +2,7 @@
 //
 //   simulated_scaling [HEIGHT [NODE_MICROSECONDS [WORKERS...]]]
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <string>

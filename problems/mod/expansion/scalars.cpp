@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/model/model.hpp"
 #include "problems/mod/expansion/evaluator.hpp"

@@ -1,6 +1,6 @@
 #include "problems/mod/syntax/data.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 

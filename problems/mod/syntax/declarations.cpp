@@ -1,6 +1,6 @@
 #include "problems/mod/syntax/declarations.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "problems/mod/syntax/expression_parser.hpp"
 #include "problems/text/nearest_name.hpp"

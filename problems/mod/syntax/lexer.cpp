@@ -1,6 +1,6 @@
 #include "problems/mod/syntax/lexer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <charconv>

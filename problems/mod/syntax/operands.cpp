@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/model/model.hpp"
 #include "problems/mod/syntax/expression_parser.hpp"

@@ -1,6 +1,6 @@
 #include "problems/mod/syntax/script_parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/model/model.hpp"
 #include "problems/mod/syntax/commands.hpp"

@@ -1,6 +1,6 @@
 #include "problems/mod/syntax/typography.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

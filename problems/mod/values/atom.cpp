@@ -1,6 +1,6 @@
 #include "problems/mod/values/atom.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace minlp::mod {
 namespace {

@@ -1,6 +1,6 @@
 #include "problems/mod/values/budget.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>
