@@ -1,6 +1,7 @@
 #include "master/knowledge_relay.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace minlp {
 namespace {
@@ -13,25 +14,42 @@ constexpr int least_capacity = 4;
 KnowledgeRelay::KnowledgeRelay(int workers)
     : capacity_(std::max(least_capacity, entries_for_all_workers / workers)), seen_(workers) {}
 
-void KnowledgeRelay::add(int worker, Knowledge knowledge) {
-  if (knowledge.empty() || seen_.size() == 1) return;
-  Entry entry{worker, std::make_shared<const Knowledge>(std::move(knowledge))};
-  if (count_++ == 0) {
-    first_ = std::move(entry);
-    return;
+void KnowledgeRelay::add(int worker, Knowledge knowledge, bool is_of_a_root) {
+  if (seen_.size() == 1) return;
+  const bool lasts = is_of_a_root || knowledge.relaxation != 0;
+  if (!lasts) {
+    for (const BoundChange& change : std::exchange(knowledge.bounds, {})) tighten(change);
   }
+  if (knowledge.empty()) return;
+  Entry entry{worker, std::make_shared<const Knowledge>(std::move(knowledge))};
+  if (lasts) return of_roots_.push_back(std::move(entry));
   latest_.push_back(std::move(entry));
+  ++latest_count_;
   if (latest_.size() > capacity_) latest_.pop_front();
 }
 
+void KnowledgeRelay::tighten(const BoundChange& change) {
+  Bound& known = bounds_[change.variable];
+  if (change.lower <= known.change.lower && change.upper >= known.change.upper) return;
+  known = {{change.variable, std::max(change.lower, known.change.lower), std::min(change.upper, known.change.upper)},
+           ++bound_count_};
+}
+
 std::vector<std::shared_ptr<const Knowledge>> KnowledgeRelay::news_for(int worker) {
+  const Seen seen = std::exchange(seen_[worker], {of_roots_.size(), bound_count_, latest_count_});
   std::vector<std::shared_ptr<const Knowledge>> news;
-  if (seen_[worker] == 0 && count_ > 0 && first_.author != worker) news.push_back(first_.knowledge);
-  const std::int64_t unseen = std::min(count_ - seen_[worker], static_cast<std::int64_t>(latest_.size()));
-  for (auto entry = latest_.end() - unseen; entry != latest_.end(); ++entry) {
-    if (entry->author != worker) news.push_back(entry->knowledge);
+  const auto pass_on = [&](const Entry& entry) {
+    if (entry.author != worker) news.push_back(entry.knowledge);
+  };
+  std::for_each(of_roots_.begin() + static_cast<std::ptrdiff_t>(seen.of_roots), of_roots_.end(), pass_on);
+  if (seen.bounds < bound_count_) {
+    auto tightened = std::make_shared<Knowledge>();
+    for (const auto& [column, bound] : bounds_) {
+      if (bound.number > seen.bounds) tightened->bounds.push_back(bound.change);
+    }
+    news.push_back(std::move(tightened));
   }
-  seen_[worker] = count_;
+  std::for_each(latest_.end() - std::min(latest_count_ - seen.latest, std::ssize(latest_)), latest_.end(), pass_on);
   return news;
 }
 

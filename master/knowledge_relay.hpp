@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <memory>
 #include <vector>
 
@@ -9,27 +10,44 @@
 
 namespace minlp {
 
-/// Passes what each worker learns on to the others, with their next tasks. All get what the first task found.
-/// Of the rest a worker gets only the latest, so that the traffic does not grow as the square of the workers.
+/// Passes what each worker learns on to the others, with their next tasks. All get what was learned at a root, and
+/// every bound. Of the rest a worker gets only the latest, so that the traffic does not grow as the square of the
+/// workers.
 class KnowledgeRelay {
  public:
   explicit KnowledgeRelay(int workers);
 
-  void add(int worker, Knowledge knowledge);
-  /// What the worker has not seen yet, oldest first.
+  void add(int worker, Knowledge knowledge, bool is_of_a_root);
+  /// What the worker has not seen yet.
   std::vector<std::shared_ptr<const Knowledge>> news_for(int worker);
+  /// Grows with each piece of news that all workers get.
+  std::int64_t lasting_count() const { return std::ssize(of_roots_) + bound_count_; }
 
  private:
   struct Entry {
     int author = 0;
     std::shared_ptr<const Knowledge> knowledge;
   };
+  struct Bound {
+    BoundChange change;
+    std::int64_t number = 0;  ///< The value of bound_count_ when it was last tightened.
+  };
+  /// The counts at a worker's last news.
+  struct Seen {
+    std::size_t of_roots = 0;
+    std::int64_t bounds = 0;
+    std::int64_t latest = 0;
+  };
+
+  void tighten(const BoundChange& change);
 
   std::size_t capacity_;
-  Entry first_;
+  std::vector<Entry> of_roots_;
+  std::map<int, Bound> bounds_;  ///< The tightest, by column.
+  std::int64_t bound_count_ = 0;
   std::deque<Entry> latest_;
-  std::int64_t count_ = 0;
-  std::vector<std::int64_t> seen_;  ///< The value of count_ at each worker's last news.
+  std::int64_t latest_count_ = 0;
+  std::vector<Seen> seen_;
 };
 
 }  // namespace minlp

@@ -12,9 +12,10 @@ std::int64_t promise_of(const Task& task) { return task.budget.nodes == unlimite
 
 }  // namespace
 
-double Leases::proved_bound() const {
+double Leases::proved_bound(Tree tree) const {
   double bound = infinity;
   for (const auto& [id, lease] : leases_) {
+    if (lease.tree != tree) continue;
     const NodeBatch& nodes = lease.task.nodes;
     bound = std::min({bound, least_proved_bound(nodes.stack), least_proved_bound(nodes.queued)});
   }
@@ -30,8 +31,7 @@ void Leases::copy_nodes_to(std::vector<Subproblem>& nodes) const {
 
 Lease& Leases::open(Lease lease) {
   lease.task.id = ++last_id_;
-  node_count_ += lease.task.nodes.size();
-  promised_nodes_ += promise_of(lease.task);
+  count(lease, +1);
   return leases_.emplace_hint(leases_.end(), last_id_, std::move(lease))->second;
 }
 
@@ -42,15 +42,23 @@ Lease* Leases::find(std::int64_t task) {
 
 Lease Leases::close(std::int64_t task) {
   Lease lease = std::move(leases_.extract(task).mapped());
-  node_count_ -= lease.task.nodes.size();
-  promised_nodes_ -= promise_of(lease.task);
-  if (task <= last_recalled_) --unanswered_recalls_;
+  count(lease, -1);
+  if (lease.is_recalled) --unanswered_recalls_;
   return lease;
+}
+
+void Leases::count(const Lease& lease, int sign) {
+  if (lease.task.is_assist) return;
+  node_count_[lease.tree] += sign * lease.task.nodes.size();
+  task_count_[lease.tree] += sign;
+  promised_nodes_ += sign * promise_of(lease.task);
 }
 
 void Leases::recall(std::int64_t count, Transport& transport) {
   for (auto next = leases_.upper_bound(last_recalled_); next != leases_.end() && unanswered_recalls_ < count; ++next) {
     last_recalled_ = next->first;
+    if (next->second.task.is_assist) continue;
+    next->second.is_recalled = true;
     ++unanswered_recalls_;
     if (!next->second.task.budget.is_brief) transport.send(next->second.owner, Recall{next->first});
   }
@@ -59,7 +67,7 @@ void Leases::recall(std::int64_t count, Transport& transport) {
 std::vector<std::int64_t> Leases::find_stalled(double now) {
   std::vector<std::int64_t> stalled;
   for (auto& [id, lease] : leases_) {
-    if (now - lease.issued <= lease.patience) continue;
+    if (lease.task.is_assist || now - lease.issued <= lease.patience) continue;
     lease.patience = infinity;
     stalled.push_back(id);
   }

@@ -6,15 +6,18 @@
 #include <vector>
 
 #include "common/transport/transport.hpp"
+#include "master/per_tree.hpp"
 
 namespace minlp {
 
 /// The master's copy of a task that is in a worker's hands.
 struct Lease {
   Task task;
-  int owner = 0;  ///< The first worker to get it, to whose stack its open nodes return.
+  Tree tree = Tree::proving;  ///< Of all its nodes.
+  int owner = 0;              ///< The first worker to get it, to whose stack its open nodes return.
   double issued = 0;
-  double patience = infinity;    ///< How long after `issued` it counts as stalled.
+  double patience = infinity;  ///< How long after `issued` it counts as stalled.
+  bool is_recalled = false;
   std::optional<Report> report;  ///< In a deterministic search, one that came before its turn.
 };
 
@@ -23,10 +26,13 @@ struct Lease {
 class Leases {
  public:
   bool empty() const { return leases_.empty(); }
-  std::int64_t node_count() const { return node_count_; }
+  std::int64_t node_count(Tree tree) const { return node_count_[tree]; }
+  /// Of the tasks that have nodes.
+  PerTree<std::int64_t> task_count() const { return task_count_; }
+  std::int64_t assist_count() const { return std::ssize(leases_) - task_count_.local - task_count_.proving; }
   /// The nodes that the tasks may solve within their budgets, where those are limited.
   std::int64_t promised_nodes() const { return promised_nodes_; }
-  double proved_bound() const;
+  double proved_bound(Tree tree) const;
   void copy_nodes_to(std::vector<Subproblem>& nodes) const;
 
   /// Gives the task its id.
@@ -42,11 +48,14 @@ class Leases {
   std::vector<std::int64_t> find_stalled(double now);
 
  private:
+  void count(const Lease& lease, int sign);
+
   std::map<std::int64_t, Lease> leases_;
   std::int64_t last_id_ = 0;
   std::int64_t last_recalled_ = 0;
   std::int64_t unanswered_recalls_ = 0;
-  std::int64_t node_count_ = 0;
+  PerTree<std::int64_t> node_count_;
+  PerTree<std::int64_t> task_count_;
   std::int64_t promised_nodes_ = 0;
 };
 

@@ -8,33 +8,52 @@
 #include "common/search/options.hpp"
 #include "common/search/result.hpp"
 #include "common/search/subproblem.hpp"
+#include "master/per_tree.hpp"
 
 namespace minlp {
+
+/// What is known of the closed nodes of one tree.
+struct TreeFindings {
+  bool is_planted = false;         ///< Otherwise the search has no such tree, and the rest means nothing.
+  double closed_bound = infinity;  ///< Proved of them all: -infinity once one was closed without a proof.
+  std::int64_t dropped_nodes = 0;
+};
 
 /// What a search has settled so far.
 struct Findings {
   std::shared_ptr<const Solution> incumbent;
-  double closed_bound = infinity;  ///< Proved of all closed nodes: -infinity once one was closed without a proof.
+  PerTree<TreeFindings> trees;
   bool unbounded = false;
   Statistics statistics;
   std::int64_t peak_open_nodes = 0;
+  std::vector<int> lack_bounds;  ///< As in SearchResult.
 
   double incumbent_value() const { return incumbent ? incumbent->objective : infinity; }
 };
 
-/// All that a search needs to go on. Every feasible point lies in an open node, or is no better than closed_bound.
+/// All that a search needs to go on. In each tree that is planted, every feasible point lies in an open node or is no
+/// better than closed_bound.
 struct SearchState {
   Findings findings;
   std::vector<Subproblem> open;
 };
 
-/// The root alone, or no node at all if nothing is left to decide.
+/// The tree that every method searches.
+inline Tree first_tree(const Problem& problem) { return problem.convex ? Tree::proving : Tree::local; }
+
+/// Whether a proving tree is searched beside the local one.
+bool has_two_trees(const Problem& problem, const Options& options);
+
+/// The first tree's root alone, or no node at all if nothing is left to decide.
 SearchState initial_state(const Problem& problem);
+
+/// Adds the root of each tree that the options call for and the state lacks.
+void plant_missing_trees(const Problem& problem, const Options& options, SearchState& state);
 
 /// The model's initial values, if they are a feasible point; otherwise null.
 std::shared_ptr<const Solution> initial_solution(const Problem& problem);
 
-/// The verdict once no node is open.
-Status final_status(const Findings& findings, const Options& options);
+/// The verdict of a search that goes no further, and has proved `bound` of every point but the incumbent.
+Status final_status(const Findings& findings, double bound, const Options& options);
 
 }  // namespace minlp

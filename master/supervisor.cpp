@@ -59,7 +59,7 @@ bool Supervisor::tick() {
   last_tick_ = now;
   watch_memory(now);
   keep_checkpoint_fresh(now);
-  master_.reassign_stalled_tasks(now);
+  master_.tick(now);
   if (hooks_.on_progress && now >= last_progress_ + progress_interval) {
     last_progress_ = now;
     hooks_.on_progress(master_.progress(now));

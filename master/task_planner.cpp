@@ -66,6 +66,12 @@ Budget TaskPlanner::budget(int worker, const OpenNodes& open, const Situation& s
   return budget;
 }
 
+Budget TaskPlanner::assist_budget(int worker) const {
+  if (options_.deterministic) return {.work = shortest_task_work};
+  const double shortest = transport_.is_remote(worker) ? shortest_remote_task : shortest_local_task;
+  return {.seconds = std::max(shortest, workers_ * shortest_task_per_worker)};
+}
+
 Budget TaskPlanner::counted_budget(bool others_starve, const Situation& situation) const {
   const std::int64_t share = others_starve ? 0 : situation.work / workers_ / tasks_in_search_so_far;
   return {.work = std::clamp(share, shortest_task_work, usual_task_work)};

@@ -13,7 +13,7 @@ namespace minlp {
 struct Situation {
   double seconds = 0;
   std::int64_t work = 0;          ///< Done so far.
-  std::int64_t idle_workers = 0;  ///< Besides the one that gets the task.
+  std::int64_t idle_workers = 0;  ///< Besides the one that gets the task. Those that assist count too.
 };
 
 /// Sizes tasks. A short task shares its nodes and its knowledge soon, and follows the best bound closely; a long one
@@ -25,6 +25,7 @@ class TaskPlanner {
   Portion portion(int worker, const OpenNodes& open, const Situation& situation) const;
   /// `open` is without the task's own nodes.
   Budget budget(int worker, const OpenNodes& open, const Situation& situation) const;
+  Budget assist_budget(int worker) const;
   void observe(int worker, const Report& report);
   void go_depth_first() { depth_first_ = true; }
 

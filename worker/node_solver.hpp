@@ -22,6 +22,7 @@ class SearchContext {
   virtual const StopRule& stop() const = 0;
   /// Different for each worker, from 0.
   virtual int worker_index() const = 0;
+  virtual int worker_count() const { return 1; }
   /// Null until a point is known.
   virtual const Solution* incumbent() const = 0;
   /// The incumbent less the gap: a node whose bound reaches it is pruned. Infinite without an incumbent.
@@ -30,6 +31,8 @@ class SearchContext {
   virtual std::optional<double> offer(std::span<const double> x) = 0;
   virtual Statistics& statistics() = 0;
   virtual Profile& profile() = 0;
+  /// Tells the log where a long NLP solve stands. The objective is minimised.
+  virtual void report_iterate(double /*objective*/, double /*infeasibility*/) {}
 };
 
 /// What became of a node. Every part of its box is in a child, or is accounted for by `closed_bound`.

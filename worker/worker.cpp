@@ -30,6 +30,8 @@ void Worker::advance(double now) {
   end_plunge_if_unpromising();
   if (is_task_over(now - started_)) {
     report(now - started_);
+  } else if (is_assisting_) {
+    assist();
   } else {
     solve(take_next_node());
   }
@@ -37,6 +39,8 @@ void Worker::advance(double now) {
 
 void Worker::begin(Task task, double now) {
   has_task_ = true;
+  is_assisting_ = task.is_assist;
+  has_begun_ = false;
   recalled_ = false;
   started_ = now;
   budget_ = task.budget;
@@ -66,6 +70,10 @@ std::optional<double> Worker::offer(std::span<const double> x) {
   return objective;
 }
 
+void Worker::report_iterate(double objective, double infeasibility) {
+  setup_.send(index_, Iterate{objective, infeasibility});
+}
+
 bool Worker::adopt(std::shared_ptr<const Solution> solution) {
   if (incumbent_ && incumbent_->objective <= solution->objective) return false;
   incumbent_ = std::move(solution);
@@ -79,15 +87,16 @@ void Worker::prune() {
 }
 
 void Worker::end_plunge_if_unpromising() {
-  if (stack_.empty() || is_depth_first() || cutoff_ == infinity) return;
+  if (stack_.empty() || is_depth_first() || cutoff_ == infinity || stack_.back().stage > 0) return;
   const double best = std::min(rival_bound_, queue_.best_bound());
   if (stack_.back().rank() - best > plunge_reach * (cutoff_ - best) && best < cutoff_) queue_.absorb(stack_);
 }
 
 bool Worker::is_task_over(double seconds) const {
-  if (open_count() == 0 || report_.unbounded || interrupted_ || stop().reached()) return true;
+  if (is_assisting_ ? report_.cannot_assist : open_count() == 0) return true;
+  if (report_.unbounded || report_.is_put_off || interrupted_ || stop().reached()) return true;
+  if (!has_begun_) return false;
   const std::int64_t nodes = statistics_.nodes - before_task_.nodes;
-  if (nodes == 0) return false;
   return nodes >= budget_.nodes || work_of(statistics_) - work_of(before_task_) >= budget_.work ||
          seconds >= budget_.seconds || (stack_.empty() && seconds >= budget_.plunging_seconds) ||
          (recalled_ && open_count() > 1);
@@ -109,7 +118,9 @@ void Worker::solve(Subproblem node) {
     stack_.push_back(std::move(node));
     return;
   }
-  ++statistics_.nodes;
+  has_begun_ = true;
+  if (!outcome_.is_put_off) ++statistics_.nodes;
+  if (!outcome_.lack_bounds.empty()) report_.lack_bounds = std::move(outcome_.lack_bounds);
   if (outcome_.dropped) ++statistics_.dropped_nodes;
   // What was proved of the node holds for each part of it, and is all that is known of a part that was dropped.
   const double inherited = node.bound;
@@ -117,15 +128,36 @@ void Worker::solve(Subproblem node) {
   report_.closed_bound =
       std::min(report_.closed_bound, lacks_bound ? inherited : std::max(inherited, outcome_.closed_bound));
   report_.unbounded = outcome_.unbounded;
-  keep_children();
+  keep_children(node.tree);
+  report_.is_put_off = outcome_.is_put_off && !outcome_.children.empty();
 }
 
-void Worker::keep_children() {
+void Worker::assist() {
+  has_begun_ = true;
+  report_.cannot_assist = !solver_->assist();
+}
+
+void Worker::keep_children(Tree tree) {
+  for (Subproblem& child : outcome_.children) child.tree = tree;
   report_.closed_bound = std::min(report_.closed_bound, prune_nodes(outcome_.children, cutoff_));
   if (outcome_.children.empty()) return;
   if (!is_depth_first()) queue_.absorb(stack_);
   for (Subproblem& child : outcome_.children) stack_.push_back(std::move(child));
   report_.peak_open_nodes = std::max(report_.peak_open_nodes, open_count());
+}
+
+Profile Worker::take_profile() {
+  Profile added;
+  auto reported = reported_profile_.begin();
+  for (const auto& [name, tally] : profile_) {
+    reported = reported_profile_.try_emplace(reported, name);
+    const Tally before = std::exchange(reported++->second, tally);
+    if (tally.calls == before.calls && tally.successes == before.successes && tally.seconds == before.seconds) continue;
+    added.try_emplace(
+        added.end(), name,
+        Tally{tally.calls - before.calls, tally.successes - before.successes, tally.seconds - before.seconds});
+  }
+  return added;
 }
 
 void Worker::report(double seconds) {
@@ -134,6 +166,7 @@ void Worker::report(double seconds) {
   report_.statistics = statistics_ - before_task_;
   report_.seconds = seconds;
   report_.knowledge = solver_->take_knowledge();
+  report_.profile = take_profile();
   setup_.send(index_, std::exchange(report_, {}));
 }
 

@@ -18,6 +18,7 @@ struct WorkerSetup {
   StopRule stop;
   NodeSolverFactory make_solver;
   std::function<void(int worker, ToMaster)> send;
+  int worker_count = 1;  ///< In all processes.
 };
 
 /// Turns tasks into reports, one node at a time. It has no thread and no clock of its own: `now` is in seconds.
@@ -36,11 +37,13 @@ class Worker final : private SearchContext {
   const Options& options() const override { return setup_.options; }
   const StopRule& stop() const override { return setup_.stop; }
   int worker_index() const override { return index_; }
+  int worker_count() const override { return setup_.worker_count; }
   const Solution* incumbent() const override { return incumbent_.get(); }
   double cutoff() const override { return cutoff_; }
   std::optional<double> offer(std::span<const double> x) override;
   Statistics& statistics() override { return statistics_; }
   Profile& profile() override { return profile_; }
+  void report_iterate(double objective, double infeasibility) override;
 
   void begin(Task task, double now);
   bool adopt(std::shared_ptr<const Solution> solution);
@@ -49,7 +52,9 @@ class Worker final : private SearchContext {
   bool is_task_over(double seconds) const;
   Subproblem take_next_node();
   void solve(Subproblem node);
-  void keep_children();
+  void assist();
+  void keep_children(Tree tree);
+  Profile take_profile();
   void report(double seconds);
   bool is_depth_first() const { return static_cast<std::int64_t>(queue_.size()) >= budget_.queue_limit; }
   std::int64_t open_count() const { return static_cast<std::int64_t>(stack_.size() + queue_.size()); }
@@ -61,10 +66,13 @@ class Worker final : private SearchContext {
   double pruned_at_ = infinity;  ///< The cutoff that the open nodes were last held against.
   Statistics statistics_;        ///< Over all tasks, since node solvers weigh their effort against it.
   Profile profile_;
+  Profile reported_profile_;
   std::unique_ptr<NodeSolver> solver_;
   NodeOutcome outcome_;
 
   bool has_task_ = false;
+  bool is_assisting_ = false;
+  bool has_begun_ = false;  ///< The task has had its first step.
   bool recalled_ = false;
   bool interrupted_ = false;
   double started_ = 0;

@@ -22,7 +22,8 @@ class Lead final : private Transport {
         threads_(options.threads),
         supervisor_(problem, options, std::move(state), *this, stop, hooks, [this] { exchange_.wake(); }),
         workers_({problem, options, stop, make_solver,
-                  [this](int worker, ToMaster message) { supervisor_.receive(worker, std::move(message)); }},
+                  [this](int worker, ToMaster message) { supervisor_.receive(worker, std::move(message)); },
+                  exchange.size() * threads_},
                  0, threads_, [this](std::exception_ptr error) { supervisor_.fail(std::move(error)); }) {}
 
   SearchResult run() {

@@ -33,7 +33,8 @@ class Crew {
                   make_solver,
                   [&exchange, id = job.id](int worker, ToMaster message) {
                     exchange.post(0, Answer{id, worker, std::move(message)});
-                  }},
+                  },
+                  exchange.size() * options_.threads},
                  exchange.rank() * options_.threads, options_.threads,
                  [&exchange, id = job.id](const std::exception_ptr& error) {
                    exchange.post(0, Failure{id, describe(error)});

@@ -20,6 +20,13 @@ inline std::int64_t work_of(const Statistics& statistics) {
   return statistics.nodes + statistics.grg_iterations + statistics.lp_iterations;
 }
 
+inline void add_to(Profile& total, const Profile& part) {
+  for (const auto& [name, tally] : part) {
+    Tally& sum = tally_of(total, name);
+    sum = {sum.calls + tally.calls, sum.successes + tally.successes, sum.seconds + tally.seconds};
+  }
+}
+
 /// A task ends at the first of these limits, but not before its first node.
 struct Budget {
   std::int64_t nodes = unlimited;
@@ -42,7 +49,8 @@ struct NodeBatch {
 
 struct Task {
   std::int64_t id = 0;
-  NodeBatch nodes;
+  NodeBatch nodes;         ///< All of one tree.
+  bool is_assist = false;  ///< It has no node, and calls for NodeSolver::assist.
   Budget budget;
   double rival_bound = infinity;              ///< The best bound in the master's queue.
   std::shared_ptr<const Solution> incumbent;  ///< Only in a deterministic search, which broadcasts none.
@@ -60,6 +68,16 @@ struct Report {
   double seconds = 0;
   std::shared_ptr<const Solution> solution;  ///< Only in a deterministic search, which sends none earlier.
   Knowledge knowledge;
+  Profile profile;  ///< What the task added.
+  std::vector<int> lack_bounds;
+  bool is_put_off = false;     ///< The top of the stack is a node whose work this worker has begun.
+  bool cannot_assist = false;  ///< The task was to assist, and nothing is left to try.
+};
+
+/// Where a long NLP solve stands, for the log.
+struct Iterate {
+  double objective = 0;
+  double infeasibility = 0;
 };
 
 /// A better point, on its way to the master or from it.
@@ -76,6 +94,6 @@ struct Recall {
 struct Stop {};
 
 using ToWorker = std::variant<Task, Incumbent, Recall, Stop>;
-using ToMaster = std::variant<Report, Incumbent>;
+using ToMaster = std::variant<Report, Incumbent, Iterate>;
 
 }  // namespace minlp

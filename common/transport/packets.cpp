@@ -97,7 +97,8 @@ class PacketTransfer {
 
   void operator()(Task& task) {
     auto& [nodes, work, seconds, plunging_seconds, queue_limit, is_brief] = task.budget;
-    transfer(archive_, task.id, task.rival_bound, nodes, work, seconds, plunging_seconds, queue_limit, is_brief);
+    transfer(archive_, task.id, task.is_assist, task.rival_bound, nodes, work, seconds, plunging_seconds, queue_limit,
+             is_brief);
     (*this)(task.nodes);
     transfer_pointee(archive_, task.incumbent);
     task.knowledge.resize(transfer_count(archive_, task.knowledge.size()));
@@ -105,10 +106,20 @@ class PacketTransfer {
   }
 
   void operator()(Report& report) {
-    auto& [task, open, closed_bound, unbounded, statistics, peak_open_nodes, seconds, solution, knowledge] = report;
-    transfer(archive_, task, closed_bound, unbounded, statistics, peak_open_nodes, seconds, knowledge);
+    auto& [task, open, closed_bound, unbounded, statistics, peak_open_nodes, seconds, solution, knowledge, profile,
+           lack_bounds, is_put_off, cannot_assist] = report;
+    transfer(archive_, task, closed_bound, unbounded, statistics, peak_open_nodes, seconds, knowledge, lack_bounds,
+             is_put_off, cannot_assist);
+    (*this)(profile);
     (*this)(open);
     transfer_pointee(archive_, solution);
+  }
+
+  void operator()(Profile& profile) {
+    std::vector<std::pair<std::string, Tally>> entries(profile.begin(), profile.end());
+    entries.resize(transfer_count(archive_, entries.size()));
+    for (auto& [name, tally] : entries) transfer(archive_, name, tally.calls, tally.successes, tally.seconds);
+    if constexpr (is_loading<Archive>) profile.insert(entries.begin(), entries.end());
   }
 
   void operator()(NodeBatch& batch) {
@@ -118,6 +129,7 @@ class PacketTransfer {
   }
 
   void operator()(Incumbent& incumbent) { transfer_pointee(archive_, incumbent.solution); }
+  void operator()(Iterate& iterate) { transfer(archive_, iterate.objective, iterate.infeasibility); }
   void operator()(Recall& recall) { transfer(archive_, recall.task); }
   void operator()(Failure& failure) { transfer(archive_, failure.job, failure.what); }
   void operator()(Stop& /*empty*/) {}

@@ -71,6 +71,11 @@ class NodeTransfer {
         save_path(path.get());
         save_start(start.get());
       }
+      if constexpr (requires { archive_.get_flags(); }) {
+        transfer(archive_, branch, direction, depth, distance, bound, objective, estimate, columns_id, stage, tree,
+                 steps_outward);
+        continue;
+      }
       double rank = node.rank();
       transfer(archive_, branch, direction, depth, distance, rank, estimate, bound, steps_outward);
       if constexpr (is_loading<Archive>) {

@@ -31,10 +31,11 @@ std::uint32_t word_at(std::string_view bytes) {
 }
 
 template <class Archive>
-void transfer_state(Archive& archive, SearchState& state) {
-  auto& [incumbent, closed_bound, unbounded, statistics, peak_open_nodes] = state.findings;
+void transfer_state(Archive& archive, SearchState& state, Tree tree) {
+  auto& [incumbent, trees, unbounded, statistics, peak_open_nodes, lack_bounds] = state.findings;
   transfer_pointee(archive, incumbent);
-  transfer(archive, closed_bound, unbounded, statistics, peak_open_nodes);
+  transfer(archive, trees[tree].closed_bound, unbounded, statistics, peak_open_nodes);
+  if (is_loading<Archive>) trees[tree] = {true, trees[tree].closed_bound, statistics.dropped_nodes};
   NodeTransfer{archive}(state.open);
 }
 
@@ -89,7 +90,7 @@ void validate(const Problem& problem, const SearchState& state) {
                                    counts.nodes_without_verdict, counts.dropped_nodes, findings.peak_open_nodes}) {
     require_stored(0 <= count && count < largest_count, "count");
   }
-  require_stored(!std::isnan(findings.closed_bound), "bound");
+  require_stored(!std::isnan(findings.trees[first_tree(problem)].closed_bound), "bound");
   if (problem.infeasible) return require_stored(state.open.empty() && !findings.incumbent, "search");
   require_stored(problem.to_original.variables.size() == problem.original.variables.size(), "map of variables");
   require_stored(!findings.incumbent || (findings.incumbent->x.size() == problem.model.variables.size() &&
@@ -130,7 +131,7 @@ void encode_checkpoint(const Problem& problem, const SearchState& state,
   for (const char letter : checkpoint_signature) transfer(writer, letter);
   transfer(writer, format_version);
   transfer_problem(writer, const_cast<Problem&>(problem), {});
-  transfer_state(writer, const_cast<SearchState&>(state));
+  transfer_state(writer, const_cast<SearchState&>(state), first_tree(problem));
   writer.flush();
   const std::uint32_t final_checksum = checksum;
   transfer(writer, final_checksum);
@@ -142,7 +143,7 @@ Checkpoint decode_checkpoint(std::string_view bytes, std::span<const BlackBox> k
   Checkpoint checkpoint;
   try {
     transfer_problem(reader, checkpoint.problem, known);
-    transfer_state(reader, checkpoint.state);
+    transfer_state(reader, checkpoint.state, first_tree(checkpoint.problem));
     require_stored(reader.is_at_end(), "ending");
     validate(checkpoint.problem, checkpoint.state);
     for (Subproblem& node : checkpoint.state.open) {

@@ -142,22 +142,38 @@ TEST(NodeQueue, StaysInOrderOfBoundsWhileItAlsoServesTheBestEstimate) {
 
 TEST(KnowledgeRelay, PassesEachLessonOnceToEveryOtherWorker) {
   KnowledgeRelay relay(3);
-  relay.add(0, {.pseudocosts = {{.variable = 7}}});
-  relay.add(1, {.pseudocosts = {{.variable = 8}}});
+  relay.add(0, {.pseudocosts = {{.variable = 7}}}, true);
+  relay.add(1, {.pseudocosts = {{.variable = 8}}}, false);
   EXPECT_EQ(relay.news_for(0).at(0)->pseudocosts[0].variable, 8);
   EXPECT_EQ(relay.news_for(1).at(0)->pseudocosts[0].variable, 7);
   EXPECT_EQ(relay.news_for(2).size(), 2U);
   EXPECT_TRUE(relay.news_for(2).empty());
 }
 
+TEST(KnowledgeRelay, ForgetsOldLessonsButNeitherARootsNorABound) {
+  KnowledgeRelay relay(4096);
+  relay.add(0, {.nogoods = {{1, 2}}}, true);
+  relay.add(1, {.bounds = {{5, 0, 9}}}, false);
+  relay.add(2, {.bounds = {{5, -1, 4}}}, false);
+  for (int k = 0; k < 100; ++k) relay.add(1, {.pseudocosts = {{.variable = k}}}, false);
+  const auto news = relay.news_for(3);
+  EXPECT_LT(news.size(), 100U);
+  EXPECT_EQ(news.at(0)->nogoods.size(), 1U);
+  EXPECT_EQ(news.at(1)->bounds.at(0).lower, 0);
+  EXPECT_EQ(news.at(1)->bounds.at(0).upper, 4);
+  EXPECT_EQ(news.back()->pseudocosts.at(0).variable, 99);
+}
+
 TEST(FinalStatus, ClaimsAProofOnlyWhenEveryClosedNodeHasOne) {
   const auto point = std::make_shared<const Solution>(Solution{10});
-  EXPECT_EQ(final_status({point, 9.9995}, {}), Status::optimal);
-  EXPECT_EQ(final_status({point, 9.99}, {}), Status::locally_optimal);
-  EXPECT_EQ(final_status({point, -infinity}, {}), Status::locally_optimal);
-  EXPECT_EQ(final_status({nullptr, infinity}, {}), Status::infeasible);
-  EXPECT_EQ(final_status({nullptr, -infinity}, {}), Status::locally_infeasible);
-  EXPECT_EQ(final_status({.closed_bound = 3, .statistics = {.dropped_nodes = 1}}, {}), Status::failed);
+  EXPECT_EQ(final_status({point}, 9.9995, {}), Status::optimal);
+  EXPECT_EQ(final_status({point}, 9.99, {}), Status::locally_optimal);
+  EXPECT_EQ(final_status({point}, -infinity, {}), Status::locally_optimal);
+  EXPECT_EQ(final_status({}, infinity, {}), Status::infeasible);
+  EXPECT_EQ(final_status({}, -infinity, {}), Status::locally_infeasible);
+  const TreeFindings troubled{.is_planted = true, .dropped_nodes = 1};
+  EXPECT_EQ(final_status({.trees = {.proving = troubled}}, 3, {}), Status::failed);
+  EXPECT_EQ(final_status({.trees = {troubled, {.is_planted = true}}}, 3, {}), Status::locally_infeasible);
 }
 
 TEST(BoundPath, AMillionLinksAreReleasedWithoutRecursion) {

@@ -38,7 +38,9 @@ class Simulator final : private Transport {
             const NodeSolverFactory& make_solver)
       : cluster_(cluster),
         random_(cluster.seed),
-        setup_{problem, options, {}, make_solver, [this](int worker, ToMaster m) { answer(worker, std::move(m)); }},
+        setup_{
+            problem,        options, {}, make_solver, [this](int worker, ToMaster m) { answer(worker, std::move(m)); },
+            cluster.workers},
         hooks_{.on_warning = [this](const std::string&) { ++search_.warnings; }},
         master_(problem, options, std::move(state), *this, hooks_) {
     for (int worker = 0; worker < cluster.workers; ++worker) ranks_.emplace_back(setup_, worker);
@@ -109,7 +111,7 @@ class Simulator final : private Transport {
   void handle(const Event& event) {
     Rank& rank = ranks_[event.worker];
     if (event.kind == Kind::tick) {
-      occupy_master([&] { master_.reassign_stalled_tasks(master_free_); });
+      occupy_master([&] { master_.tick(master_free_); });
       events_.push({now_ + Supervisor::tick_interval, Kind::tick});
     } else if (event.kind == Kind::to_master) {
       ++search_.messages;
@@ -230,7 +232,8 @@ Problem SyntheticTree::problem() const {
 }
 
 SearchState SyntheticTree::root() const {
-  return {{std::make_shared<const Solution>(Solution{height, {0}})}, {Subproblem{.bound = 0}}};
+  return {{std::make_shared<const Solution>(Solution{height, {0}}), {.proving = {.is_planted = true}}},
+          {Subproblem{.bound = 0}}};
 }
 
 NodeSolverFactory SyntheticTree::solver() const {

@@ -1,0 +1,93 @@
+#include "master/tree_shares.hpp"
+
+#include <algorithm>
+
+namespace minlp {
+namespace {
+
+// The proving tree's share. The local tree is the better at finding points, so it yields as its points dry up.
+constexpr double share_without_point = 0.5;
+constexpr double share_with_new_point = 0.8;
+constexpr double share_with_old_point = 0.95;
+constexpr double seconds_until_point_is_old = 2;
+// A tree that had no node to give for a long time does not get all of that time back.
+constexpr double most_seconds_owed = 0.5;
+constexpr double weight_of_last_task = 0.125;
+
+// Under GlobalEffort::automatic the proof gets these seconds, and this share of the local search's on top.
+constexpr double allowed_seconds = 10;
+constexpr double share_beyond_allowance = 0.1;
+
+// A unit of work_of: a fixed part, and one for each variable, row and operation of the model.
+constexpr double seconds_per_work = 4e-6;
+constexpr double seconds_per_work_and_item = 2e-8;
+
+// The proof is hopeless if, over the later half of its effort, the gap has hardly moved and the tree has kept widening.
+// A gap that stands still is not enough: many searches close it only with their last nodes.
+constexpr double seconds_between_marks = 1;
+constexpr std::size_t least_marks = 6;
+constexpr double least_gap_closed = 0.01;
+constexpr double widening = 1.5;
+constexpr std::int64_t least_hopeless_nodes = 1000;
+
+}  // namespace
+
+TreeShares::TreeShares(const Model& model, const Options& options)
+    : options_(options),
+      seconds_per_work_(seconds_per_work + seconds_per_work_and_item *
+                                               (model.variable_count() + model.row_count() + model.graph.size())) {}
+
+void TreeShares::charge(Tree tree, const Report& report, std::int64_t busy, double now) {
+  const double counted = seconds_per_work_ * static_cast<double>(1 + work_of(report.statistics));
+  const double effort = (options_.deterministic ? counted : report.seconds) / static_cast<double>(busy);
+  owed_to_proving_ += (proving_share() - (tree == Tree::proving ? 1 : 0)) * effort;
+  owed_to_proving_ = std::clamp(owed_to_proving_, -most_seconds_owed, most_seconds_owed);
+  usual_effort_ += weight_of_last_task * (effort - usual_effort_);
+  effort_[tree] += effort;
+  last_charge_ = now;
+}
+
+Tree TreeShares::due(PerTree<std::int64_t> busy) const {
+  if (usual_effort_ == 0) return busy.local == 0 ? Tree::local : Tree::proving;
+  const double owed_for_tasks_out =
+      proving_share() * static_cast<double>(busy.local + busy.proving) - static_cast<double>(busy.proving);
+  return owed_to_proving_ + usual_effort_ * owed_for_tasks_out > 0 ? Tree::proving : Tree::local;
+}
+
+double TreeShares::proving_share() const {
+  if (effort_.proving >= allowance()) return 0;
+  if (effort_at_incumbent_ == infinity) return share_without_point;
+  const double age = (effort_.local + effort_.proving - effort_at_incumbent_) / seconds_until_point_is_old;
+  return share_with_new_point + std::min(age, 1.0) * (share_with_old_point - share_with_new_point);
+}
+
+double TreeShares::allowance() const {
+  if (options_.global == GlobalEffort::on) return infinity;
+  return allowed_seconds + share_beyond_allowance * effort_.local;
+}
+
+bool TreeShares::wants_mark() const {
+  return options_.global == GlobalEffort::automatic &&
+         effort_.proving >= seconds_between_marks * static_cast<double>(marks_.size() + 1);
+}
+
+bool TreeShares::gives_up(double now) const {
+  const double uncharged = options_.deterministic ? 0 : now - last_charge_;
+  return effort_.proving + uncharged >= allowance() || is_hopeless();
+}
+
+bool TreeShares::is_hopeless() const {
+  if (marks_.size() < least_marks) return false;
+  const ProofProgress& before = marks_[marks_.size() / 2 - 1];
+  const ProofProgress& last = marks_.back();
+  if (last.open_nodes < least_hopeless_nodes ||
+      static_cast<double>(last.open_nodes) < widening * static_cast<double>(before.open_nodes)) {
+    return false;
+  }
+  if (last.bound == -infinity) return last.incumbent == before.incumbent;
+  // Without a point the gap is unknown, and the first may close it.
+  return last.incumbent < infinity &&
+         last.incumbent - last.bound > (1 - least_gap_closed) * (before.incumbent - before.bound);
+}
+
+}  // namespace minlp

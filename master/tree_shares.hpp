@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "common/search/options.hpp"
+#include "common/transport/messages.hpp"
+#include "master/per_tree.hpp"
+
+namespace minlp {
+
+/// How far the proof has come.
+struct ProofProgress {
+  double incumbent = infinity;
+  double bound = -infinity;
+  std::int64_t open_nodes = 0;
+};
+
+/// Divides the work on a nonconvex problem between its two trees, and says when the proof has had its chance.
+///
+/// Effort is in seconds of the whole search: two workers that each spend a second at once add one. A deterministic
+/// search counts its work instead, and takes a unit to last as long as it usually does on a model of that size.
+class TreeShares {
+ public:
+  TreeShares(const Model& model, const Options& options);
+
+  /// For a task that ran while `busy` tasks, itself included, were out.
+  void charge(Tree tree, const Report& report, std::int64_t busy, double now);
+  void note_incumbent() { effort_at_incumbent_ = effort_.local + effort_.proving; }
+  /// The tree that is behind its share, given the tasks that each has out.
+  Tree due(PerTree<std::int64_t> busy) const;
+
+  /// Whether it is time for mark(), whose argument is costly to gather.
+  bool wants_mark() const;
+  void mark(const ProofProgress& progress) { marks_.push_back(progress); }
+  /// Whether to end without a proof, once the local tree has ended.
+  bool gives_up(double now) const;
+
+ private:
+  double proving_share() const;
+  double allowance() const;
+  bool is_hopeless() const;
+
+  const Options& options_;
+  double seconds_per_work_;
+  PerTree<double> effort_;
+  double effort_at_incumbent_ = infinity;
+  double owed_to_proving_ = 0;
+  double usual_effort_ = 0;  ///< Of a recent task.
+  double last_charge_ = 0;
+  std::vector<ProofProgress> marks_;  ///< At equal steps of the proving tree's effort.
+};
+
+}  // namespace minlp

@@ -1,0 +1,192 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <map>
+
+#include "tests/support/simulation.hpp"
+
+namespace minlp::test {
+namespace {
+
+constexpr double optimum = 100;
+constexpr int endless = 60;
+
+/// A full binary tree, whose nodes at one depth all prove the same.
+struct Shape {
+  int depth = endless;
+  double leaves_prove = -infinity;
+  double root_proves = -infinity;
+  double rise_per_level = 0;
+  int slices_of_root = 0;
+};
+
+class TwoTrees : public testing::Test {
+ protected:
+  class Solver final : public NodeSolver {
+   public:
+    Solver(TwoTrees& test, SearchContext& context) : test_(test), context_(context) {}
+
+    void solve(const Subproblem& node, NodeOutcome& outcome) override {
+      const Shape& shape = test_.shapes_[node.tree];
+      test_.order_.push_back(node.tree);
+      ++tally_of(context_.profile(), "engine/test").calls;
+      context_.statistics().lp_iterations += 1000;
+      if (node.depth == 0) test_.workers_at_root_[node.tree].push_back(context_.worker_index());
+      if (node.depth == 0 && node.stage < shape.slices_of_root) {
+        outcome.is_put_off = true;
+        ++outcome.children.emplace_back(node).stage;
+      } else if (node.depth == shape.depth) {
+        outcome.closed_bound = shape.leaves_prove;
+      } else {
+        if (node.depth == 0 && node.tree == Tree::proving) outcome.lack_bounds = {0};
+        const double bound = shape.root_proves + node.depth * shape.rise_per_level;
+        outcome.children.assign(2, {.branch = {7, 0, 1}, .depth = node.depth + 1, .bound = bound});
+      }
+    }
+
+    bool assist() override { return ++test_.assists_[context_.worker_index()] < 5; }
+
+   private:
+    TwoTrees& test_;
+    SearchContext& context_;
+  };
+
+  TwoTrees() {
+    problem_.convex = false;
+    state_.findings.trees.local.is_planted = true;
+    state_.open = {{.tree = Tree::local}, {.tree = Tree::proving}};
+  }
+
+  SimulatedSearch search(int workers = 1, std::uint64_t timing = 0) {
+    order_.clear();
+    return simulate({.workers = workers, .node_seconds = 2e-3, .latency = 0, .longest_nap = 0, .seed = timing},
+                    problem_, options_, state_,
+                    [this](SearchContext& context) { return std::make_unique<Solver>(*this, context); });
+  }
+
+  void forget_the_point() {
+    state_.findings.incumbent.reset();
+    problem_.original.rows = {{.lower = 1, .body = {.linear = {{0, 1}}}}};  // Nor is the initial one feasible.
+  }
+
+  double proving_share() const {
+    return static_cast<double>(std::ranges::count(order_, Tree::proving)) / static_cast<double>(order_.size());
+  }
+
+  Problem problem_ = SyntheticTree{optimum}.problem();
+  SearchState state_ = SyntheticTree{optimum}.root();
+  Options options_;
+  PerTree<Shape> shapes_{.proving = {.root_proves = 1, .rise_per_level = 1}, .local = {.depth = 3}};
+  std::vector<Tree> order_;
+  PerTree<std::vector<int>> workers_at_root_;
+  std::map<int, int> assists_;
+};
+
+TEST_F(TwoTrees, AProofInEitherEndsTheSearchAtOnce) {
+  for (const Tree tree : both_trees) {
+    shapes_ = {};
+    shapes_[tree] = {.depth = 0, .leaves_prove = optimum};
+    const SearchResult result = search().result;
+    EXPECT_EQ(result.status, Status::optimal);
+    EXPECT_EQ(result.statistics.nodes, tree == Tree::local ? 1 : 2);
+    EXPECT_FALSE(result.gave_up_proof);
+  }
+}
+
+TEST_F(TwoTrees, TheProvingTreeAloneProvesInfeasibility) {
+  forget_the_point();
+  shapes_.proving = {.depth = 8, .leaves_prove = infinity};
+  EXPECT_EQ(search(3).result.status, Status::infeasible);
+}
+
+TEST_F(TwoTrees, OneThatEndsWithoutAProofLeavesTheOtherToGoOn) {
+  shapes_ = {.proving = {.depth = 1, .leaves_prove = 30}, .local = {.depth = 6, .leaves_prove = 20}};
+  const SearchResult result = search(2).result;
+  EXPECT_EQ(result.status, Status::locally_optimal);
+  EXPECT_EQ(result.statistics.nodes, 3 + 127);
+  EXPECT_EQ(result.profile.at("engine/test").calls, 3 + 127);
+  EXPECT_EQ(result.bound, 30);
+  EXPECT_FALSE(result.gave_up_proof);
+}
+
+TEST_F(TwoTrees, TheProofGetsTenSecondsOnAnyNumberOfWorkers) {
+  shapes_.proving.rise_per_level = 3;
+  shapes_.proving.root_proves = -60;
+  for (const int workers : {1, 4}) {
+    const SimulatedSearch ended = search(workers);
+    EXPECT_EQ(ended.result.status, Status::locally_optimal);
+    EXPECT_TRUE(ended.result.gave_up_proof);
+    EXPECT_GT(ended.result.bound, -60);
+    EXPECT_TRUE(ended.result.lack_bounds.empty());
+    EXPECT_NEAR(ended.seconds, 10.25, 0.25);
+  }
+}
+
+TEST_F(TwoTrees, AWideningTreeWithoutABoundIsGivenUpSooner) {
+  shapes_.proving = {.depth = 1'000'000};
+  const SimulatedSearch ended = search();
+  EXPECT_NEAR(ended.seconds, 6, 0.5);
+  EXPECT_EQ(ended.result.lack_bounds, std::vector{0});
+}
+
+TEST_F(TwoTrees, ALimitAfterTheLocalSearchKeepsItsStatusUnlessTheProofWasAskedFor) {
+  options_.node_limit = 500;
+  EXPECT_EQ(search().result.status, Status::locally_optimal);
+  forget_the_point();
+  EXPECT_EQ(search().result.status, Status::locally_infeasible);
+  options_ = {.global = GlobalEffort::on, .node_limit = 8000};
+  const SimulatedSearch ended = search();
+  EXPECT_EQ(ended.result.status, Status::node_limit);
+  EXPECT_GT(ended.seconds, 15);
+}
+
+TEST_F(TwoTrees, TheProvingTreeGetsHalfWithoutAPointAndMostWithOne) {
+  shapes_.local = {};
+  for (const int workers : {1, 3}) {
+    options_.node_limit = 4000 * workers;
+    forget_the_point();
+    search(workers);
+    EXPECT_NEAR(proving_share(), 0.5, 0.05);
+    state_.findings.incumbent = SyntheticTree{optimum}.root().findings.incumbent;
+    search(workers);
+    EXPECT_NEAR(proving_share(), 0.93, 0.03);
+  }
+}
+
+TEST_F(TwoTrees, ALongLocalSearchIsNotHeldUpByMuchMoreThanTheAllowance) {
+  shapes_.local.depth = 13;
+  const double alone = 16383 * 2e-3;
+  const SimulatedSearch ended = search();
+  EXPECT_EQ(ended.result.status, Status::locally_optimal);
+  EXPECT_LT(ended.seconds, 1.15 * alone + 10);
+}
+
+TEST_F(TwoTrees, WithGlobalOffAStoredProvingTreeIsKeptButNotSearched) {
+  options_.global = GlobalEffort::off;
+  state_.open.back().bound = 42;
+  const SimulatedSearch ended = search(2);
+  EXPECT_EQ(proving_share(), 0);
+  EXPECT_EQ(ended.result.bound, 42);
+  EXPECT_EQ(ended.last_state.open.size(), 1U);
+}
+
+TEST_F(TwoTrees, ADeterministicSearchEndsAtTheSameNodeWhateverTheTiming) {
+  options_.deterministic = true;
+  shapes_.proving.slices_of_root = 5;
+  const SearchResult first = search(3, 1).result;
+  const SearchResult again = search(3, 2).result;
+  EXPECT_TRUE(first.gave_up_proof);
+  EXPECT_EQ(again.statistics.nodes, first.statistics.nodes);
+  EXPECT_EQ(again.bound, first.bound);
+}
+
+TEST_F(TwoTrees, ARootInSlicesStaysWithItsWorkerWhileTheOthersAssist) {
+  shapes_.proving = {.depth = 1, .leaves_prove = optimum, .slices_of_root = 200};
+  const SearchResult result = search(4).result;
+  EXPECT_EQ(result.statistics.nodes, 15 + 3);
+  EXPECT_EQ(workers_at_root_.proving, std::vector(201, 1));
+  EXPECT_EQ(assists_, (std::map<int, int>{{0, 5}, {2, 5}, {3, 5}}));
+}
+
+}  // namespace
+}  // namespace minlp::test
