@@ -3,14 +3,11 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <limits>
-#include <numeric>
 #include <utility>
 
 namespace minlp {
 namespace {
 
-constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 constexpr std::size_t smallest_table = 16;
 
 std::uint64_t mix(std::uint64_t hash, std::uint64_t word) {
@@ -26,61 +23,7 @@ std::uint32_t hash_of(const ExprNode& node, std::span<const ExprId> operands) {
   return static_cast<std::uint32_t>(hash);
 }
 
-/// The operators that choose, and so may ignore an undefined operand.
-double apply_choice(Op op, std::span<const double> operands) {
-  const double condition = operands[0];
-  if (std::isnan(condition)) return undefined;
-  if (op == Op::if_then_else) return operands[condition != 0 ? 1 : 2];
-  if (op == Op::logical_and && condition == 0) return 0;
-  if (op == Op::logical_or && condition != 0) return 1;
-  return std::isnan(operands[1]) ? undefined : static_cast<double>(operands[1] != 0);
-}
-
 }  // namespace
-
-double apply_operator(Op op, std::span<const double> operands) {
-  if (op == Op::sum) return std::accumulate(operands.begin(), operands.end(), 0.0);
-  if (op == Op::if_then_else || op == Op::logical_and || op == Op::logical_or) return apply_choice(op, operands);
-  if (operands.empty() || std::ranges::any_of(operands, [](double a) { return std::isnan(a); })) return undefined;
-  const double a = operands.front();
-  const double b = operands.back();
-  // clang-format off
-  switch (op) {
-    case Op::min: return std::ranges::min(operands);
-    case Op::max: return std::ranges::max(operands);
-    case Op::multiply: return a * b;
-    case Op::divide: return b == 0 ? undefined : a / b;
-    case Op::power: return a == 0 && b < 0 ? undefined : std::pow(a, b);
-    case Op::atan2: return std::atan2(a, b);
-    case Op::remainder: return std::fmod(a, b);
-    case Op::negate: return -a;
-    case Op::abs: return std::abs(a);
-    case Op::sqrt: return std::sqrt(a);
-    case Op::exp: return std::exp(a);
-    case Op::log: return a > 0 ? std::log(a) : undefined;
-    case Op::log10: return a > 0 ? std::log10(a) : undefined;
-    case Op::sin: return std::sin(a);
-    case Op::cos: return std::cos(a);
-    case Op::tan: return std::tan(a);
-    case Op::asin: return std::asin(a);
-    case Op::acos: return std::acos(a);
-    case Op::atan: return std::atan(a);
-    case Op::sinh: return std::sinh(a);
-    case Op::cosh: return std::cosh(a);
-    case Op::tanh: return std::tanh(a);
-    case Op::asinh: return std::asinh(a);
-    case Op::acosh: return std::acosh(a);
-    case Op::atanh: return std::abs(a) < 1 ? std::atanh(a) : undefined;
-    case Op::floor: return std::floor(a);
-    case Op::ceil: return std::ceil(a);
-    case Op::less: return a < b;
-    case Op::less_equal: return a <= b;
-    case Op::equal: return a == b;
-    case Op::logical_not: return a == 0;
-    default: return undefined;
-  }
-  // clang-format on
-}
 
 ExprId ExpressionGraph::constant(double value) {
   return intern({.op = Op::constant, .value = value == 0 ? 0.0 : value}, {});  // One node for 0 and -0.

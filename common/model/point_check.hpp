@@ -4,11 +4,9 @@
 #include <vector>
 
 #include "common/model/model.hpp"
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp {
-
-/// A returned point meets each row and bound within this, times max(1, |bound|).
-inline constexpr double feasibility_tolerance = 1e-6;
 
 /// The value of every node at x, NaN where it is undefined. The plain reference for the fast Evaluator.
 std::vector<double> evaluate_graph(const ExpressionGraph& graph, std::span<const double> x);

@@ -4,12 +4,9 @@
 #include <span>
 
 #include "common/model/model.hpp"
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp {
-
-/// Propagation cuts off no point that violates the rows by less than this, relative to the size of their terms, if it
-/// would take a discrete value or the whole box with it.
-inline constexpr double propagation_slack = 1e-9;
 
 /// Whether these bounds hold zero, which a propagated one may pass through rounding alone.
 inline bool may_be_zero(double lower, double upper) {

@@ -17,8 +17,13 @@ Locks near_pole(Interval operand) {
 }
 
 Locks domain_locks(const OuterFunction& outer, Interval operand) {
-  if (outer.needs_nonnegative()) return {.down = operand.lower < 0 || (outer.has_pole() && operand.lower == 0)};
-  return outer.has_pole() ? near_pole(operand) : Locks{};
+  const Interval domain = outer.domain();
+  if (domain == Interval{}) return outer.has_pole() ? near_pole(operand) : Locks{};
+  const bool is_open = outer.has_pole() || outer.op == Op::atanh;
+  const auto passes = [&](double end, double edge) {
+    return end > edge || (is_open && end == edge && edge < infinity);
+  };
+  return {passes(operand.upper, domain.upper), passes(-operand.lower, -domain.lower)};
 }
 
 Locks locks_of_operand(NodeFacts& facts, ExprId id, int k, Locks locks) {
@@ -44,7 +49,7 @@ Locks locks_of_operand(NodeFacts& facts, ExprId id, int k, Locks locks) {
   }
 }
 
-bool is_conditional(Op op) { return op == Op::if_then_else || op == Op::logical_and || op == Op::logical_or; }
+bool is_conditional(Op op) { return op != Op::black_box && handler_of(op).may_ignore_operands; }
 
 }  // namespace
 

@@ -68,10 +68,10 @@ bool ConvexityProver::composition_is_convex(ExprId atom, double sign) {
   const auto [first, second] = outer->derivatives(arguments);
   if (!((sign * second).lower >= 0)) return false;
   if (facts_.degree(outer->operand) <= 1) return true;
-  // Where a convex g is nonnegative is no convex set.
-  const bool cuts_domain = outer->needs_nonnegative() && arguments.lower < 0;
-  return ((sign * first).lower >= 0 && !cuts_domain && is_convex(outer->operand, 1)) ||
-         ((sign * first).upper <= 0 && is_convex(outer->operand, -1));
+  // Where a convex g is above a level is no convex set, nor where a concave g is below one.
+  const Interval domain = outer->domain();
+  return ((sign * first).lower >= 0 && arguments.lower >= domain.lower && is_convex(outer->operand, 1)) ||
+         ((sign * first).upper <= 0 && arguments.upper <= domain.upper && is_convex(outer->operand, -1));
 }
 
 // Whether sign × log(expression) is convex.

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "common/model/expression.hpp"
+#include "common/model/operators/handler.hpp"
 
 namespace minlp::evaluation {
 
@@ -18,14 +18,8 @@ inline double finite(double derivative) {
   return std::isnan(derivative) ? 0 : std::copysign(largest_derivative, derivative);
 }
 
-/// f(u), f'(u) and f''(u). The derivatives are always finite.
-struct UnaryResult {
-  double value = 0;
-  double slope = 0;
-  double curvature = 0;
-};
-
 /// A function of one argument: a unary operator, or a binary one whose other operand is a constant.
+/// The derivatives are always finite.
 struct Unary {
   enum class Form : std::uint8_t { plain, square, over_argument, to_constant_power, power_of_constant };
 
@@ -44,17 +38,7 @@ struct UnaryCall {
 
 std::optional<UnaryCall> as_unary_call(const ExpressionGraph& graph, ExprId id);
 
-/// f(a, b) and its first and second partial derivatives, which are always finite.
-struct BinaryResult {
-  double value = 0;
-  double a = 0;
-  double b = 0;
-  double aa = 0;
-  double ab = 0;
-  double bb = 0;
-};
-
-/// For divide, power, atan2 and remainder.
+/// For an operator of two operands. The derivatives are always finite.
 BinaryResult differentiate(Op op, double a, double b);
 
 }  // namespace minlp::evaluation

@@ -89,11 +89,8 @@ double Tape::run_choice(const Instruction& instruction) {
   const std::span arguments(arguments_.data(), count);
   for (int k = 0; k < count; ++k) arguments[k] = live_.values[edges[k].from];
   const double value = apply_operator(instruction.op, arguments);
-  std::ptrdiff_t chosen = count;
-  if (instruction.op == Op::if_then_else) chosen = arguments[0] != 0 ? 1 : 2;
-  if (instruction.op == Op::min || instruction.op == Op::max) {
-    chosen = std::ranges::find(arguments, value) - arguments.begin();
-  }
+  const auto passed_operand = handler_of(instruction.op).passed_operand;
+  const int chosen = passed_operand != nullptr ? passed_operand(arguments) : count;
   for (int k = 0; k < count; ++k) edges[k].partial = k == chosen ? 1 : 0;
   return value;
 }

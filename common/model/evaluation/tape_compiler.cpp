@@ -14,7 +14,7 @@ int next_cell(const Tape::Program& program) {
 
 Tape::Kind kind_of(Op op) {
   if (op == Op::multiply) return Tape::Kind::multiply;
-  if (op == Op::divide || op == Op::power || op == Op::atan2 || op == Op::remainder) return Tape::Kind::binary;
+  if (handler_of(op).binary != nullptr) return Tape::Kind::binary;
   return op == Op::black_box ? Tape::Kind::black_box : Tape::Kind::choice;
 }
 

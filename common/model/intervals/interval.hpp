@@ -9,7 +9,7 @@
 namespace minlp {
 
 /// A closed set of reals. The arithmetic rounds to nearest, so that signs and zeros stay exact; a caller that cuts
-/// points off must widen the results.
+/// points off must widen the results, or use outward.hpp.
 struct Interval {
   double lower = -infinity;
   double upper = infinity;
@@ -56,11 +56,11 @@ inline bool is_integer(double value) { return value == std::floor(value); }
 inline bool is_odd(double value) { return std::abs(std::fmod(value, 2)) == 1; }
 
 /// Holds the operator's values wherever it is defined on the operands, and is empty only if it is defined nowhere.
+/// Rounded outward; a value that overflows counts as defined.
 Interval image(Op op, std::span<const Interval> operands);
 inline Interval image(Op op, Interval operand) { return image(op, std::span(&operand, 1)); }
 
-/// Holds the values of operand k for which the operator can be defined and in `result`. Not for sums, whose operands
-/// are narrowed together.
+/// Holds the values of operand k for which the operator can be defined and exactly in `result`. Rounded outward.
 Interval preimage(Op op, Interval result, std::span<const Interval> operands, int k);
 
 }  // namespace minlp

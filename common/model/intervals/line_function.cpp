@@ -64,14 +64,16 @@ std::optional<Jet> LineFunction::nonlinear_jet(ExprId id) const {
   if (const auto outer = outer_function_of(graph_, id)) {
     const Jet& inner = jet(outer->operand);
     // Where an affine operand reaches the edge of the domain, the domain ends. Any other may turn back, with a kink.
-    const bool may_touch_zero = outer->needs_nonnegative() && affine_[position_in(nodes_, outer->operand)];
-    if (outer->needs_nonnegative() && inner.value.lower < 0) return std::nullopt;
-    if ((outer->needs_nonnegative() || outer->has_pole()) && inner.value.contains(0) && !may_touch_zero) {
-      return std::nullopt;
-    }
-    const Interval value = outer->op == Op::power ? power(inner.value, outer->parameter)
-                                                  : image(outer->op, outer->parameter * inner.value);
-    return chain(outer->scale * value, *outer, inner);
+    const Interval domain = outer->domain();
+    const bool touches_edge = (std::isfinite(domain.lower) && inner.value.lower == domain.lower) ||
+                              (std::isfinite(domain.upper) && inner.value.upper == domain.upper);
+    if (touches_edge && !affine_[position_in(nodes_, outer->operand)]) return std::nullopt;
+    if (outer->has_pole() && inner.value.contains(0) && !touches_edge) return std::nullopt;
+    if (intersection(inner.value, domain) != inner.value) return std::nullopt;
+    const Interval value = outer->values(inner.value);
+    const bool has_other_pole = outer->op == Op::tan || outer->op == Op::atanh;
+    if (has_other_pole && !std::isfinite(value.upper - value.lower)) return std::nullopt;
+    return chain(value, *outer, inner);
   }
   if (op == Op::sum || op == Op::negate) {
     Jet total;

@@ -1,8 +1,26 @@
 #include "common/model/intervals/node_facts.hpp"
 
+#include <numeric>
+
 #include "common/model/algebra/quadratic_form.hpp"
 
 namespace minlp {
+namespace {
+
+// Rounded to nearest, as an evaluation is, x/3 - 1/3 starts at zero when x starts at one.
+Interval range_as_evaluated(Op op, std::span<const Interval> operands) {
+  Interval range = empty_interval;
+  if (op == Op::sum) range = std::accumulate(operands.begin(), operands.end(), Interval::point(0));
+  if (op == Op::multiply) range = operands[0] * operands[1];
+  if (op == Op::divide && operands[1].is_point() && operands[1].lower != 0) {
+    const double divisor = operands[1].lower;
+    range = hull(Interval::point(operands[0].lower / divisor), Interval::point(operands[0].upper / divisor));
+  }
+  const bool is_usable = range.lower < infinity && range.upper > -infinity;
+  return is_usable ? range : image(op, operands);
+}
+
+}  // namespace
 
 Interval NodeFacts::range(const Function& function) {
   Interval total = function.is_linear() ? Interval::point(0) : range(function.nonlinear);
@@ -36,7 +54,7 @@ NodeFacts::Facts NodeFacts::derive(ExprId id) {
     result.sole_variable = result.sole_variable == no_variable ? variable : several_variables;
   }
   const bool is_square = node.op == Op::multiply && operands[0] == operands[1];
-  result.range = is_square ? power(operand_ranges_[0], 2) : image(node.op, operand_ranges_);
+  result.range = is_square ? power(operand_ranges_[0], 2) : range_as_evaluated(node.op, operand_ranges_);
   // Rounding may have emptied it, and nothing must be concluded from that.
   if (result.range.is_empty()) result.range = {};
   return result;

@@ -20,7 +20,7 @@ class NodeFacts {
 
   const Model& model() const { return model_; }
   const ExpressionGraph& graph() const { return model_.graph; }
-  /// Holds the node's values where it is defined.
+  /// Holds the node's values where it is defined, but for the rounding of sums and products.
   Interval range(ExprId id) { return facts(id).range; }
   Interval range(const Function& function);
   /// 0, 1, 2 or not_quadratic.

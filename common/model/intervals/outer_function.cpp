@@ -3,50 +3,40 @@
 #include <numbers>
 
 #include "common/model/algebra/terms.hpp"
+#include "common/model/operators/toolkit.hpp"
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp {
 namespace {
 
-OuterFunction::Derivatives unscaled_derivatives(Op op, double p, Interval x) {
-  switch (op) {
-    case Op::power:
-      return {p * power(x, p - 1), p * (p - 1) * power(x, p - 2)};
-    case Op::exp:
-      return {p * image(Op::exp, p * x), p * p * image(Op::exp, p * x)};
-    case Op::log:
-      return {reciprocal(x), -power(x, -2)};
-    // A kink counts as an infinite second derivative.
-    case Op::abs:
-      return {{x.lower >= 0 ? 1.0 : -1.0, x.lower >= 0 || x.upper > 0 ? 1.0 : -1.0}, {0, x.contains(0) ? infinity : 0}};
-    case Op::sin:
-      return {image(Op::cos, x), -image(Op::sin, x)};
-    case Op::cos:
-      return {-image(Op::sin, x), -image(Op::cos, x)};
-    case Op::sinh:
-      return {image(Op::cosh, x), image(Op::sinh, x)};
-    case Op::cosh:
-      return {image(Op::sinh, x), image(Op::cosh, x)};
-    case Op::tanh: {
-      const Interval slope = power(image(Op::cosh, x), -2);
-      return {slope, -2 * (image(Op::tanh, x) * slope)};
-    }
-    case Op::atan: {
-      const Interval slope = reciprocal(power(x, 2) + 1);
-      return {slope, -2 * (x * power(slope, 2))};
-    }
-    default:
-      return {};
-  }
+DerivativeRanges unscaled_derivatives(Op op, double p, Interval x) {
+  if (op == Op::power) return operators::power_ranges(x, p);
+  if (op != Op::exp || p == 1) return handler_of(op).derivatives(x);
+  // The rate is itself a rounded logarithm.
+  const Interval slope = p * widened(image(Op::exp, p * x), proof_tolerance::magnified_rounding);
+  return {slope, p * slope};
 }
 
 }  // namespace
 
+Interval OuterFunction::domain() const { return needs_nonnegative() ? nonnegative : handler_of(op).domain; }
+
+Interval OuterFunction::values(Interval arguments) const {
+  Interval unscaled = op == Op::power ? outward::power(arguments, parameter) : image(op, parameter * arguments);
+  if (unscaled.is_empty()) return empty_interval;
+  if (op != Op::power && (parameter != 1 || scale != 1))
+    unscaled = widened(unscaled, proof_tolerance::magnified_rounding);
+  return outward::product(scale, unscaled);
+}
+
 OuterFunction::Derivatives OuterFunction::derivatives(Interval arguments) const {
-  if (needs_nonnegative()) arguments = intersection(arguments, nonnegative);
-  if (arguments.is_empty() || (has_pole() && !arguments.has_one_sign())) return {};
+  arguments = intersection(arguments, domain());
+  if (arguments.is_empty()) return {};
   const auto [first, second] = unscaled_derivatives(op, parameter, arguments);
   if (first.is_empty() || second.is_empty()) return {};
-  return {scale * first, scale * second};
+  if (scale == 1) return {first, second};
+  const Interval factor = op == Op::log ? outward::around(scale) : Interval::point(scale);
+  return {outward::product(factor, first), outward::product(factor, second)};
 }
 
 std::optional<OuterFunction> outer_function_of(const ExpressionGraph& graph, ExprId expression) {
@@ -72,18 +62,9 @@ std::optional<OuterFunction> outer_function_of(const ExpressionGraph& graph, Exp
       return OuterFunction{Op::power, operands[0], 0.5};
     case Op::log10:
       return OuterFunction{Op::log, operands[0], 1, std::numbers::log10e};
-    case Op::exp:
-    case Op::log:
-    case Op::abs:
-    case Op::sin:
-    case Op::cos:
-    case Op::sinh:
-    case Op::cosh:
-    case Op::tanh:
-    case Op::atan:
-      return OuterFunction{op, operands[0]};
     default:
-      return std::nullopt;
+      if (handler_of(op).derivatives == nullptr) return std::nullopt;
+      return OuterFunction{op, operands[0]};
   }
 }
 

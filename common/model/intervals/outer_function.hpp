@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "common/model/intervals/interval.hpp"
+#include "common/model/operators/handler.hpp"
 
 namespace minlp {
 
@@ -18,15 +18,17 @@ struct OuterFunction {
   /// Whether it is undefined at zero.
   bool has_pole() const { return op == Op::log || (op == Op::power && parameter < 0); }
 
-  struct Derivatives {
-    Interval first;
-    Interval second;
-  };
+  /// Holds the arguments at which it is defined.
+  Interval domain() const;
+  /// Over the part of `arguments` where it is defined; rounded outward, as the derivatives are.
+  Interval values(Interval arguments) const;
+
+  using Derivatives = DerivativeRanges;
   /// Over the part of `arguments` where it is defined. They say nothing if a pole lies inside.
   Derivatives derivatives(Interval arguments) const;
 };
 
-/// None for an operator with several varying operands, and for one whose derivatives are not tabled.
+/// None for an operator with several varying operands, and for one with steps.
 std::optional<OuterFunction> outer_function_of(const ExpressionGraph& graph, ExprId expression);
 
 }  // namespace minlp

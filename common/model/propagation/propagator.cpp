@@ -1,12 +1,12 @@
 #include "common/model/point_check.hpp"
 #include "common/model/propagation.hpp"
-#include "common/model/propagation/shrinking_box.hpp"
+#include "common/model/propagation/work_queue.hpp"
 
 namespace minlp {
 namespace {
 
-// The rounding error of a row's activity, relative to the sum of the sizes of its terms.
-constexpr double activity_rounding = 2e-14;
+using proof_tolerance::activity_rounding;
+
 // A rounding error that moves a bound by less than this is not allowed for, so that rows fix variables exactly.
 constexpr double negligible_shift = 1e-10;
 // One call reads at most this many times the model's nonzeros.
@@ -62,7 +62,7 @@ struct Pause {
 
 struct Propagator::Implementation {
   Implementation(const Model& model, double least_progress)
-      : model(model), rows(model), box(model, rows, least_progress), pauses(rows.nonlinear_parts.size()) {
+      : model(model), rows(model), queue(model, rows, least_progress), pauses(rows.nonlinear_parts.size()) {
     for (const auto& sum : rows.sums) nonzeros += cost_of(sum);
   }
 
@@ -72,13 +72,13 @@ struct Propagator::Implementation {
     return 1 + sum.linear_count + std::ssize(part.parabolas) + part.tape.size();
   }
 
-  Interval bounds(int variable) const { return {box.lower[variable], box.upper[variable]}; }
+  Interval bounds(int variable) const { return {queue.lower[variable], queue.upper[variable]}; }
 
   // The range of (x - centre)².
   Interval square_range(const Parabola& parabola) const {
     const Interval offset = bounds(parabola.variable) + -parabola.centre;
     Interval distance = absolute(offset);
-    if (distance.lower == 0 && box.is_integer(parabola.variable)) {
+    if (distance.lower == 0 && queue.is_integer(parabola.variable)) {
       distance.lower = std::abs(parabola.centre - std::round(parabola.centre));
     }
     return {distance.lower * distance.lower, distance.upper * distance.upper};
@@ -88,10 +88,10 @@ struct Propagator::Implementation {
   bool narrow_parabola(const Parabola& parabola, double weight, double limit) {
     const double radius = std::sqrt(std::max(0.0, limit / weight));
     const double error = radius > 0 ? activity_rounding * (radius + std::abs(parabola.centre)) : 0;
-    if (weight > 0) return box.narrow(parabola.variable, Interval{-radius - error, radius + error} + parabola.centre);
+    if (weight > 0) return queue.narrow(parabola.variable, Interval{-radius - error, radius + error} + parabola.centre);
     const Interval hole = Interval{error - radius, radius - error} + parabola.centre;
-    if (box.lower[parabola.variable] > hole.lower) return box.narrow(parabola.variable, {hole.upper, infinity});
-    return box.upper[parabola.variable] >= hole.upper || box.narrow(parabola.variable, {-infinity, hole.lower});
+    if (queue.lower[parabola.variable] > hole.lower) return queue.narrow(parabola.variable, {hole.upper, infinity});
+    return queue.upper[parabola.variable] >= hole.upper || queue.narrow(parabola.variable, {-infinity, hole.lower});
   }
 
   Activity least_activity(const PropagationRows::Sum& sum, double sign) const {
@@ -117,9 +117,9 @@ struct Propagator::Implementation {
       if (!room.only_unbounded_term && std::abs(weight) * (range.upper - range.lower) <= room.slack) continue;
       const double best = weight > 0 ? range.lower : range.upper;
       if (room.only_unbounded_term && std::isfinite(best)) continue;
-      const double step = (box.is_discrete(variable) ? room.tolerant : room.for_continuous(weight)) / weight;
+      const double step = (queue.is_discrete(variable) ? room.tolerant : room.for_continuous(weight)) / weight;
       const double bound = room.only_unbounded_term ? step : best + step;
-      if (!box.narrow(variable, weight > 0 ? Interval{-infinity, bound} : Interval{bound, infinity})) return false;
+      if (!queue.narrow(variable, weight > 0 ? Interval{-infinity, bound} : Interval{bound, infinity})) return false;
     }
     return true;
   }
@@ -128,7 +128,7 @@ struct Propagator::Implementation {
     for (const Parabola& parabola : part.parabolas) {
       const double weight = sign * parabola.weight;
       const Interval range = weight * square_range(parabola);
-      const double limit = room.limit(range.lower, weight < 0 || box.is_discrete(parabola.variable));
+      const double limit = room.limit(range.lower, weight < 0 || queue.is_discrete(parabola.variable));
       if (limit < range.upper && !narrow_parabola(parabola, weight, limit)) return false;
     }
     bool narrowed = false;
@@ -143,7 +143,7 @@ struct Propagator::Implementation {
     if (!narrowed) return true;
     part.tape.backward();
     return std::ranges::all_of(part.tape.leaves(), [&](const TermTape::Leaf& leaf) {
-      return box.narrow(leaf.variable, part.tape.range(leaf));
+      return queue.narrow(leaf.variable, part.tape.range(leaf));
     });
   }
 
@@ -170,7 +170,7 @@ struct Propagator::Implementation {
     work += cost_of(sum);
     if (sum.nonlinear >= 0) {
       auto& part = rows.nonlinear_parts[sum.nonlinear];
-      part.tape.forward(box.lower, box.upper);
+      part.tape.forward(queue.lower, queue.upper);
       for (int k = 0; k < std::ssize(part.weights); ++k) {
         if (part.tape.term_range(k).is_empty()) return false;
       }
@@ -185,9 +185,9 @@ struct Propagator::Implementation {
       --pause.left;
       return true;
     }
-    const long changes_before = box.change_count();
+    const long changes_before = queue.change_count();
     const bool feasible = propagate_sum(sum);
-    const bool gained = !feasible || box.change_count() != changes_before;
+    const bool gained = !feasible || queue.change_count() != changes_before;
     pause.length = gained ? 0 : std::min(pause.length + 1, longest_pause);
     pause.left = pause.length / 2;
     return feasible;
@@ -206,7 +206,7 @@ struct Propagator::Implementation {
       last = std::min(last, k + set.type - 1);
     }
     for (int k = 0; k < size; ++k) {
-      if ((k < first || k > last) && !box.narrow(set.variables[k], {0, 0})) return false;
+      if ((k < first || k > last) && !queue.narrow(set.variables[k], {0, 0})) return false;
     }
     return true;
   }
@@ -214,10 +214,10 @@ struct Propagator::Implementation {
   bool run(double cutoff, long passes, bool may_pause) {
     const int objective = model.row_count();
     rows.sums[objective].upper = cutoff;
-    if (cutoff < infinity) box.wake(objective);
+    if (cutoff < infinity) queue.wake(objective);
     const long work_limit = work + least_work_limit + passes * nonzeros;
-    while (box.has_woken() && work < work_limit) {
-      const int k = box.take_woken();
+    while (queue.has_woken() && work < work_limit) {
+      const int k = queue.take_woken();
       if (k == objective && cutoff == infinity) continue;
       const bool feasible = k > objective ? propagate_set(model.ordered_sets[k - objective - 1])
                             : may_pause   ? propagate_unless_paused(rows.sums[k])
@@ -229,7 +229,7 @@ struct Propagator::Implementation {
 
   const Model& model;
   PropagationRows rows;
-  ShrinkingBox box;
+  WorkQueue queue;
   std::vector<Pause> pauses;
   long nonzeros = 0;
   long work = 0;
@@ -242,28 +242,28 @@ Propagator::~Propagator() = default;
 bool Propagator::propagate(std::span<double> lower, std::span<double> upper, std::span<const int> changed,
                            double cutoff) {
   Implementation& self = *implementation_;
-  self.box.start(lower, upper);
+  self.queue.start(lower, upper);
   for (const int variable : changed) {
     if (lower[variable] > upper[variable]) return false;
     // A bound that is still the model's own has nothing new to tell.
     const Variable& declared = self.model.variables[variable];
-    if (lower[variable] != declared.lower) self.box.wake(self.rows.of_lower.of(variable));
-    if (upper[variable] != declared.upper) self.box.wake(self.rows.of_upper.of(variable));
+    if (lower[variable] != declared.lower) self.queue.wake(self.rows.of_lower.of(variable));
+    if (upper[variable] != declared.upper) self.queue.wake(self.rows.of_upper.of(variable));
   }
   return self.run(cutoff, node_passes, true);
 }
 
 bool Propagator::propagate_all(std::span<double> lower, std::span<double> upper, double cutoff) {
   Implementation& self = *implementation_;
-  self.box.start(lower, upper);
+  self.queue.start(lower, upper);
   for (int j = 0; j < self.model.variable_count(); ++j) {
     if (lower[j] > upper[j]) return false;
   }
-  for (int k = 0; k < std::ssize(self.rows.sums) + std::ssize(self.model.ordered_sets); ++k) self.box.wake(k);
+  for (int k = 0; k < std::ssize(self.rows.sums) + std::ssize(self.model.ordered_sets); ++k) self.queue.wake(k);
   return self.run(cutoff, root_passes, false);
 }
 
-std::span<const int> Propagator::tightened() const { return implementation_->box.tightened(); }
+std::span<const int> Propagator::tightened() const { return implementation_->queue.tightened(); }
 
 long Propagator::work() const { return implementation_->work; }
 

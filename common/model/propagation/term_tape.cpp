@@ -1,16 +1,13 @@
 #include "common/model/propagation/term_tape.hpp"
 
-#include <limits>
-
 #include "common/model/algebra/terms.hpp"
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp {
 namespace {
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-constexpr double forward_rounding = 4 * epsilon;
-// An inverse such as exp or a root magnifies the rounding of its argument.
-constexpr double backward_rounding = 1e-12;
+using proof_tolerance::epsilon;
+using proof_tolerance::function_rounding;
 
 // A sum of ends of intervals, from which one can be taken out again even if it is infinite.
 struct EndSum {
@@ -66,25 +63,10 @@ std::span<const Interval> TermTape::gather(const Step& step) {
   return std::span(gathered_).first(step.operand_count);
 }
 
-Interval TermTape::sum_range(const Step& step) const {
-  Interval total{0, 0};
-  double lower_size = 0;
-  double upper_size = 0;
-  for (const int slot : operands(step)) {
-    if (ranges_[slot].is_empty()) return empty_interval;
-    total = total + ranges_[slot];
-    lower_size += std::abs(ranges_[slot].lower);
-    upper_size += std::abs(ranges_[slot].upper);
-  }
-  const double rounding = epsilon * step.operand_count;
-  return {lower_size < infinity ? total.lower - rounding * lower_size : -infinity,
-          upper_size < infinity ? total.upper + rounding * upper_size : infinity};
-}
-
 void TermTape::forward(std::span<const double> lower, std::span<const double> upper) {
   for (const auto& [variable, slot] : leaves_) ranges_[slot] = {lower[variable], upper[variable]};
   for (const Step& step : steps_) {
-    ranges_[step.slot] = step.op == Op::sum ? sum_range(step) : widened(image(step.op, gather(step)), forward_rounding);
+    ranges_[step.slot] = image(step.op, gather(step));
     narrowed_[step.slot] = 0;
   }
 }
@@ -106,7 +88,7 @@ void TermTape::narrow_summands(const Step& step) {
     uppers.add(summand.upper);
     negated_lowers.add(-summand.lower);
   }
-  const Interval result = widened(ranges_[step.slot], forward_rounding);
+  const Interval result = widened(ranges_[step.slot], function_rounding);
   const double rounding = epsilon * (step.operand_count + 2);
   for (int k = 0; k < step.operand_count; ++k) {
     narrow(operands(step)[k], {result.lower - uppers.at_least_without(before[k].upper, rounding),
@@ -122,10 +104,10 @@ void TermTape::backward() {
       continue;
     }
     const auto before = gather(*step);
-    const Interval result = widened(ranges_[step->slot], forward_rounding);
+    const Interval result = widened(ranges_[step->slot], function_rounding);
     for (int k = 0; k < step->operand_count; ++k) {
       if (before[k].is_point()) continue;
-      narrow(operands(*step)[k], widened(preimage(step->op, result, before, k), backward_rounding));
+      narrow(operands(*step)[k], preimage(step->op, result, before, k));
     }
   }
 }

@@ -41,7 +41,6 @@ class TermTape {
     return std::span(operands_).subspan(step.first_operand, step.operand_count);
   }
   std::span<const Interval> gather(const Step& step);
-  Interval sum_range(const Step& step) const;
   void narrow(int slot, Interval allowed);
   void narrow_summands(const Step& step);
 

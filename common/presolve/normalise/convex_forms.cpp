@@ -4,6 +4,7 @@
 #include "common/model/curvature/prover.hpp"
 #include "common/model/intervals/outer_function.hpp"
 #include "common/presolve/normalise/rules.hpp"
+#include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
@@ -39,6 +40,7 @@ std::optional<Restatement> without_outer_function(NodeFacts& facts, ExprId atom,
   const Interval solutions = preimage(graph.node(atom).op, Interval::point(bound), operands, k);
   const double edge = (solutions.lower + solutions.upper) / 2;
   if (!std::isfinite(edge) || (outer->op != Op::exp && std::abs(edge) < smallest_bound)) return std::nullopt;
+  if (!(solutions.upper - solutions.lower <= rounding_at(edge))) return std::nullopt;
   const bool is_upper = std::isfinite(allowed.upper) == (slope.lower >= 0);
   return Restatement{outer->operand, is_upper ? Interval{-infinity, edge} : Interval{edge, infinity},
                      absolute(outer->derivatives(Interval::point(edge)).first).upper};

@@ -23,13 +23,6 @@ double without_margin(double value) {
 
 }  // namespace
 
-Box::Box(const Model& model) {
-  for (const Variable& variable : model.variables) {
-    lower.push_back(variable.lower);
-    upper.push_back(variable.upper);
-  }
-}
-
 bool is_binary(const Model& model, const Box& box, int variable) {
   return box[variable] == Interval{0, 1} && model.variables[variable].domain == Domain::integer;
 }

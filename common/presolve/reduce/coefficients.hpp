@@ -3,18 +3,11 @@
 #include <optional>
 #include <vector>
 
+#include "common/model/box.hpp"
 #include "common/model/propagation/term_tape.hpp"
 #include "common/presolve/workspace.hpp"
 
 namespace minlp {
-
-struct Box {
-  std::vector<double> lower;
-  std::vector<double> upper;
-
-  explicit Box(const Model& model);
-  Interval operator[](int variable) const { return {lower[variable], upper[variable]}; }
-};
 
 bool is_binary(const Model& model, const Box& box, int variable);
 

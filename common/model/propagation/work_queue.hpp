@@ -8,10 +8,11 @@
 
 namespace minlp {
 
-/// The bounds during one propagation, and the queue of the constraints that their changes have woken.
-class ShrinkingBox {
+/// Private to the Propagator: the constraints that wait for a visit. Narrowing a bound of the caller wakes its
+/// watchers.
+class WorkQueue {
  public:
-  ShrinkingBox(const Model& model, const PropagationRows& rows, double least_progress);
+  WorkQueue(const Model& model, const PropagationRows& rows, double least_progress);
 
   void start(std::span<double> lower_bounds, std::span<double> upper_bounds);
   /// Intersects a variable's bounds with `allowed`, unless the gain is too small. False if no value is left.

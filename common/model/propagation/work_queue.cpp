@@ -1,4 +1,4 @@
-#include "common/model/propagation/shrinking_box.hpp"
+#include "common/model/propagation/work_queue.hpp"
 
 #include <bit>
 
@@ -16,7 +16,7 @@ double slack_at(double bound) { return propagation_slack * std::max(1.0, std::ab
 
 }  // namespace
 
-ShrinkingBox::ShrinkingBox(const Model& model, const PropagationRows& rows, double least_progress)
+WorkQueue::WorkQueue(const Model& model, const PropagationRows& rows, double least_progress)
     : model_(model),
       rows_(rows),
       least_progress_(least_progress),
@@ -27,7 +27,7 @@ ShrinkingBox::ShrinkingBox(const Model& model, const PropagationRows& rows, doub
   tightened_.reserve(model.variables.size());
 }
 
-void ShrinkingBox::start(std::span<double> lower_bounds, std::span<double> upper_bounds) {
+void WorkQueue::start(std::span<double> lower_bounds, std::span<double> upper_bounds) {
   lower = lower_bounds;
   upper = upper_bounds;
   for (const int variable : tightened_) is_tightened_[variable] = 0;
@@ -35,14 +35,14 @@ void ShrinkingBox::start(std::span<double> lower_bounds, std::span<double> upper
   while (has_woken()) take_woken();
 }
 
-Interval ShrinkingBox::rounded_inward(int variable, Interval allowed) const {
+Interval WorkQueue::rounded_inward(int variable, Interval allowed) const {
   const double low = allowed.lower - slack_at(allowed.lower);
   const double high = allowed.upper + slack_at(allowed.upper);
   if (is_integer(variable)) return {std::ceil(low), std::floor(high)};
   return {model_.variables[variable].ceiling(low), model_.variables[variable].floor(high)};
 }
 
-bool ShrinkingBox::is_progress(int variable, double old_bound, double new_bound, double other_bound) const {
+bool WorkQueue::is_progress(int variable, double old_bound, double new_bound, double other_bound) const {
   if (new_bound == other_bound || domains_[variable] == Domain::finite_set) return true;
   if (std::abs(new_bound) > largest_bound) return false;
   if (std::isinf(old_bound)) return true;
@@ -53,7 +53,7 @@ bool ShrinkingBox::is_progress(int variable, double old_bound, double new_bound,
   return step > least_progress_ * std::min(width, size) && step > smallest_step * size;
 }
 
-bool ShrinkingBox::narrow(int variable, Interval allowed) {
+bool WorkQueue::narrow(int variable, Interval allowed) {
   double& low = lower[variable];
   double& high = upper[variable];
   // Each comparison is false for NaN, and an overflow proves nothing.
