@@ -4,9 +4,10 @@
 #include <array>
 #include <cmath>
 #include <optional>
+#include <string_view>
 #include <vector>
 
-#include "worker/branching/branching_rule.hpp"
+#include "common/model/box.hpp"
 #include "worker/heuristics/heuristic.hpp"
 
 namespace minlp {
@@ -21,24 +22,25 @@ enum class Needs : std::uint8_t {
 
 /// A heuristic and the terms on which it runs. Shares are of the tree's own work; at 0 it never runs.
 struct Plan {
+  std::string_view name;
   bool Levers::*lever;
   std::unique_ptr<Heuristic> (*make)(HeuristicWorkspace&);
   Needs needs;
   double convex_share;
   double nonconvex_share;
   double wait;  ///< On a convex model, the budgets that the tree works first, so that small trees are spared the run.
+  bool suits_sub_problems = false;
 };
 
 constexpr std::array plans{
-    Plan{&Levers::rounding, make_rounding, Needs::discrete, 0.02, 0.02, 0},
-    Plan{&Levers::diving, make_diving, Needs::discrete, 0.04, 0.1, 0},
-    Plan{&Levers::pump, make_pump, Needs::discrete, 0.03, 0.1, 4},
-    Plan{&Levers::neighbourhood, make_neighbourhood, Needs::discrete, 0.1, 0.3, 3},
-    Plan{&Levers::local_search, make_local_search, Needs::discrete, 0.02, 0.15, 3},
-    Plan{&Levers::local_search, make_annealing, Needs::discrete, 0.03, 0.5, 3},
-    Plan{&Levers::multistart, make_multistart, Needs::nothing, 0, 0.4, 0},
-    Plan{&Levers::diving, make_diving, Needs::linear_tree, 0.03, 0, 6},
-    Plan{&Levers::neighbourhood, make_neighbourhood, Needs::linear_tree, 0.05, 0, 10},
+    Plan{"heuristic/rounding", &Levers::rounding, make_rounding, Needs::discrete, 0.02, 0.02, 0, true},
+    Plan{"heuristic/diving", &Levers::diving, make_diving, Needs::discrete, 0.04, 0.1, 0, true},
+    Plan{"heuristic/pump", &Levers::pump, make_pump, Needs::discrete, 0.03, 0.1, 4},
+    Plan{"heuristic/neighbourhood", &Levers::neighbourhood, make_neighbourhood, Needs::discrete, 0.1, 0.3, 3},
+    Plan{"heuristic/local_search", &Levers::local_search, make_local_search, Needs::discrete, 0.02, 0.15, 3},
+    Plan{"heuristic/annealing", &Levers::local_search, make_annealing, Needs::discrete, 0.03, 0.5, 3},
+    Plan{"heuristic/multistart", &Levers::multistart, make_multistart, Needs::nothing, 0, 0.4, 0},
+    Plan{"heuristic/diving", &Levers::diving, make_diving, Needs::linear_tree, 0.03, 0, 6},
 };
 
 /// The budget of one run: this, and more for each variable and row.
@@ -63,6 +65,9 @@ constexpr double most_earned_work = 200'000;
 /// gets `least_root_multiple` times the work of its own solve.
 constexpr double small_model = 300;
 constexpr double least_root_multiple = 4;
+/// A deferred exploration pauses after so many fruitless runs, and one more for so many variables.
+constexpr int runs_before_deferring = 4;
+constexpr int variables_per_run_before_deferring = 10;
 /// A run that gains this much, relatively, is not charged, so that a heuristic goes on while it does well.
 constexpr double rewarded_gain = 1e-3;
 
@@ -72,23 +77,37 @@ struct Account {
   const Plan* plan = nullptr;
   double share = 0;
   std::unique_ptr<Heuristic> heuristic;  ///< Made when it is first due.
-  double work = 0;
+  double tree_work = 0;                  ///< What it was charged at the tree's nodes.
+  double root_work = 0;                  ///< What it was charged while exploring.
   double fruitless_work = 0;
+};
+
+/// The node from which exploring starts.
+struct Root {
+  std::vector<double> lower, upper, x;
+  std::shared_ptr<const WarmStart> start;
+  double objective = 0;
+
+  HeuristicNode node() const { return {lower, upper, x, start, objective, 0}; }
 };
 
 }  // namespace
 
 struct HeuristicSchedule::Implementation {
-  explicit Implementation(SearchContext& search) : context(search) {
+  Implementation(SearchContext& search, std::unique_ptr<SubSolver> solver)
+      : context(search), sub_solver(std::move(solver)) {
     const Problem& problem = context.problem();
     const bool has_discrete = std::ranges::any_of(problem.model.variables, &Variable::is_discrete);
     for (const Plan& plan : plans) {
       const double share = problem.convex ? plan.convex_share : plan.nonconvex_share;
-      if (context.options().levers.*plan.lever && share > 0 && (has_discrete || plan.needs == Needs::nothing)) {
-        accounts.push_back({&plan, share});
-      }
+      if (!(context.options().levers.*plan.lever) || share == 0 || (!sub_solver && !plan.suits_sub_problems)) continue;
+      if (has_discrete || plan.needs == Needs::nothing) accounts.push_back({&plan, share});
     }
     budget = least_budget + budget_per_entry * size_of(problem.model);
+  }
+
+  void prepare() {
+    if (!workspace) workspace.emplace(context, sub_solver.get());
   }
 
   void run_those_due(const HeuristicNode& node, Relaxation& relaxation) {
@@ -96,49 +115,80 @@ struct HeuristicSchedule::Implementation {
     for (Account& account : accounts) {
       if (workspace->convex && tree_work < account.plan->wait * budget) continue;
       if (account.plan->needs == Needs::linear_tree && relaxation.is_exact()) continue;
-      if (account.work <= current_share(account) * tree_work && is_ready(account)) run(account, node, relaxation);
+      if (account.tree_work > current_share(account) * tree_work || !is_ready(account)) continue;
+      run(account, account.tree_work, node, relaxation);
     }
   }
 
   /// A nonconvex tree prunes on local optima and may end at once, so the search for other basins cannot wait for it.
   void explore(const HeuristicNode& node, Relaxation& relaxation) {
-    const int most_runs = least_fruitless_runs + fruitless_runs_per_variable * workspace->model.variable_count();
-    const double scale = std::min(1.0, std::max(small_model / size_of(workspace->model),
-                                                least_root_multiple * workspace->work() / most_fruitless_work));
-    int fruitless_runs = 0;
-    double last_success = workspace->work();
-    while (!context.stop().reached()) {
-      const double patience = context.incumbent() == nullptr ? urgency : 1;
-      const double fruitless_work = workspace->work() - last_success;
-      if (fruitless_runs >= patience * most_runs && fruitless_work >= scale * least_fruitless_work) break;
-      if (fruitless_work >=
-          patience * scale * most_fruitless_work + std::min(2 * last_success, scale * most_earned_work))
-        break;
-      Account* account = most_owed();
-      if (account == nullptr) break;
-      ++fruitless_runs;
-      if (!run(*account, node, relaxation)) continue;
-      fruitless_runs = 0;
-      last_success = workspace->work();
+    root = {{node.lower.begin(), node.lower.end()},
+            {node.upper.begin(), node.upper.end()},
+            {node.x.begin(), node.x.end()},
+            node.start,
+            node.objective};
+    patience_scale = std::min(1.0, std::max(small_model / size_of(workspace->model),
+                                            least_root_multiple * workspace->work() / most_fruitless_work));
+    const int most_runs =
+        runs_before_deferring + workspace->model.variable_count() / variables_per_run_before_deferring;
+    while (is_hopeful() && !(is_deferred && fruitless_runs >= urgency_now() * most_runs) && look_once(relaxation)) {
     }
-    for (Account& account : accounts) account.work = 0;
+  }
+
+  /// A worker that did not solve the root makes its own.
+  void solve_root() {
+    workspace->enter_root();
+    workspace->allow(budget);
+    const Solution* incumbent = context.incumbent();
+    Relaxation& nlp = workspace->nlp();
+    const NlpResult result = workspace->solve(nlp, incumbent != nullptr ? start_at(incumbent->x) : nullptr);
+    Box box(workspace->model);
+    root = {std::move(box.lower),
+            std::move(box.upper),
+            {nlp.x().begin(), nlp.x().end()},
+            nlp.warm_start(),
+            result.objective};
+  }
+
+  bool look_once(Relaxation& relaxation) {
+    Account* account = most_owed();
+    is_spent = account == nullptr;
+    if (is_spent || context.stop().reached()) return false;
+    const double work_before = heuristic_work;
+    const bool improved = run(*account, account->root_work, root->node(), relaxation);
+    exploring_work += heuristic_work - work_before;
+    fruitless_runs = improved ? 0 : fruitless_runs + 1;
+    if (improved) last_success = exploring_work;
+    return true;
+  }
+
+  bool is_hopeful() const {
+    if (accounts.empty() || is_spent) return false;
+    const int most_runs = least_fruitless_runs + fruitless_runs_per_variable * context.problem().model.variable_count();
+    const double fruitless_work = exploring_work - last_success;
+    if (fruitless_runs >= urgency_now() * most_runs && fruitless_work >= patience_scale * least_fruitless_work) {
+      return false;
+    }
+    return fruitless_work < urgency_now() * patience_scale * most_fruitless_work +
+                                std::min(2 * last_success, patience_scale * most_earned_work);
   }
 
   Account* most_owed() {
     Account* chosen = nullptr;
     for (Account& account : accounts) {
-      if (!is_ready(account)) continue;
-      if (chosen == nullptr || account.work / account.share < chosen->work / chosen->share) chosen = &account;
+      if (account.plan->needs == Needs::linear_tree || !is_ready(account)) continue;
+      if (chosen == nullptr || account.root_work / account.share < chosen->root_work / chosen->share) chosen = &account;
     }
     return chosen;
   }
 
-  /// True if it improved the incumbent.
-  bool run(Account& account, const HeuristicNode& node, Relaxation& relaxation) {
+  /// Adds the run's work to `charged`. True if it improved the incumbent.
+  bool run(Account& account, double& charged, const HeuristicNode& node, Relaxation& relaxation) {
     if (context.stop().reached()) return false;
+    TimedCall call(tally_of(context.profile(), account.plan->name));
     const double value_before = incumbent_value();
     const double work_before = workspace->work();
-    workspace->allow(std::max(budget, budget_growth * account.work));
+    workspace->allow(std::max(budget, budget_growth * charged));
     workspace->charge(work_of_a_solve);
     if (account.plan->needs == Needs::linear_tree) {
       HeuristicNode without_start = node;
@@ -151,9 +201,9 @@ struct HeuristicSchedule::Implementation {
     const double value = incumbent_value();
     const bool improved = value < infinity && value + least_gain * (1 + std::abs(value)) < value_before;
     heuristic_work += work;
-    if (!improved || value + rewarded_gain * std::abs(value) >= value_before) account.work += work;
+    if (!improved || value + rewarded_gain * std::abs(value) >= value_before) charged += work;
     account.fruitless_work = improved ? 0 : account.fruitless_work + work;
-    return improved;
+    return call.succeeds_if(improved);
   }
 
   bool is_ready(Account& account) {
@@ -166,25 +216,36 @@ struct HeuristicSchedule::Implementation {
     return account.share * std::max(least_favour, 1 / (1 + account.fruitless_work / (budgets_to_halve * budget)));
   }
 
+  double urgency_now() const { return context.incumbent() == nullptr ? urgency : 1; }
   double incumbent_value() const { return context.incumbent() != nullptr ? context.incumbent()->objective : infinity; }
 
   SearchContext& context;
+  std::unique_ptr<SubSolver> sub_solver;
   std::optional<HeuristicWorkspace> workspace;  ///< Made at the first node, since many searches end before it.
   std::vector<Account> accounts;
   double budget = 0;
   double heuristic_work = 0;
+
+  std::optional<Root> root;
+  bool is_deferred = false;
+  bool is_spent = false;  ///< No heuristic was ready at the last look.
+  double patience_scale = 1;
+  double exploring_work = 0;
+  double last_success = 0;  ///< The exploring work at that moment.
+  int fruitless_runs = 0;
 };
 
-HeuristicSchedule::HeuristicSchedule(SearchContext& context)
-    : implementation_(std::make_unique<Implementation>(context)) {}
+HeuristicSchedule::HeuristicSchedule(SearchContext& context, std::unique_ptr<SubSolver> sub_solver)
+    : implementation_(std::make_unique<Implementation>(context, std::move(sub_solver))) {}
 
 HeuristicSchedule::~HeuristicSchedule() = default;
 
 void HeuristicSchedule::run(const HeuristicNode& node, Relaxation& relaxation) {
   Implementation& schedule = *implementation_;
   if (schedule.accounts.empty() || node.x.empty()) return;
-  if (!schedule.workspace) schedule.workspace.emplace(schedule.context);
-  if (node.depth == 0 && !schedule.workspace->convex) {
+  schedule.prepare();
+  if (node.depth == 0 && !schedule.workspace->convex && relaxation.is_exact() && schedule.sub_solver &&
+      !schedule.root) {
     schedule.explore(node, relaxation);
   } else {
     schedule.run_those_due(node, relaxation);
@@ -195,9 +256,21 @@ void HeuristicSchedule::round(const HeuristicNode& node, Relaxation& relaxation)
   Implementation& schedule = *implementation_;
   for (Account& account : schedule.accounts) {
     if (account.plan->make != make_rounding) continue;
-    if (!schedule.workspace) schedule.workspace.emplace(schedule.context);
-    if (schedule.is_ready(account)) schedule.run(account, node, relaxation);
+    schedule.prepare();
+    if (schedule.is_ready(account)) schedule.run(account, account.tree_work, node, relaxation);
   }
 }
+
+bool HeuristicSchedule::keep_looking(Relaxation& relaxation) {
+  Implementation& schedule = *implementation_;
+  if (schedule.accounts.empty() || schedule.context.problem().model.variables.empty()) return false;
+  schedule.prepare();
+  if (!schedule.root) schedule.solve_root();
+  return schedule.look_once(relaxation.is_exact() ? relaxation : schedule.workspace->nlp());
+}
+
+void HeuristicSchedule::defer_exploration() { implementation_->is_deferred = true; }
+
+bool HeuristicSchedule::is_hopeful() const { return implementation_->is_hopeful(); }
 
 }  // namespace minlp

@@ -3,6 +3,7 @@
 #include <memory>
 #include <span>
 
+#include "worker/heuristics/sub_solver.hpp"
 #include "worker/node_solver.hpp"
 #include "worker/relaxation/relaxation.hpp"
 
@@ -22,7 +23,8 @@ struct HeuristicNode {
 /// They hand their points to SearchContext::offer.
 class HeuristicSchedule {
  public:
-  explicit HeuristicSchedule(SearchContext& context);
+  /// Without a sub-solver the search is itself a heuristic's, and only rounds and dives.
+  HeuristicSchedule(SearchContext& context, std::unique_ptr<SubSolver> sub_solver);
   ~HeuristicSchedule();
 
   /// Call at every node that is about to be branched on, and at the root of a nonconvex problem whatever its outcome.
@@ -30,6 +32,14 @@ class HeuristicSchedule {
   void run(const HeuristicNode& node, Relaxation& relaxation);
   /// Rounding alone, whether or not it is due.
   void round(const HeuristicNode& node, Relaxation& relaxation);
+
+  /// One more run of some heuristic, at the root and different on each worker. False if there is none to try.
+  bool keep_looking(Relaxation& relaxation);
+  /// Keeps the exploration of a nonconvex root short, for a caller that goes on with keep_looking.
+  void defer_exploration();
+  /// Whether the search for other local optima has yet to run out of patience. Until then, a search without a proof
+  /// should not end.
+  bool is_hopeful() const;
 
  private:
   struct Implementation;

@@ -10,8 +10,6 @@
 namespace minlp {
 namespace {
 
-/// What an iteration of GRG costs in those of the LP, where both are in use.
-constexpr double grg_over_lp = 3;
 constexpr double work_of_a_propagation = 0.5;
 /// A solve that has begun may pass the budget by this many iterations, and as many more for each variable.
 constexpr double overdraft = 200;
@@ -26,14 +24,16 @@ constexpr std::size_t most_remembered = 100'000;
 
 }  // namespace
 
-HeuristicWorkspace::HeuristicWorkspace(SearchContext& search)
+HeuristicWorkspace::HeuristicWorkspace(SearchContext& search, SubSolver* sub_solver)
     : context(search),
       model(search.problem().model),
       convex(search.problem().convex),
       discrete(discrete_variables(model)),
       random(Random::mix(search.options().seed) ^ Random::mix(~static_cast<std::uint64_t>(search.worker_index()))),
       box(model, search.options().levers.propagation),
-      pseudocosts(model.variable_count()) {
+      pseudocosts(model.variable_count()),
+      sub_solver_(sub_solver),
+      unit_(convex && search.statistics().lp_iterations > 0 ? 1 / grg_over_lp : 1) {
   for (const Variable& variable : model.variables) {
     root_lower_.push_back(variable.lower);
     root_upper_.push_back(variable.upper);
@@ -42,10 +42,8 @@ HeuristicWorkspace::HeuristicWorkspace(SearchContext& search)
 
 double HeuristicWorkspace::work() const {
   const Statistics& statistics = context.statistics();
-  const double work_of_a_grg_iteration = statistics.lp_iterations > 0 ? grg_over_lp : 1;
-  return static_cast<double>(statistics.lp_iterations) + other_work_ +
-         work_of_a_grg_iteration * static_cast<double>(statistics.grg_iterations) +
-         work_of_a_solve * static_cast<double>(statistics.nodes) +
+  return work_in({.grg_iterations = statistics.grg_iterations, .lp_iterations = statistics.lp_iterations}) / unit_ +
+         other_work_ + work_of_a_solve * static_cast<double>(statistics.nodes) +
          work_of_a_propagation * static_cast<double>(box.propagations());
 }
 
@@ -123,6 +121,15 @@ bool HeuristicWorkspace::fix_in_turn(std::span<const int> order, std::span<const
     if (!fixes_neighbour(side) && !fixes_neighbour(-side)) return false;
   }
   return true;
+}
+
+bool HeuristicWorkspace::search(SubProblem problem) {
+  const double before = work();
+  problem.work = std::max(0.0, work_left()) * unit_;
+  const SubResult result = sub_solver_->solve(std::move(problem));
+  // Its iterations are in the statistics, but were cheaper than those of the whole model.
+  charge(result.work / unit_ - (work() - before));
+  return result.is_complete;
 }
 
 std::int64_t HeuristicWorkspace::iteration_limit() const {

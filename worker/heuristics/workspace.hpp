@@ -8,20 +8,20 @@
 
 #include "worker/branching/pseudocosts.hpp"
 #include "worker/heuristics/random.hpp"
+#include "worker/heuristics/sub_solver.hpp"
 #include "worker/heuristics/trial_box.hpp"
+#include "worker/heuristics/work.hpp"
 #include "worker/node_solver.hpp"
 #include "worker/relaxation/grg_relaxation.hpp"
 #include "worker/relaxation/relaxation.hpp"
 
 namespace minlp {
 
-/// Work is counted in iterations, so that a search can be repeated. Starting a solve counts as this many.
-inline constexpr double work_of_a_solve = 4;
-
 /// What one worker's heuristics share: a box to narrow, an NLP solver, random numbers, and the account of their work.
 class HeuristicWorkspace {
  public:
-  explicit HeuristicWorkspace(SearchContext& search);
+  /// The sub-solver may be null if no heuristic calls `search`.
+  HeuristicWorkspace(SearchContext& search, SubSolver* sub_solver);
 
   SearchContext& context;
   const Model& model;
@@ -57,12 +57,17 @@ class HeuristicWorkspace {
   std::span<const double> completed() const { return fixed_lower_ == fixed_upper_ ? fixed_lower_ : nlp_->x(); }
   /// Fixes the variables of `order` in turn, each as near to its target as propagation allows. False at a dead end.
   bool fix_in_turn(std::span<const int> order, std::span<const double> target, double cutoff);
+  /// Hands a sub-problem to the real search, with what is left of the budget. True if it was searched to the end.
+  bool search(SubProblem problem);
 
  private:
   NlpResult solve(Relaxation& relaxation, NlpRequest request);
   bool is_new_assignment();
   bool has_run_away(const NlpResult& result, std::span<const double> x) const;
 
+  SubSolver* sub_solver_;
+  /// The unit of work, in iterations of GRG: that of the LP where the tree runs on one.
+  double unit_;
   std::vector<double> root_lower_, root_upper_;
   std::vector<double> fixed_lower_, fixed_upper_;
   std::optional<GrgRelaxation> nlp_;

@@ -6,6 +6,7 @@
 
 #include "worker/branching/distance_rule.hpp"
 #include "worker/branching/ordered_sets.hpp"
+#include "worker/search/sub_search.hpp"
 
 namespace minlp {
 namespace {
@@ -32,7 +33,7 @@ NodeProcessor::NodeProcessor(SearchContext& context, GrgRelaxation& nlp, Branchi
       cutoff_(context),
       nlp_(nlp),
       rule_(rule),
-      heuristics_(context),
+      heuristics_(context, make_sub_search(context)),
       box_(model_, context.options().levers.propagation, nogoods),
       node_fixing_(model_),
       root_fixing_(model_) {}

@@ -165,7 +165,7 @@ TEST(SmallTree, MatchesEnumerationWhenItIsLeftToFinish) {
     const RandomModel random = random_convex_model(seed);
     Rig rig(random.model, true);
     GrgRelaxation relaxation(rig);
-    HeuristicWorkspace workspace(rig);
+    HeuristicWorkspace workspace(rig, nullptr);
     workspace.allow(1e6);
     workspace.enter_root();
     EXPECT_TRUE(SmallTree(workspace, relaxation, prefer_nearest).search(nullptr, 1'000'000)) << seed;

@@ -7,6 +7,7 @@
 
 #include "worker/heuristics/heuristic.hpp"
 #include "worker/relaxation/grg_relaxation.hpp"
+#include "worker/search/sub_search.hpp"
 
 namespace minlp::test {
 
@@ -53,7 +54,7 @@ class Rig final : public SearchContext {
   void run_schedule(int nodes = 0) {
     GrgRelaxation relaxation(*this);
     HeuristicNode node = solve_root(relaxation);
-    HeuristicSchedule schedule(*this);
+    HeuristicSchedule schedule(*this, make_sub_search(*this));
     schedule.run(node, relaxation);
     node.depth = 1;
     for (int k = 0; k < nodes; ++k) {
@@ -66,7 +67,8 @@ class Rig final : public SearchContext {
   void run(std::unique_ptr<Heuristic> (*make)(HeuristicWorkspace&), int times) {
     GrgRelaxation relaxation(*this);
     const HeuristicNode node = solve_root(relaxation);
-    HeuristicWorkspace workspace(*this);
+    const std::unique_ptr<SubSolver> sub_solver = make_sub_search(*this);
+    HeuristicWorkspace workspace(*this, sub_solver.get());
     const std::unique_ptr<Heuristic> heuristic = make(workspace);
     for (int k = 0; k < times && heuristic->is_ready(); ++k) {
       workspace.allow(budget);

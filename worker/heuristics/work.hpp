@@ -1,0 +1,18 @@
+#pragma once
+
+#include "common/search/result.hpp"
+
+namespace minlp {
+
+/// Work is counted in iterations, so that a search can be repeated. Starting a solve counts as this many.
+inline constexpr double work_of_a_solve = 4;
+/// What an iteration of GRG costs in those of the LP.
+inline constexpr double grg_over_lp = 3;
+
+/// In iterations of GRG.
+inline double work_in(const Statistics& statistics) {
+  return static_cast<double>(statistics.grg_iterations) + static_cast<double>(statistics.lp_iterations) / grg_over_lp +
+         work_of_a_solve * static_cast<double>(statistics.nodes);
+}
+
+}  // namespace minlp

@@ -1,0 +1,144 @@
+#include "worker/search/sub_search.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "common/presolve/presolve.hpp"
+#include "common/search/gap.hpp"
+#include "common/search/node_queue.hpp"
+#include "worker/heuristics/work.hpp"
+#include "worker/search/automatic_solver.hpp"
+
+namespace minlp {
+namespace {
+
+/// A sub-problem's last digits are not worth a tree.
+constexpr double least_relative_gap = 1e-3;
+/// A plunge goes on while its bound is within this share of the way from the best bound to the cutoff.
+constexpr double plunge_reach = 0.5;
+/// Copying and presolving a model cost about as much as this many of its iterations.
+constexpr double work_of_presolve = 60;
+/// An iteration of a sub-problem is cheaper in proportion to its size, down to this.
+constexpr double least_price = 0.15;
+
+double size_of(const Model& model) { return model.variable_count() + model.row_count() + model.graph.size(); }
+
+Options options_for(const SubProblem& sub, const Options& outer) {
+  Options options{.global = GlobalEffort::off,
+                  .levers = outer.levers,
+                  .relative_gap = outer.relative_gap,
+                  .absolute_gap = outer.absolute_gap,
+                  .assume_convex = sub.is_convex,
+                  .deterministic = outer.deterministic,
+                  .seed = outer.seed};
+  options.levers.probing = options.levers.symmetry = false;
+  return options;
+}
+
+/// A whole search in one thread, with neither master nor messages.
+class SubContext final : public SearchContext {
+ public:
+  SubContext(const SearchContext& outer, const Problem& problem, const Options& options, const SubProblem& sub)
+      : outer_(outer), problem_(problem), options_(options), sub_(sub), stop_(outer.stop()), cutoff_(sub.cutoff) {}
+
+  /// True if no node is left.
+  bool search() {
+    const std::unique_ptr<NodeSolver> solver = make_automatic_solver(*this);
+    std::vector<Subproblem> plunge{{.tree = problem_.convex ? Tree::proving : Tree::local}};
+    while (const std::optional<Subproblem> node = take_next(plunge)) {
+      if (stop().reached()) return false;
+      NodeOutcome outcome;
+      solver->solve(*node, outcome);
+      if (outcome.interrupted || outcome.unbounded) return false;
+      if (!outcome.is_put_off) ++statistics_.nodes;
+      if (outcome.children.empty()) continue;
+      queue_.absorb(plunge);
+      plunge = std::move(outcome.children);
+      for (Subproblem& child : plunge) child.tree = node->tree;
+    }
+    return true;
+  }
+
+  const Problem& problem() const override { return problem_; }
+  const Options& options() const override { return options_; }
+  /// The budget is noticed whenever the rule is asked for, which is at least once for each solve.
+  const StopRule& stop() const override {
+    if (is_satisfied_ || work_in(statistics_) >= sub_.work) stop_.deadline = StopRule::Clock::time_point::min();
+    return stop_;
+  }
+  int worker_index() const override { return outer_.worker_index(); }
+  const Solution* incumbent() const override { return incumbent_ ? &*incumbent_ : nullptr; }
+  double cutoff() const override { return cutoff_; }
+  Statistics& statistics() override { return statistics_; }
+  Profile& profile() override { return profile_; }
+
+  std::optional<double> offer(std::span<const double> x) override {
+    std::optional<Solution> solution = problem_.verify(x);
+    if (!solution) return std::nullopt;
+    const double value = solution->objective;
+    if (incumbent_ && incumbent_->objective <= value) return value;
+    incumbent_ = std::move(solution);
+    if (value >= sub_.cutoff) return value;
+    cutoff_ = std::min(cutoff_for(value, options_), value - least_relative_gap * std::abs(value));
+    if (!sub_.on_point(problem_.original_point(incumbent_->x))) is_satisfied_ = true;
+    return value;
+  }
+
+ private:
+  std::optional<Subproblem> take_next(std::vector<Subproblem>& plunge) {
+    prune_nodes(plunge, cutoff_);
+    const double best = queue_.best_bound();
+    if (!plunge.empty() && best < cutoff_ && plunge.back().rank() - best > plunge_reach * (cutoff_ - best)) {
+      queue_.absorb(plunge);
+    }
+    if (plunge.empty()) return queue_.best_bound() < cutoff_ ? std::optional(queue_.pop(!incumbent_)) : std::nullopt;
+    Subproblem node = std::move(plunge.back());
+    plunge.pop_back();
+    return node;
+  }
+
+  const SearchContext& outer_;
+  const Problem& problem_;
+  const Options& options_;
+  const SubProblem& sub_;
+  mutable StopRule stop_;
+  double cutoff_;
+  bool is_satisfied_ = false;
+  std::optional<Solution> incumbent_;
+  Statistics statistics_;
+  Profile profile_;
+  NodeQueue queue_;
+};
+
+class SubSearch final : public SubSolver {
+ public:
+  explicit SubSearch(SearchContext& context) : context_(context) {}
+
+  SubResult solve(SubProblem sub) override {
+    const Options options = options_for(sub, context_.options());
+    PresolveReport report;
+    const Problem problem = presolve(std::move(sub.model), options, context_.stop(), report);
+    if (report.abandoned || problem.infeasible) return {problem.infeasible, work_of_presolve};
+    const double price = std::max(least_price, size_of(problem.model) / size_of(context_.problem().model));
+    sub.work /= price;
+    SubContext context(context_, problem, options, sub);
+    const bool is_complete = context.search();
+    context_.statistics().grg_iterations += context.statistics().grg_iterations;
+    context_.statistics().lp_iterations += context.statistics().lp_iterations;
+    return {is_complete, work_of_presolve + price * work_in(context.statistics())};
+  }
+
+ private:
+  SearchContext& context_;
+};
+
+}  // namespace
+
+std::unique_ptr<SubSolver> make_sub_search(SearchContext& context) {
+  if (dynamic_cast<SubContext*>(&context) != nullptr) return nullptr;
+  return std::make_unique<SubSearch>(context);
+}
+
+}  // namespace minlp
