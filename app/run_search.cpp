@@ -54,7 +54,8 @@ class Ranks final : public Cluster {
     settled.threads = threads_per_rank(options);
     warn(hooks, binding_advice(settled.threads));
     if (!options.checkpoint_file.empty()) warn(hooks, check_checkpoint_path(options));
-    SearchState state = options.resume_file.empty() ? initial_state(problem) : resume_from_checkpoint(options, problem);
+    SearchState state =
+        options.resume_file.empty() ? initial_state(problem) : resume_from_checkpoint(options, problem, hooks);
     plant_missing_trees(problem, options, state);
     return lead_search(exchange_, ++jobs_, problem, settled, std::move(state), stop, hooks, make_node_solver);
   }

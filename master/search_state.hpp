@@ -27,6 +27,7 @@ struct Findings {
   Statistics statistics;
   std::int64_t peak_open_nodes = 0;
   std::vector<int> lack_bounds;  ///< As in SearchResult.
+  bool has_old_bounds = false;   ///< Some go back to a version 1 checkpoint.
 
   double incumbent_value() const { return incumbent ? incumbent->objective : infinity; }
 };

@@ -22,14 +22,16 @@ std::vector<Letter> Exchange::poll(double seconds) {
   if (size() == 1) return arrivals;
 
   for (const auto& [to, packet] : departures) {
-    const auto bytes = std::make_shared<const std::string>(encode(packet));
+    const auto bytes = std::make_shared<const std::string>(encode(packet, links_[to == all_other_ranks ? rank() : to]));
     if (to != all_other_ranks) {
       channel_->send(to, bytes);
     } else {
       for (int other = 1; other < size(); ++other) channel_->send((rank() + other) % size(), bytes);
     }
   }
-  for (const Channel::Parcel& parcel : channel_->receive()) arrivals.push_back({parcel.from, decode(parcel.bytes)});
+  for (const Channel::Parcel& parcel : channel_->receive()) {
+    arrivals.push_back({parcel.from, decode(parcel.bytes, links_[parcel.from])});
+  }
 
   const bool is_quiet = departures.empty() && arrivals.empty();
   nap_ =

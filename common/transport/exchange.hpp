@@ -24,7 +24,7 @@ struct Letter {
 class Exchange {
  public:
   /// Without a channel this process is alone.
-  explicit Exchange(std::unique_ptr<Channel> channel) : channel_(std::move(channel)) {}
+  explicit Exchange(std::unique_ptr<Channel> channel) : channel_(std::move(channel)), links_(size()) {}
 
   int rank() const { return channel_ ? channel_->rank() : 0; }
   int size() const { return channel_ ? channel_->size() : 1; }
@@ -38,6 +38,7 @@ class Exchange {
 
  private:
   std::unique_ptr<Channel> channel_;
+  RowLinks links_;
   Mailbox<Letter> outbox_;
   double nap_ = 0;
 };

@@ -62,7 +62,7 @@ class StringReader final : public std::streambuf {
 template <class Archive>
 class PacketTransfer {
  public:
-  explicit PacketTransfer(Archive& archive) : archive_(archive) {}
+  PacketTransfer(Archive& archive, RowLink* rows) : archive_(archive), rows_(rows) {}
 
   template <class... Alternatives>
   void operator()(std::variant<Alternatives...>& variant) {
@@ -122,11 +122,7 @@ class PacketTransfer {
     if constexpr (is_loading<Archive>) profile.insert(entries.begin(), entries.end());
   }
 
-  void operator()(NodeBatch& batch) {
-    NodeTransfer transfer_nodes(archive_);
-    transfer_nodes(batch.stack);
-    transfer_nodes(batch.queued);
-  }
+  void operator()(NodeBatch& batch) { NodeTransfer(archive_, rows_)(batch); }
 
   void operator()(Incumbent& incumbent) { transfer_pointee(archive_, incumbent.solution); }
   void operator()(Iterate& iterate) { transfer(archive_, iterate.objective, iterate.infeasibility); }
@@ -138,24 +134,35 @@ class PacketTransfer {
 
  private:
   Archive& archive_;
+  RowLink* rows_;
 };
 
-}  // namespace
-
-std::string encode(const Packet& packet) {
+template <class Value>
+std::string to_bytes(const Value& value, RowLink* rows) {
   StringWriter writer;
   boost::archive::binary_oarchive archive(writer, archive_flags);
-  PacketTransfer{archive}(const_cast<Packet&>(packet));
+  PacketTransfer(archive, rows)(const_cast<Value&>(value));
   return std::move(writer.bytes);
 }
 
-Packet decode(const std::string& bytes) {
+template <class Value>
+Value from_bytes(const std::string& bytes, RowLink* rows) {
   StringReader reader(bytes);
   boost::archive::binary_iarchive archive(reader, archive_flags);
-  Packet packet;
-  PacketTransfer{archive}(packet);
-  return packet;
+  Value value;
+  PacketTransfer(archive, rows)(value);
+  return value;
 }
+
+}  // namespace
+
+std::string encode(const Packet& packet, RowLink& rows) { return to_bytes(packet, &rows); }
+
+Packet decode(const std::string& bytes, RowLink& rows) { return from_bytes<Packet>(bytes, &rows); }
+
+std::string encode_nodes(const NodeBatch& nodes) { return to_bytes(nodes, nullptr); }
+
+NodeBatch decode_nodes(const std::string& bytes) { return from_bytes<NodeBatch>(bytes, nullptr); }
 
 std::string encode_problem(const Problem& problem) {
   StringWriter writer;

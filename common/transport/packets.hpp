@@ -6,6 +6,7 @@
 
 #include "common/search/options.hpp"
 #include "common/transport/messages.hpp"
+#include "common/transport/row_link.hpp"
 
 namespace minlp {
 
@@ -42,9 +43,14 @@ struct Failure {
 /// What travels between rank 0 and another rank.
 using Packet = std::variant<Job, Delivery, EndOfJob, Farewell, Answer, Failure>;
 
-/// By Boost.Serialization, for processes that run the same build on the same kind of machine.
-std::string encode(const Packet& packet);
-Packet decode(const std::string& bytes);
+/// By Boost.Serialization, for processes that run the same build on the same kind of machine. Packets that
+/// hold nodes must be decoded in the order of their encoding, at the other end of the link.
+std::string encode(const Packet& packet, RowLink& rows);
+Packet decode(const std::string& bytes, RowLink& rows);
+
+/// Without their warm starts.
+std::string encode_nodes(const NodeBatch& nodes);
+NodeBatch decode_nodes(const std::string& bytes);
 
 std::string encode_problem(const Problem& problem);
 /// Black boxes cannot be sent, so they are taken from `known`.

@@ -1,11 +1,9 @@
 #pragma once
 
-#include <stdexcept>
-#include <string>
-
 #include "common/presolve/problem.hpp"
+#include "common/transport/stored_graph.hpp"
 
-// The fields of a problem, for Boost's archives and for the checkpoint's. A change here changes the checkpoint format.
+// The fields of a problem, for Boost's archives. Checkpoints have records of their own, so these may change freely.
 // The structured bindings stop compiling when a struct gains a member, so that none is forgotten.
 
 namespace minlp {
@@ -24,10 +22,6 @@ int transfer_count(Archive& archive, std::size_t count) {
   auto value = static_cast<int>(count);
   transfer(archive, value);
   return value;
-}
-
-inline void require_stored(bool condition, const char* what) {
-  if (!condition) throw std::runtime_error(std::string("it holds an impossible ") + what);
 }
 
 template <class Archive>
@@ -62,24 +56,6 @@ void serialize(Archive& archive, SpecialOrderedSet& set, unsigned /*version*/) {
   transfer(archive, type, variables, weights);
 }
 
-/// An expression graph as plain data. Its black boxes are only named.
-struct StoredGraph {
-  struct Node {
-    Op op = Op::constant;
-    int index = 0;
-    double value = 0;
-    std::vector<ExprId> operands;
-  };
-  std::vector<std::string> black_boxes;
-  std::vector<Node> nodes;
-
-  static StoredGraph of(const ExpressionGraph& graph);
-  /// Fills an empty graph, and brings the functions' expressions in line with it. Black boxes are taken from `known`.
-  /// Throws if anything is out of range.
-  void restore(ExpressionGraph& graph, std::span<Function* const> functions, int variable_count,
-               std::span<const BlackBox> known) const;
-};
-
 template <class Archive>
 void serialize(Archive& archive, StoredGraph::Node& node, unsigned /*version*/) {
   transfer(archive, node.op);
@@ -100,9 +76,7 @@ template <class Archive>
 void transfer_model(Archive& archive, Model& model, std::span<const BlackBox> known) {
   auto& [name, graph, variables, rows, ordered_sets, objective_name, objective, sense] = model;
   transfer(archive, name, variables, rows, ordered_sets, objective_name, objective, sense);
-  std::vector<Function*> functions{&objective};
-  for (Row& row : rows) functions.push_back(&row.body);
-  transfer_graph(archive, graph, functions, model.variable_count(), known);
+  transfer_graph(archive, graph, functions_of(model), model.variable_count(), known);
 }
 
 /// Saving changes nothing. Loading needs an empty problem, and takes its black boxes from `known`.
@@ -114,9 +88,7 @@ void transfer_problem(Archive& archive, Problem& problem, std::span<const BlackB
   if (infeasible) return;
   transfer_model(archive, model, known);
   transfer(archive, to_original.variables);
-  std::vector<Function*> functions;
-  for (Function& function : to_original.variables) functions.push_back(&function);
-  transfer_graph(archive, to_original.graph, functions, model.variable_count(), known);
+  transfer_graph(archive, to_original.graph, functions_of(to_original), model.variable_count(), known);
 }
 
 }  // namespace minlp

@@ -4,9 +4,10 @@
 #include <unordered_map>
 #include <vector>
 
-#include "common/search/result.hpp"
-#include "common/search/subproblem.hpp"
+#include "common/search/shared_paths.hpp"
+#include "common/transport/messages.hpp"
 #include "common/transport/problem_fields.hpp"
+#include "common/transport/row_link.hpp"
 
 // The fields of a search's state, on the same terms as those of a problem.
 
@@ -15,12 +16,6 @@ namespace minlp {
 template <class Archive>
 void serialize(Archive& archive, BoundChange& change, unsigned /*version*/) {
   transfer(archive, change.variable, change.lower, change.upper);
-}
-
-template <class Archive>
-void serialize(Archive& archive, WarmStart& start, unsigned /*version*/) {
-  [[maybe_unused]] auto& [x, status, multipliers, unsent_lp_basis] = start;
-  transfer(archive, x, status, multipliers);
 }
 
 template <class Archive>
@@ -50,108 +45,69 @@ void transfer_pointee(Archive& archive, std::shared_ptr<const Value>& pointer) {
   }
 }
 
-/// Saves or loads nodes so that each path and each x_pp is stored once, and shared again afterwards. Both are numbered
-/// from 1 as they first appear; 0 is null.
+/// Saves or loads nodes so that each path and each x_pp is sent once, and shared again afterwards.
 template <class Archive>
 class NodeTransfer {
  public:
-  explicit NodeTransfer(Archive& archive) : archive_(archive) {}
+  /// Without `rows`, warm starts are left out.
+  NodeTransfer(Archive& archive, RowLink* rows) : archive_(archive), rows_(rows) {}
 
-  void operator()(std::vector<Subproblem>& nodes) {
-    find_forks(nodes);
-    const int count = transfer_count(archive_, nodes.size());
-    for (int k = 0; k < count; ++k) {
-      Subproblem& node = is_loading<Archive> ? nodes.emplace_back() : nodes[k];
-      auto& [path, start, branch, direction, depth, distance, bound, objective, estimate, columns_id, stage, tree,
-             steps_outward] = node;
-      if constexpr (is_loading<Archive>) {
-        path = load_path();
-        start = load_start();
-      } else {
-        save_path(path.get());
-        save_start(start.get());
-      }
-      if constexpr (requires { archive_.get_flags(); }) {
-        transfer(archive_, branch, direction, depth, distance, bound, objective, estimate, columns_id, stage, tree,
-                 steps_outward);
-        continue;
-      }
-      double rank = node.rank();
-      transfer(archive_, branch, direction, depth, distance, rank, estimate, bound, steps_outward);
-      if constexpr (is_loading<Archive>) {
-        objective = rank;
-        tree = rank > bound ? Tree::local : Tree::proving;
-      }
+  void operator()(NodeBatch& batch) {
+    cutter_.expect(batch.stack);
+    cutter_.expect(batch.queued);
+    for (std::vector<Subproblem>* nodes : {&batch.stack, &batch.queued}) {
+      nodes->resize(transfer_count(archive_, nodes->size()));
+      for (Subproblem& node : *nodes) transfer_node(node);
     }
   }
 
  private:
-  struct Link {
-    int number = -1;
-    bool is_fork = false;
-  };
+  void transfer_node(Subproblem& node) {
+    auto& [path, start, branch, direction, depth, distance, bound, objective, estimate, columns_id, stage, tree,
+           steps_outward] = node;
+    transfer_path(path);
+    if (rows_ != nullptr) transfer_start(start);
+    transfer(archive_, branch, direction, depth, distance, bound, objective, estimate, columns_id, stage, tree,
+             steps_outward);
+  }
 
-  /// A fork is a link where a node's path ends or two paths part.
-  void find_forks(const std::vector<Subproblem>& nodes) {
-    for (const Subproblem& node : nodes) {
-      const BoundPath* link = node.path.get();
-      while (links_.emplace(link, Link()).second) link = link->parent.get();
-      links_[link].is_fork = links_[node.path.get()].is_fork = true;
+  void transfer_path(std::shared_ptr<const BoundPath>& path) {
+    PathTail tail = is_loading<Archive> ? PathTail() : cutter_.cut(path.get());
+    transfer(archive_, tail.ancestor);
+    tail.pieces.resize(transfer_count(archive_, tail.pieces.size()));
+    for (std::vector<BoundChange>& piece : tail.pieces) transfer(archive_, piece);
+    if constexpr (is_loading<Archive>) path = joiner_.join(std::move(tail));
+  }
+
+  /// Starts are numbered from 1 as they first appear; 0 is null.
+  void transfer_start(std::shared_ptr<const WarmStart>& start) {
+    if constexpr (is_loading<Archive>) {
+      const int number = transfer_count(archive_, 0);
+      if (number == std::ssize(starts_)) {
+        auto loaded = std::make_shared<WarmStart>();
+        transfer_fields(*loaded);
+        starts_.push_back(std::move(loaded));
+      }
+      start = starts_.at(number);
+    } else {
+      const auto [entry, is_new] = numbers_.emplace(start.get(), std::ssize(numbers_));
+      transfer(archive_, entry->second);
+      if (is_new) transfer_fields(const_cast<WarmStart&>(*start));
     }
   }
 
-  /// The nearest ancestor that has been saved, then the links below it. Those between two forks are saved as one, so
-  /// the master's work on a message hardly grows with the depth of the tree.
-  void save_path(const BoundPath* path) {
-    std::vector<const BoundPath*> unsaved;
-    int forks = 0;
-    for (; links_[path].number < 0; path = path->parent.get()) {
-      unsaved.push_back(path);
-      forks += links_[path].is_fork ? 1 : 0;
-    }
-    transfer(archive_, links_[path].number, forks);
-    std::vector<BoundChange> changes;
-    for (auto link = unsaved.rbegin(); link != unsaved.rend(); ++link) {
-      changes.insert(changes.end(), (*link)->changes.begin(), (*link)->changes.end());
-      if (!links_[*link].is_fork) continue;
-      transfer(archive_, changes);
-      changes.clear();
-      links_[*link].number = ++saved_paths_;
-    }
-  }
-
-  std::shared_ptr<const BoundPath> load_path() {
-    const int ancestor = transfer_count(archive_, 0);
-    require_stored(0 <= ancestor && ancestor < std::ssize(paths_), "path");
-    std::shared_ptr<const BoundPath> path = paths_[ancestor];
-    for (int links = transfer_count(archive_, 0); links > 0; --links) {
-      std::vector<BoundChange> changes;
-      transfer(archive_, changes);
-      path = paths_.emplace_back(std::make_shared<const BoundPath>(std::move(path), std::move(changes)));
-    }
-    return path;
-  }
-
-  void save_start(const WarmStart* start) {
-    const auto [entry, is_new] = start_numbers_.emplace(start, static_cast<int>(start_numbers_.size()));
-    transfer(archive_, entry->second);
-    if (is_new) transfer(archive_, *start);
-  }
-
-  std::shared_ptr<const WarmStart> load_start() {
-    const int number = transfer_count(archive_, 0);
-    require_stored(0 <= number && number <= std::ssize(starts_), "warm start");
-    if (number < std::ssize(starts_)) return starts_[number];
-    auto start = std::make_shared<WarmStart>();
-    transfer(archive_, *start);
-    return starts_.emplace_back(std::move(start));
+  void transfer_fields(WarmStart& start) {
+    auto& [x, status, multipliers, lp_basis] = start;
+    std::string packed = lp_basis ? rows_->pack(*lp_basis) : "";
+    transfer(archive_, x, status, multipliers, packed);
+    if (is_loading<Archive> && !packed.empty()) lp_basis = rows_->unpack(packed);
   }
 
   Archive& archive_;
-  std::unordered_map<const BoundPath*, Link> links_{{nullptr, {.number = 0}}};
-  int saved_paths_ = 0;
-  std::unordered_map<const WarmStart*, int> start_numbers_{{nullptr, 0}};
-  std::vector<std::shared_ptr<const BoundPath>> paths_{nullptr};
+  RowLink* rows_;
+  PathCutter cutter_;
+  PathJoiner joiner_;
+  std::unordered_map<const WarmStart*, int> numbers_{{nullptr, 0}};
   std::vector<std::shared_ptr<const WarmStart>> starts_{nullptr};
 };
 

@@ -13,6 +13,7 @@
 
 #include "master/checkpoint/format.hpp"
 #include "master/checkpoint/model_difference.hpp"
+#include "master/checkpoint/old_versions.hpp"
 
 namespace minlp {
 namespace {
@@ -120,12 +121,16 @@ void write_checkpoint(const std::string& path, const Problem& problem, const Sea
   }
 }
 
-SearchState resume_from_checkpoint(const Options& options, Problem& problem) {
+SearchState resume_from_checkpoint(const Options& options, Problem& problem, const SearchHooks& hooks) {
   try {
-    auto [stored, state] =
+    Checkpoint checkpoint =
         decode_checkpoint(read_checkpoint_bytes(options.resume_file), problem.original.graph.black_boxes());
+    auto& [version, stored, state] = checkpoint;
     if (const auto difference = first_difference(problem.original, stored.original)) {
       throw ModelError("it belongs to another model: " + *difference);
+    }
+    if (const auto warning = withdraw_old_claims(checkpoint, problem); warning && hooks.on_warning) {
+      hooks.on_warning(fmt::format("{}: {}", options.resume_file, *warning));
     }
     if (state.findings.incumbent && !stored.verify(state.findings.incumbent->x)) {
       throw ModelError("its incumbent is not feasible in this model");

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "common/search/hooks.hpp"
 #include "master/search_state.hpp"
 
 namespace minlp {
@@ -16,6 +17,6 @@ void write_checkpoint(const std::string& path, const Problem& problem, const Sea
 
 /// The state in options.resume_file, fit for options.method. Replaces all of `problem` but its original model by what
 /// the checkpoint holds. Throws ModelError if the file is damaged or belongs to another model.
-SearchState resume_from_checkpoint(const Options& options, Problem& problem);
+SearchState resume_from_checkpoint(const Options& options, Problem& problem, const SearchHooks& hooks = {});
 
 }  // namespace minlp

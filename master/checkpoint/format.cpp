@@ -7,14 +7,12 @@
 #include <cmath>
 #include <unordered_set>
 
-#include "common/transport/search_fields.hpp"
-#include "master/checkpoint/portable_archive.hpp"
+#include "common/transport/stored_graph.hpp"
+#include "master/checkpoint/records.hpp"
 
 namespace minlp {
 namespace {
 
-// A new version keeps the code that reads the old ones.
-constexpr std::uint32_t format_version = 1;
 // Far above any real count, and far enough below overflow to go on counting.
 constexpr std::int64_t largest_count = std::int64_t{1} << 60;
 constexpr int largest_depth = 1 << 30;
@@ -26,17 +24,8 @@ std::uint32_t extend_checksum(std::uint32_t checksum, std::string_view bytes) {
 std::uint32_t word_at(std::string_view bytes) {
   std::uint32_t word = 0;
   PortableReader reader(bytes);
-  transfer(reader, word);
+  reader.scalar(word);
   return word;
-}
-
-template <class Archive>
-void transfer_state(Archive& archive, SearchState& state, Tree tree) {
-  auto& [incumbent, trees, unbounded, statistics, peak_open_nodes, lack_bounds] = state.findings;
-  transfer_pointee(archive, incumbent);
-  transfer(archive, trees[tree].closed_bound, unbounded, statistics, peak_open_nodes);
-  if (is_loading<Archive>) trees[tree] = {true, trees[tree].closed_bound, statistics.dropped_nodes};
-  NodeTransfer{archive}(state.open);
 }
 
 bool is_ascending(const std::vector<double>& values) {
@@ -46,11 +35,8 @@ bool is_ascending(const std::vector<double>& values) {
 bool is_variable(const Model& model, int j) { return 0 <= j && j < model.variable_count(); }
 
 void validate(const Model& model) {
-  require_stored(model.sense <= Sense::maximise, "sense");
   for (const Variable& variable : model.variables) {
-    require_stored(variable.domain <= Domain::finite_set && !std::isunordered(variable.lower, variable.upper) &&
-                       is_ascending(variable.values),
-                   "domain");
+    require_stored(!std::isunordered(variable.lower, variable.upper) && is_ascending(variable.values), "domain");
   }
   for (const SpecialOrderedSet& set : model.ordered_sets) {
     require_stored((set.type == 1 || set.type == 2) && set.weights.size() == set.variables.size() &&
@@ -59,23 +45,27 @@ void validate(const Model& model) {
   }
 }
 
-void validate(const std::vector<Subproblem>& nodes, const Model& model) {
-  const auto is_sound = [&](const BoundChange& change) {
-    return is_variable(model, change.variable) && !std::isunordered(change.lower, change.upper);
-  };
-  const auto is_status = [](BasisStatus status) { return status <= BasisStatus::at_upper; };
-  std::unordered_set<const BoundPath*> checked{nullptr};
-  for (const Subproblem& node : nodes) {
-    for (const BoundPath* link = node.path.get(); checked.insert(link).second; link = link->parent.get()) {
+void validate(const SearchState& state, const Problem& problem) {
+  const Model& model = problem.model;
+  PerTree<std::unordered_set<const BoundPath*>> checked{{nullptr}, {nullptr}};
+  for (const Subproblem& node : state.open) {
+    // Only the spatial search has auxiliary columns, and it checks their numbers itself.
+    const bool has_columns = node.tree != first_tree(problem);
+    const auto is_sound = [&](const BoundChange& change) {
+      return (has_columns ? change.variable >= 0 : is_variable(model, change.variable)) &&
+             !std::isunordered(change.lower, change.upper);
+    };
+    require_stored(state.findings.trees[node.tree].is_planted && !(problem.convex && has_columns), "tree");
+    for (const BoundPath* link = node.path.get(); checked[node.tree].insert(link).second; link = link->parent.get()) {
       require_stored(std::ranges::all_of(link->changes, is_sound), "bound");
     }
     require_stored(is_sound(node.branch) || (node.branch.variable == -1 && !node.steps_outward), "branch");
-    require_stored(!node.steps_outward || (node.direction != 0 && model.variables[node.branch.variable].is_discrete()),
+    require_stored(!node.steps_outward ||
+                       (!has_columns && node.direction != 0 && model.variables[node.branch.variable].is_discrete()),
                    "branch");
     require_stored(std::abs(node.direction) <= 1 && 0 <= node.depth && node.depth < largest_depth &&
                        !std::isunordered(node.bound, node.objective),
                    "node");
-    require_stored(!node.start || std::ranges::all_of(node.start->status, is_status), "basis");
   }
 }
 
@@ -83,15 +73,22 @@ void validate(const std::vector<Subproblem>& nodes, const Model& model) {
 void validate(const Problem& problem, const SearchState& state) {
   validate(problem.original);
   validate(problem.model);
-  validate(state.open, problem.model);
+  validate(state, problem);
   const Findings& findings = state.findings;
   const Statistics& counts = findings.statistics;
   for (const std::int64_t count : {counts.nodes, counts.grg_iterations, counts.lp_iterations,
                                    counts.nodes_without_verdict, counts.dropped_nodes, findings.peak_open_nodes}) {
     require_stored(0 <= count && count < largest_count, "count");
   }
-  require_stored(!std::isnan(findings.trees[first_tree(problem)].closed_bound), "bound");
+  for (const Tree tree : both_trees) {
+    const TreeFindings& found = findings.trees[tree];
+    require_stored(!std::isnan(found.closed_bound) && 0 <= found.dropped_nodes && found.dropped_nodes < largest_count,
+                   "tree");
+  }
+  require_stored(std::ranges::all_of(findings.lack_bounds, [&](int j) { return is_variable(problem.model, j); }),
+                 "variable");
   if (problem.infeasible) return require_stored(state.open.empty() && !findings.incumbent, "search");
+  require_stored(findings.trees[first_tree(problem)].is_planted, "tree");
   require_stored(problem.to_original.variables.size() == problem.original.variables.size(), "map of variables");
   require_stored(!findings.incumbent || (findings.incumbent->x.size() == problem.model.variables.size() &&
                                          std::isfinite(findings.incumbent->objective)),
@@ -112,9 +109,9 @@ std::string_view checked_body(std::string_view bytes) {
     throw ModelError("it is damaged or cut short (its checksum is wrong)");
   }
   const std::uint32_t version = word_at(bytes.substr(checkpoint_signature.size()));
-  if (version != format_version) {
-    throw ModelError(fmt::format("its format has version {} and this release reads version {}; use a newer release",
-                                 version, format_version));
+  if (version < 1 || version > checkpoint_version) {
+    throw ModelError(fmt::format("its format has version {} and this release reads 1 to {}; use a newer release",
+                                 version, checkpoint_version));
   }
   return content.substr(header);
 }
@@ -128,28 +125,21 @@ void encode_checkpoint(const Problem& problem, const SearchState& state,
     checksum = extend_checksum(checksum, bytes);
     sink(bytes);
   });
-  for (const char letter : checkpoint_signature) transfer(writer, letter);
-  transfer(writer, format_version);
-  transfer_problem(writer, const_cast<Problem&>(problem), {});
-  transfer_state(writer, const_cast<SearchState&>(state), first_tree(problem));
+  for (const char letter : checkpoint_signature) writer.scalar(letter);
+  writer.scalar(checkpoint_version);
+  write_records(writer, problem, state);
   writer.flush();
-  const std::uint32_t final_checksum = checksum;
-  transfer(writer, final_checksum);
+  writer.scalar(checksum);
   writer.flush();
 }
 
 Checkpoint decode_checkpoint(std::string_view bytes, std::span<const BlackBox> known) {
   PortableReader reader(checked_body(bytes));
-  Checkpoint checkpoint;
+  Checkpoint checkpoint{word_at(bytes.substr(checkpoint_signature.size()))};
   try {
-    transfer_problem(reader, checkpoint.problem, known);
-    transfer_state(reader, checkpoint.state, first_tree(checkpoint.problem));
+    read_records(reader, checkpoint.version, known, checkpoint.problem, checkpoint.state);
     require_stored(reader.is_at_end(), "ending");
     validate(checkpoint.problem, checkpoint.state);
-    for (Subproblem& node : checkpoint.state.open) {
-      if (checkpoint.problem.convex) node.bound = node.rank();
-      node.tree = checkpoint.problem.convex ? Tree::proving : Tree::local;
-    }
   } catch (const std::runtime_error& error) {
     throw ModelError(error.what());
   }

@@ -14,6 +14,7 @@ inline constexpr std::string_view checkpoint_signature = "minlp_mpi checkpoint\n
 /// The nodes are in the variables of the presolved model, so that is stored too: a release with another presolve can
 /// still resume them.
 struct Checkpoint {
+  std::uint32_t version = 0;
   Problem problem;
   SearchState state;
 };

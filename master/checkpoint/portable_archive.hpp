@@ -1,49 +1,29 @@
 #pragma once
 
 #include <bit>
+#include <concepts>
 #include <cstdint>
 #include <functional>
 #include <stdexcept>
-#include <string>
 #include <string_view>
-#include <type_traits>
 #include <vector>
 
-// Archives with Boost's interface and a format of their own, which no machine and no library version can change:
-// little-endian integers of their declared width, IEEE 754 doubles, and a 32-bit count before each string and vector.
+// Archives with a format of their own, which no machine and no library version can change:
+// little-endian integers of their declared width, and IEEE 754 doubles.
 
 namespace minlp {
 
 static_assert(sizeof(int) == 4 && sizeof(bool) == 1 && sizeof(double) == 8);
 
-template <class Value>
-concept Scalar = std::is_arithmetic_v<Value> || std::is_enum_v<Value>;
-
-template <class Value>
-concept Sequence = std::is_same_v<Value, std::string> || std::is_same_v<Value, std::vector<typename Value::value_type>>;
-
 class PortableWriter {
  public:
-  using is_loading = std::false_type;
   using Sink = std::function<void(std::string_view)>;
 
   /// The bytes go to `sink` piece by piece, so that a large tree is not held twice.
   explicit PortableWriter(Sink sink) : sink_(std::move(sink)) {}
 
-  template <class Value>
-  PortableWriter& operator&(const Value& value) {
-    if constexpr (std::is_same_v<Value, double>) {
-      put<sizeof value>(std::bit_cast<std::uint64_t>(value));
-    } else if constexpr (Scalar<Value>) {
-      put<sizeof value>(static_cast<std::uint64_t>(value));
-    } else if constexpr (Sequence<Value>) {
-      put<sizeof(std::uint32_t)>(value.size());
-      for (const auto& element : value) *this& element;
-    } else {
-      serialize(*this, const_cast<Value&>(value), 0);
-    }
-    return *this;
-  }
+  void scalar(double value) { put<sizeof value>(std::bit_cast<std::uint64_t>(value)); }
+  void scalar(std::integral auto value) { put<sizeof value>(static_cast<std::uint64_t>(value)); }
 
   void flush() {
     sink_({piece_.data(), filled_});
@@ -67,28 +47,12 @@ class PortableWriter {
 
 class PortableReader {
  public:
-  using is_loading = std::true_type;
-
   explicit PortableReader(std::string_view bytes) : rest_(bytes) {}
 
-  template <class Value>
-  PortableReader& operator&(Value& value) {
-    if constexpr (std::is_same_v<Value, double>) {
-      value = std::bit_cast<double>(take(sizeof value));
-    } else if constexpr (Scalar<Value>) {
-      value = static_cast<Value>(take(sizeof value));
-    } else if constexpr (Sequence<Value>) {
-      // It grows with what is really there, so a false count cannot spend the memory.
-      value.clear();
-      for (auto count = take(sizeof(std::uint32_t)); count > 0; --count) {
-        value.push_back({});
-        *this& value.back();
-      }
-      value.shrink_to_fit();
-    } else {
-      serialize(*this, value, 0);
-    }
-    return *this;
+  void scalar(double& value) { value = std::bit_cast<double>(take(sizeof value)); }
+  template <std::integral Value>
+  void scalar(Value& value) {
+    value = static_cast<Value>(take(sizeof value));
   }
 
   bool is_at_end() const { return rest_.empty(); }

@@ -3,6 +3,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include <cmath>
 #include <csignal>
 #include <filesystem>
 #include <fstream>
@@ -11,6 +12,7 @@
 #include "common/presolve/presolve.hpp"
 #include "master/checkpoint/checkpoint_file.hpp"
 #include "master/checkpoint/format.hpp"
+#include "master/checkpoint/old_versions.hpp"
 #include "tests/support/random_models.hpp"
 #include "tests/support/simulation.hpp"
 #include "worker/paper/paper_solver.hpp"
@@ -106,11 +108,95 @@ TEST(CheckpointFormat, VersionOneStillResumes) {
   const Options options{.method = Method::bbb, .resume_file = MINLP_SOURCE_DIR "/tests/master/version_1.checkpoint"};
   // The model's last digits depend on the platform's exp, so it is taken from the file.
   Problem problem{.original = decode_checkpoint(content_of(options.resume_file)).problem.original};
-  SearchState state = resume_from_checkpoint(options, problem);
+  std::string warning;
+  SearchState state = resume_from_checkpoint(options, problem, {.on_warning = [&](auto& text) { warning = text; }});
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "older than this release's corrections", warning);
   EXPECT_EQ(state.findings.statistics.nodes, 9);
   const SearchResult result = search(problem, options, std::move(state)).result;
   EXPECT_EQ(result.status, Status::optimal);
   EXPECT_NEAR(result.best.value().objective, sample.optimum.value(), 1e-3);
+}
+
+/// The least cost of version_1_nonconvex.mod, over all its 7^6 points.
+double enumerate_tanks() {
+  double best = infinity;
+  for (int code = 0; code < 117'649; ++code) {
+    std::array<double, 7> size{};
+    double cost = 0;
+    double room = 0;
+    for (int i = 1, rest = code; i <= 6; ++i, rest /= 7) {
+      size[i] = rest % 7;
+      cost += (1 + i / 4.0) * std::sqrt(size[i] + 1) + std::pow(size[i] - 0.55 * i, 2);
+      room += (2 * i + 1) * size[i];
+    }
+    if (size[1] * size[2] + size[3] * size[4] + size[5] * size[6] >= 23.5 && room <= 137.5) best = std::min(best, cost);
+  }
+  return best;
+}
+
+class NonconvexVersionOne : public testing::Test {
+ protected:
+  Options options_{.method = Method::dak,
+                   .resume_file = MINLP_SOURCE_DIR "/tests/master/version_1_nonconvex.checkpoint"};
+  Checkpoint checkpoint_ = decode_checkpoint(content_of(options_.resume_file));
+  Problem today_ = checkpoint_.problem;
+};
+
+TEST_F(NonconvexVersionOne, ResumesToItsEndAndItsLocalBoundsProveNothing) {
+  SearchState state = resume_from_checkpoint(options_, today_);
+  ASSERT_EQ(state.open.size(), 3U);
+  for (const Subproblem& node : state.open) {
+    EXPECT_EQ(node.bound, -infinity);
+    EXPECT_GT(node.rank(), 0);
+  }
+  const SearchResult result = search(today_, options_, std::move(state), 2).result;
+  EXPECT_EQ(result.status, Status::locally_optimal);
+  EXPECT_EQ(result.bound, -infinity);
+  EXPECT_NEAR(result.best.value().objective, enumerate_tanks(), 1e-9);
+}
+
+TEST_F(NonconvexVersionOne, GetsAProvingTreeOnlyIfTodaysPresolveAgrees) {
+  Problem same = today_;
+  EXPECT_FALSE(resume_from_checkpoint(options_, same).findings.trees.proving.is_planted);
+  today_.model.variables[0].upper += 1;
+  SearchState state = resume_from_checkpoint(options_, today_);
+  plant_missing_trees(today_, {}, state);
+  EXPECT_EQ(state.open.size(), 3U);
+  EXPECT_EQ(state.findings.trees.proving.closed_bound, -infinity);
+}
+
+TEST_F(NonconvexVersionOne, LosesAConvexityThatIsNoLongerRecognised) {
+  checkpoint_.problem.convex = true;
+  for (Subproblem& node : checkpoint_.state.open) node = {.bound = node.objective};
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "--assume-convex", withdraw_old_claims(checkpoint_, today_).value());
+  EXPECT_FALSE(checkpoint_.problem.convex);
+  EXPECT_EQ(least_proved_bound(checkpoint_.state.open), -infinity);
+}
+
+TEST_F(NonconvexVersionOne, StartsAfreshIfItsIncumbentIsNoLongerAccepted) {
+  checkpoint_.state.findings.incumbent = std::make_shared<Solution>(Solution{1, std::vector(6, 0.0)});
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "starts afresh", withdraw_old_claims(checkpoint_, today_).value());
+  EXPECT_FALSE(checkpoint_.state.findings.incumbent);
+  EXPECT_EQ(checkpoint_.state.open.at(0).depth, 0);
+}
+
+TEST_F(NonconvexVersionOne, BecomesVersionTwoWithBothTreesAndTheBoundsOfAuxiliaryColumns) {
+  SearchState state = resume_from_checkpoint(options_, today_);
+  state.findings.trees.proving = {true, 30.5, 2};
+  const auto path = std::make_shared<const BoundPath>(nullptr, std::vector<BoundChange>{{90, 0, 5}, {90, 1, 7}});
+  state.open.push_back({.path = path, .branch = {91, 2, 3}, .bound = 28, .columns_id = 77, .stage = 4});
+  std::string bytes;
+  encode_checkpoint(today_, state, [&](std::string_view piece) { bytes += piece; });
+  const SearchState read = decode_checkpoint(bytes).state;
+  EXPECT_EQ(read.findings.trees.proving.closed_bound, 30.5);
+  EXPECT_EQ(read.findings.trees.local.closed_bound, -infinity);
+  EXPECT_EQ(read.open.front().rank(), state.open.front().rank());
+  const Subproblem& node = read.open.back();
+  std::vector<double> lower(92, -9);
+  std::vector<double> upper(92, 9);
+  node.narrow(lower, upper);
+  EXPECT_EQ(std::tuple(lower[90], upper[90], lower[91], upper[91]), std::tuple(1, 5, 2, 3));
+  EXPECT_EQ(std::tuple(node.tree, node.bound, node.columns_id, node.stage), std::tuple(Tree::proving, 28, 77U, 0));
 }
 
 TEST_F(CheckpointFile, RefusesDamageWithTheCause) {
@@ -118,13 +204,13 @@ TEST_F(CheckpointFile, RefusesDamageWithTheCause) {
   std::string flipped = good;
   flipped[good.size() / 2] ^= 4;
   std::string newer = good;
-  newer[checkpoint_signature.size()] = 2;
+  newer[checkpoint_signature.size()] = 3;
   EXPECT_ERROR(resume_from(""), "search.checkpoint: cannot resume: it is empty");
   EXPECT_ERROR(resume_from("g3 1 1 0"), "not a checkpoint");
   EXPECT_ERROR(resume_from(good.substr(0, 10)), "cut short");
   EXPECT_ERROR(resume_from(good.substr(0, good.size() - 1)), "cut short");
   EXPECT_ERROR(resume_from(flipped), "damaged");
-  EXPECT_ERROR(resume_from(resealed(newer)), "version 2");
+  EXPECT_ERROR(resume_from(resealed(newer)), "version 3");
   EXPECT_ERROR(resume_from_checkpoint({.resume_file = path_ + "?"}, problem_), "No such file");
   EXPECT_ERROR(resume_from_checkpoint({.resume_file = folder_}, problem_), "not a regular file");
 }

@@ -83,9 +83,11 @@ class Simulator final : private Transport {
 
   int worker_count() const override { return cluster_.workers; }
   bool is_remote(int /*worker*/) const override { return true; }
-  void send(int worker, ToWorker message) override { dispatch(worker, encode(Delivery{worker, std::move(message)})); }
+  void send(int worker, ToWorker message) override {
+    dispatch(worker, encode(Delivery{worker, std::move(message)}, links_[0]));
+  }
   void broadcast(const ToWorker& message) override {
-    const std::string bytes = encode(Delivery{all_workers, message});
+    const std::string bytes = encode(Delivery{all_workers, message}, links_[0]);
     for (int worker = 0; worker < cluster_.workers; ++worker) dispatch(worker, bytes);
   }
 
@@ -95,7 +97,7 @@ class Simulator final : private Transport {
   }
 
   void answer(int worker, ToMaster message) {
-    const std::string bytes = encode(Answer{0, worker, std::move(message)});
+    const std::string bytes = encode(Answer{0, worker, std::move(message)}, links_[0]);
     for (int copies = cluster_.repeats_messages ? 2 : 1; copies > 0; --copies) {
       travel(ranks_[worker].outbound, bytes, {now_, Kind::to_master, worker});
     }
@@ -117,7 +119,7 @@ class Simulator final : private Transport {
       ++search_.messages;
       occupy_master([&] {
         charge_master(cluster_.message_seconds);
-        master_.receive(event.worker, std::get<Answer>(decode(rank.outbound.take())).message, master_free_);
+        master_.receive(event.worker, std::get<Answer>(decode(rank.outbound.take(), links_[0])).message, master_free_);
       });
       if (cluster_.observe) cluster_.observe(master_, master_free_);
     } else {
@@ -132,7 +134,7 @@ class Simulator final : private Transport {
       return events_.push({cluster_.stall_end, Kind::node_done, index});
     }
     for (; rank.arrived > 0; --rank.arrived) {
-      rank.worker.receive(std::get<Delivery>(decode(rank.inbound.take())).message, now_);
+      rank.worker.receive(std::get<Delivery>(decode(rank.inbound.take(), links_[0])).message, now_);
     }
     if (rank.worker.has_task()) rank.worker.advance(now_);
     rank.is_solving = rank.worker.has_task();
@@ -162,6 +164,7 @@ class Simulator final : private Transport {
   const SimulatedCluster& cluster_;
   std::mt19937_64 random_;
   WorkerSetup setup_;
+  RowLinks links_{1};
   SearchHooks hooks_;
   Master master_;
   std::deque<Rank> ranks_;

@@ -1,4 +1,4 @@
-#include "common/transport/problem_fields.hpp"
+#include "common/transport/stored_graph.hpp"
 
 #include <algorithm>
 
@@ -40,6 +40,18 @@ const BlackBox& find_black_box(std::span<const BlackBox> known, std::size_t posi
 }
 
 }  // namespace
+
+std::vector<Function*> functions_of(Model& model) {
+  std::vector<Function*> functions{&model.objective};
+  for (Row& row : model.rows) functions.push_back(&row.body);
+  return functions;
+}
+
+std::vector<Function*> functions_of(VariableMap& map) {
+  std::vector<Function*> functions;
+  for (Function& function : map.variables) functions.push_back(&function);
+  return functions;
+}
 
 StoredGraph StoredGraph::of(const ExpressionGraph& graph) {
   StoredGraph stored;
