@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <filesystem>
 
 #include "problems/built_in/built_in.hpp"
+#include "problems/formats.hpp"
 #include "problems/mod/mod_reader.hpp"
 #include "problems/nl/nl_reader.hpp"
 #include "problems/text/nearest_name.hpp"
@@ -17,17 +17,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::size_t most_neighbours = 10'000;  // Files that are looked through for a suggestion.
-
-std::string extension_of(const std::string& path) {
-  std::string extension = fs::path(path).extension();
-  for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return extension;
-}
-
-bool is_in_modelling_language(const std::string& path) {
-  const std::string extension = extension_of(path);
-  return extension == ".mod" || extension == ".run" || extension == ".ampl";
-}
 
 bool is_file(const std::string& path) {
   std::error_code ignored;
@@ -58,34 +47,49 @@ bool is_file(const std::string& path) {
                    (suggestion.empty() ? "; --list-problems shows the built-in ones" : suggestion));
 }
 
-Model read_with_data(const std::vector<std::string>& paths) {
+Model read_with_data(const std::vector<std::string>& paths, Reading& reading) {
   for (const std::string& path : paths) {
     if (!is_file(path)) refuse_missing(path, false);
-    if (extension_of(path) == ".nl") throw ModelError(path + ": name one problem, or use --compare for several");
+    if (paths.size() > 1 && has_nl_extension(path)) {
+      throw ModelError(path + ": name one problem, or use --compare for several");
+    }
   }
-  return read_mod_files(paths);
+  return read_mod_files(paths, reading);
 }
 
-Model read_single(const std::string& name) {
+/// A file with a misleading extension is read all the same if it is an .nl file.
+Model read_nl_or_name_format(const std::string& path, Reading& reading) {
+  try {
+    return read_nl_file(path, reading);
+  } catch (const ModelError&) {
+    refuse_foreign_format(path);
+    throw;
+  }
+}
+
+Model read_single(const std::string& name, Reading& reading) {
   if (is_data_file(name)) throw ModelError(fmt::format("{0}: this is data; name its model first: MODEL.mod {0}", name));
-  // A built-in name wins over a file without an extension, which is more likely a log than a model.
-  if (std::optional<Model> model = read_built_in(name)) return std::move(*model);
   for (const char* extension : {"", ".nl", ".nl.gz"}) {
-    if (is_file(name + extension)) return read_nl_file(name + extension);
+    if (is_file(name + extension)) return read_nl_or_name_format(name + extension, reading);
   }
   refuse_missing(name, name.find_first_of("./") == std::string::npos);
 }
 
 }  // namespace
 
-bool is_data_file(const std::string& path) { return extension_of(path) == ".dat"; }
-
 Model load_problem(const std::vector<std::string>& arguments) {
+  Reading unwanted;
+  return load_problem(arguments, unwanted);
+}
+
+Model load_problem(const std::vector<std::string>& arguments, Reading& reading) {
   if (arguments.empty()) throw ModelError("no problem is named");
   const std::string& name = arguments.front();
-  if (is_in_modelling_language(name)) return read_with_data(arguments);
-  Model model = read_single(name);
-  if (arguments.size() == 1) return model;
+  // A built-in name wins over a file without an extension, which is more likely a log than a model.
+  std::optional<Model> model = read_built_in(name, reading);
+  if (!model && is_in_modelling_language(name)) return read_with_data(arguments, reading);
+  if (!model) model = read_single(name, reading);
+  if (arguments.size() == 1) return std::move(*model);
   throw ModelError(
       fmt::format("'{}' is one argument too many: only a .mod file takes data files, and only --compare "
                   "takes several problems",

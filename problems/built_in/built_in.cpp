@@ -42,12 +42,17 @@ std::string BuiltIn::description() const {
 std::span<const BuiltIn> built_in_problems() { return problems; }
 
 std::optional<Model> read_built_in(std::string_view argument) {
+  Reading unwanted;
+  return read_built_in(argument, unwanted);
+}
+
+std::optional<Model> read_built_in(std::string_view argument, Reading& reading) {
   const std::size_t colon = argument.find(':');
   const BuiltIn* problem = std::ranges::find(problems, argument.substr(0, colon), &BuiltIn::name);
   if (problem == std::end(problems)) return std::nullopt;
   std::vector<Source> sources = {{std::string(argument), std::string(problem->text)}};
   if (colon != std::string_view::npos) sources.push_back(size_as_data(*problem, argument.substr(colon + 1)));
-  return parse_mod(std::move(sources));
+  return parse_mod(std::move(sources), reading);
 }
 
 }  // namespace minlp

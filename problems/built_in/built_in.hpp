@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "common/model/model.hpp"
+#include "problems/reading.hpp"
 
 namespace minlp {
 
@@ -21,6 +22,7 @@ struct BuiltIn {
 std::span<const BuiltIn> built_in_problems();
 
 /// NAME, or NAME:SIZE for a family. Empty if there is no such name; throws ModelError for a wrong size.
+std::optional<Model> read_built_in(std::string_view argument, Reading& reading);
 std::optional<Model> read_built_in(std::string_view argument);
 
 }  // namespace minlp

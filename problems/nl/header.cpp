@@ -24,7 +24,7 @@ bool read_format(Scanner& scanner) {
   const char format = scanner.letter("the format");
   if (format == '\xFF' || format == '\xFE') scanner.fail("the file is in UTF-16 or UTF-32; save it as ASCII or UTF-8");
   if (format != 'g' && format != 'b') {
-    scanner.fail("this is not an .nl file, which starts with 'g' (text) or 'b' (binary), not " + quoted({&format, 1}));
+    scanner.fail("this is not an .nl file, which starts with 'g' (text) or 'b' (binary), not " + quoted({&format, 1}) + ", nor a model in AMPL's language (.mod); no other format is read");
   }
   return format == 'b';
 }
@@ -77,7 +77,13 @@ void check_file_can_hold(const Scanner& scanner, const Header& header) {
 
 NlOptions read_options(Scanner& scanner) {
   read_format(scanner);
-  return read_option_list(scanner);
+  NlOptions options = read_option_list(scanner);
+  scanner.skip_line();
+  Header unused;
+  const Counts sizes = read_counts(scanner, unused, 3, "a count of variables, rows or objectives");
+  options.variables = sizes[0];
+  options.rows = sizes[1];
+  return options;
 }
 
 Header read_header(Scanner& scanner) {

@@ -1,5 +1,7 @@
 #include "problems/nl/nl_reader.hpp"
 
+#include <fmt/format.h>
+
 #include <filesystem>
 #include <unordered_set>
 
@@ -10,7 +12,7 @@
 namespace minlp {
 namespace {
 
-constexpr std::size_t longest_first_line = 4096;
+constexpr std::size_t longest_first_lines = 4096;
 
 std::string stub_of(std::string path) {
   for (const std::string_view extension : {".gz", ".nl"}) {
@@ -22,7 +24,6 @@ std::string stub_of(std::string path) {
 /// The lines of a .col or .row file. Empty unless it holds `count` different names: any other file was left by another
 /// model, and would put the wrong names on the solution.
 std::vector<std::string> read_names(const std::string& path, int count) {
-  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return {};
   const std::string contents = nl::read_file(path);
   std::vector<std::string> names;
   std::unordered_set<std::string_view> seen;
@@ -38,34 +39,70 @@ std::vector<std::string> read_names(const std::string& path, int count) {
   return names;
 }
 
-void name_from_files(Model& model, const std::string& stub, int objectives) {
+std::vector<std::string> names_or_warning(const std::string& path, int count, std::string_view what, Reading& reading) {
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return {};
+  std::vector<std::string> names = read_names(path, count);
+  if (std::ssize(names) != count) {
+    reading.warnings.push_back(fmt::format(
+        "{} is not used, since it does not hold {} different names, one for each {}; write it again with the model", path,
+        count, what));
+  }
+  return names;
+}
+
+void name_from_files(Model& model, const std::string& stub, int objectives, int objective, Reading& reading) {
   model.name = std::filesystem::path(stub).filename();
-  std::vector<std::string> names = read_names(stub + ".col", model.variable_count());
+  std::vector<std::string> names = names_or_warning(stub + ".col", model.variable_count(), "variable", reading);
   for (std::size_t j = 0; j < names.size(); ++j) model.variables[j].name = std::move(names[j]);
-  names = read_names(stub + ".row", model.row_count() + objectives);
+  names = names_or_warning(stub + ".row", model.row_count() + objectives, "row and objective", reading);
   if (names.empty()) return;
   for (int i = 0; i < model.row_count(); ++i) model.rows[i].name = std::move(names[i]);
-  if (objectives > 0) model.objective_name = std::move(names[model.row_count()]);
+  if (objective >= 0 && objective < objectives) model.objective_name = std::move(names[model.row_count() + objective]);
+}
+
+template <class Item>
+void warn_of_huge_bounds(const std::string& path, const std::vector<int>& huge, const std::vector<Item>& items,
+                         Reading& reading) {
+  if (huge.empty()) return;
+  reading.warnings.push_back(fmt::format(
+      "{}: a bound of 1e20 or more in size is taken for none, on '{}'{}; if it is meant, use larger units", path,
+      items[huge.front()].name, huge.size() > 1 ? fmt::format(" and {} more", huge.size() - 1) : ""));
 }
 
 }  // namespace
 
 Model parse_nl(std::string_view contents, const std::string& source) {
   nl::Scanner scanner(nl::without_byte_order_mark(contents), source);
-  return nl::read_segments(scanner, nl::read_header(scanner));
+  return nl::read_segments(scanner, nl::read_header(scanner), 0).model;
+}
+
+Model read_nl_file(const std::string& path, Reading& reading) {
+  const std::string bytes = nl::read_file(path);
+  nl::Scanner scanner(nl::without_byte_order_mark(bytes), path);
+  const nl::Header header = nl::read_header(scanner);
+  const int number = reading.objective_number.value_or(1);
+  // As in the AMPL Solver Library, 1 is the default, and so suits a model without an objective too.
+  if (number > std::max(1, header.objectives)) {
+    throw ModelError(fmt::format("{}: objno is {}, but the model's objectives number {}", path, number, header.objectives));
+  }
+  if (header.objectives > 1 && !reading.objective_number) {
+    reading.warnings.push_back(
+        fmt::format("{}: only the first of {} objectives is solved; objno picks another", path, header.objectives));
+  }
+  nl::Contents contents = nl::read_segments(scanner, header, number - 1);
+  name_from_files(contents.model, stub_of(path), header.objectives, number - 1, reading);
+  warn_of_huge_bounds(path, contents.with_huge_bounds, contents.model.variables, reading);
+  warn_of_huge_bounds(path, contents.with_huge_sides, contents.model.rows, reading);
+  return std::move(contents.model);
 }
 
 Model read_nl_file(const std::string& path) {
-  const std::string contents = nl::read_file(path);
-  nl::Scanner scanner(nl::without_byte_order_mark(contents), path);
-  const nl::Header header = nl::read_header(scanner);
-  Model model = nl::read_segments(scanner, header);
-  name_from_files(model, stub_of(path), header.objectives);
-  return model;
+  Reading unwanted;
+  return read_nl_file(path, unwanted);
 }
 
 NlOptions read_nl_options(const std::string& path) {
-  const std::string start = nl::read_file_start(path, longest_first_line);
+  const std::string start = nl::read_file_start(path, longest_first_lines);
   nl::Scanner scanner(nl::without_byte_order_mark(start), path);
   return nl::read_options(scanner);
 }

@@ -6,18 +6,22 @@
 #include <vector>
 
 #include "common/model/model.hpp"
+#include "problems/reading.hpp"
 
 namespace minlp {
 
-/// What the first line of an .nl file asks the solver to repeat in the .sol file.
+/// What the header of an .nl file asks the solver to repeat in the .sol file.
 struct NlOptions {
   std::vector<int> values;
   /// Present when values[1] is 3. The .sol file then counts two more options, and has this after its four sizes.
   std::optional<double> bound_tolerance;
+  int variables = 0;  ///< From the second line, as the rows.
+  int rows = 0;
 };
 
 /// Reads an .nl file (text or binary, plain or gzip), with the names in the .col and .row files beside it. Variables
-/// and rows keep the file's order, and the first objective is the model's. Throws ModelError.
+/// and rows keep the file's order, and the first objective is the model's unless another is asked for. Throws ModelError.
+Model read_nl_file(const std::string& path, Reading& reading);
 Model read_nl_file(const std::string& path);
 
 /// As read_nl_file, for uncompressed contents in memory. `source` names them in errors.

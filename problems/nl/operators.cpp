@@ -4,6 +4,8 @@
 #include <array>
 #include <utility>
 
+#include "problems/rounding/decimals.hpp"
+
 namespace minlp::nl {
 namespace {
 
@@ -37,24 +39,17 @@ ExprId not_equal(ExpressionGraph& graph, Operands a) {
 
 ExprId square(ExpressionGraph& graph, Operands a) { return graph.apply(Op::power, {a[0], graph.constant(2)}); }
 
-/// Drops the fraction after adding `nudge` to the magnitude.
-ExprId towards_zero(ExpressionGraph& graph, ExprId x, double nudge) {
-  const ExprId is_negative = graph.apply(Op::less, {x, graph.constant(0)});
-  const ExprId up = graph.apply(Op::ceil, {graph.apply(Op::sum, {x, graph.constant(-nudge)})});
-  const ExprId down = graph.apply(Op::floor, {graph.apply(Op::sum, {x, graph.constant(nudge)})});
-  return graph.apply(Op::if_then_else, {is_negative, up, down});
-}
-
+/// A checkpoint knows its model by the nodes, so the sum with 0 that the first release made has to stay.
 ExprId integer_quotient(ExpressionGraph& graph, Operands a) {
-  return towards_zero(graph, graph.apply(Op::divide, a), 0);
+  const ExprId quotient = graph.apply(Op::divide, a);
+  const ExprId same = graph.apply(Op::sum, {quotient, graph.constant(0)});
+  const ExprId is_negative = graph.apply(Op::less, {quotient, graph.constant(0)});
+  return graph.apply(Op::if_then_else, {is_negative, graph.apply(Op::ceil, {same}), graph.apply(Op::floor, {same})});
 }
 
-template <bool rounds>
-ExprId to_decimals(ExpressionGraph& graph, Operands a) {
-  const ExprId scale = graph.apply(Op::power, {graph.constant(10), a[1]});
-  const ExprId whole = towards_zero(graph, graph.apply(Op::multiply, {a[0], scale}), rounds ? 0.5 : 0);
-  return graph.apply(Op::divide, {whole, scale});
-}
+ExprId rounded(ExpressionGraph& graph, Operands a) { return round_to_places(graph, a[0], a[1]); }
+
+ExprId truncated(ExpressionGraph& graph, Operands a) { return truncate_to_places(graph, a[0], a[1]); }
 
 constexpr int listed = Operator::listed;
 
@@ -102,8 +97,8 @@ constexpr auto operators = std::to_array<Operator>({
     {53, 1, plain<Op::acos>},
     {opcode::sum, listed, plain<Op::sum>},
     {55, 2, integer_quotient},
-    {57, 2, to_decimals<true>},
-    {58, 2, to_decimals<false>},
+    {57, 2, rounded},
+    {58, 2, truncated},
     {59, listed, plain<Op::sum>},  // count: its operands are 0 or 1.
     {70, listed, chained<Op::logical_and>},
     {71, listed, chained<Op::logical_or>},

@@ -40,11 +40,20 @@ Function join(Parts parts) {
   return function;
 }
 
+/// Returns whether a finite bound was made infinite.
+bool drop_huge_bounds(double& lower, double& upper) {
+  const std::pair before(lower, upper);
+  if (lower <= -huge_bound && lower < upper) lower = -infinity;
+  if (upper >= huge_bound && lower < upper) upper = infinity;
+  return before != std::pair(lower, upper);
+}
+
 class SegmentReader {
  public:
-  SegmentReader(Scanner& scanner, const Header& header)
+  SegmentReader(Scanner& scanner, const Header& header, int objective)
       : scanner_(scanner),
         header_(header),
+        objective_(objective),
         expressions_(scanner, header, model_.graph),
         rows_(header.rows),
         objectives_(header.objectives),
@@ -53,7 +62,7 @@ class SegmentReader {
     model_.rows.resize(header.rows);
   }
 
-  Model read() && {
+  Contents read() && {
     while (!scanner_.at_end()) read_segment(scanner_.letter("a segment"));
     check_complete();
     note_linear_parts(rows_, &Appearance::in_nonlinear_row);
@@ -65,11 +74,11 @@ class SegmentReader {
       model_.rows[i].name = fmt::format("_scon[{}]", i + 1);
       model_.rows[i].body = join(std::move(rows_[i]));
     }
-    if (!objectives_.empty()) {
-      model_.objective_name = "_sobj[1]";
-      model_.objective = join(std::move(objectives_.front()));
+    if (objective_ >= 0 && objective_ < header_.objectives) {
+      model_.objective_name = fmt::format("_sobj[{}]", objective_ + 1);
+      model_.objective = join(std::move(objectives_[objective_]));
     }
-    return std::move(model_);
+    return {std::move(model_), std::move(with_huge_bounds_), std::move(with_huge_sides_)};
   }
 
  private:
@@ -81,8 +90,8 @@ class SegmentReader {
       case 'V': return expressions_.read_definition();
       case 'J': return read_linear(rows_[scanner_.index(header_.rows, "a row")], row_nonzeros_);
       case 'G': return read_linear(objectives_[scanner_.index(header_.objectives, "an objective")], objective_nonzeros_);
-      case 'r': return read_all_bounds(model_.rows, has_row_bounds_);
-      case 'b': return read_all_bounds(model_.variables, has_variable_bounds_);
+      case 'r': return read_all_bounds(model_.rows, has_row_bounds_, with_huge_sides_);
+      case 'b': return read_all_bounds(model_.variables, has_variable_bounds_, with_huge_bounds_);
       case 'x': return read_initial_values();
       case 'd': return skip_initial_duals();
       case 'k': return skip_column_starts();
@@ -97,7 +106,7 @@ class SegmentReader {
   void read_objective() {
     const int i = scanner_.index(header_.objectives, "an objective");
     const bool maximises = scanner_.index(2, "the sense of an objective") == 1;
-    if (i == 0) model_.sense = maximises ? Sense::maximise : Sense::minimise;
+    if (i == objective_) model_.sense = maximises ? Sense::maximise : Sense::minimise;
     read_expression(objectives_[i], &Appearance::in_nonlinear_objective);
   }
 
@@ -146,6 +155,10 @@ class SegmentReader {
   }
 
   void skip_column_starts() {
+    if (header_.variables == 0) {
+      scanner_.integer("the number of columns");  // One less than the variables, for which Pyomo writes -1.
+      return scanner_.end_record();
+    }
     for (int left = read_count("the number of columns"); left > 0; --left) {
       scanner_.integer("the start of a column");
       scanner_.end_record();
@@ -153,10 +166,13 @@ class SegmentReader {
   }
 
   template <class Item>
-  void read_all_bounds(std::vector<Item>& items, bool& seen) {
+  void read_all_bounds(std::vector<Item>& items, bool& seen, std::vector<int>& huge) {
     if (std::exchange(seen, true)) scanner_.fail("this segment appears twice");
     scanner_.end_record();
-    for (Item& item : items) read_bounds(item.lower, item.upper);
+    for (int k = 0; k < std::ssize(items); ++k) {
+      read_bounds(items[k].lower, items[k].upper);
+      if (drop_huge_bounds(items[k].lower, items[k].upper)) huge.push_back(k);
+    }
   }
 
   void read_bounds(double& lower, double& upper) {
@@ -168,8 +184,6 @@ class SegmentReader {
     if (kind == '4') lower = upper = scanner_.real("a fixed value");
     scanner_.end_record();
     if (lower == infinity || upper == -infinity) scanner_.fail("no number meets this infinite bound");
-    if (lower <= -huge_bound && lower < upper) lower = -infinity;
-    if (upper >= huge_bound && lower < upper) upper = infinity;
   }
 
   /// A file that is cut between two segments shows only in what is missing.
@@ -200,7 +214,10 @@ class SegmentReader {
 
   Scanner& scanner_;
   const Header& header_;
+  int objective_;
   Model model_;
+  std::vector<int> with_huge_bounds_;
+  std::vector<int> with_huge_sides_;
   ExpressionReader expressions_;
   Suffixes suffixes_;
   std::vector<Parts> rows_;
@@ -214,6 +231,8 @@ class SegmentReader {
 
 }  // namespace
 
-Model read_segments(Scanner& scanner, const Header& header) { return SegmentReader(scanner, header).read(); }
+Contents read_segments(Scanner& scanner, const Header& header, int objective) {
+  return SegmentReader(scanner, header, objective).read();
+}
 
 }  // namespace minlp::nl

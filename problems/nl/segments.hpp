@@ -4,7 +4,14 @@
 
 namespace minlp::nl {
 
-/// Reads everything after the header. The names are AMPL's generic ones: _svar[1], _scon[1], _sobj[1].
-Model read_segments(Scanner& scanner, const Header& header);
+/// What the segments say.
+struct Contents {
+  Model model;
+  std::vector<int> with_huge_bounds;  ///< Variables with a finite bound that is taken for none.
+  std::vector<int> with_huge_sides;   ///< Such rows.
+};
+
+/// `objective` counts from 0, and is negative for none. Reads everything after the header. The names are AMPL's generic ones: _svar[1], _scon[1], _sobj[1].
+Contents read_segments(Scanner& scanner, const Header& header, int objective);
 
 }  // namespace minlp::nl

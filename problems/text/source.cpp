@@ -1,63 +1,31 @@
 #include "problems/text/source.hpp"
 
 #include <fmt/format.h>
-#include <iconv.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <filesystem>
 #include <fstream>
-#include <optional>
 #include <system_error>
 
 #include "common/model/model.hpp"
+#include "problems/text/encodings.hpp"
 
 namespace minlp {
 namespace {
-
-using namespace std::string_view_literals;
 
 constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 constexpr std::size_t excerpt_reach = 100;  // Bytes shown on either side of the caret.
 constexpr std::size_t longest_quotation = 60;
 
-std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
-  std::string text(3 * bytes.size(), '\0');
-  char* in = bytes.data();
-  char* out = text.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  if (in_left > 0) return std::nullopt;
-  text.resize(text.size() - out_left);
-  return text;
-}
-
-// By the byte-order mark, or else by the zero half of the first character, which in a model is ASCII.
-const char* wide_encoding(std::string_view bytes) {
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
-  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
-  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
-  if (bytes.size() < 2 || (bytes[0] == 0) == (bytes[1] == 0)) return nullptr;
-  return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
-}
-
 std::string decode(const std::string& name, std::string bytes) {
-  if (const char* encoding = wide_encoding(bytes)) {
-    if (auto text = to_utf8(bytes, encoding)) return std::move(*text);
-    throw ModelError(fmt::format("{}: this starts as {} text but is damaged; save it as UTF-8", name, encoding));
+  if (const std::optional<WideEncoding> encoding = wide_encoding_of(bytes)) {
+    if (std::optional<std::string> text = from_wide(bytes, *encoding)) return std::move(*text);
+    throw ModelError(fmt::format("{}: this starts as {} text but is damaged; save it as UTF-8", name, encoding->name));
   }
   if (bytes.starts_with(byte_order_mark)) bytes.erase(0, byte_order_mark.size());
-  if (std::ranges::all_of(bytes, [](unsigned char byte) { return byte < 0x80; })) return bytes;
-  for (const char* encoding : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
-    if (auto text = to_utf8(bytes, encoding)) return std::move(*text);
-  }
-  throw ModelError(name + ": unknown text encoding; save the file as UTF-8");
+  return is_utf8(bytes) ? std::move(bytes) : from_windows_1252(bytes);
 }
 
 void normalise_line_ends(std::string& text) {
@@ -69,12 +37,14 @@ void normalise_line_ends(std::string& text) {
   text.resize(kept);
 }
 
-// A tab becomes one blank, so that the caret lines up; other control characters could steer a terminal.
+// A tab becomes one blank, and any other control character one '?', so that the caret lines up.
 std::string without_controls(std::string_view text) {
-  std::string shown(text);
-  std::ranges::replace(shown, '\t', ' ');
-  std::ranges::replace_if(
-      shown, [](unsigned char byte) { return byte < ' ' || byte == 0x7F; }, '?');
+  std::string shown;
+  while (!text.empty()) {
+    const std::string_view character = text.substr(0, std::max<std::size_t>(1, character_length(text)));
+    shown += character == "\t" ? " " : is_control(character) ? "?" : character;
+    text.remove_prefix(character.size());
+  }
   return shown;
 }
 

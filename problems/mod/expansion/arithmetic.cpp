@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "problems/rounding/decimals.hpp"
+
 namespace minlp::mod {
 namespace {
 
@@ -110,8 +112,18 @@ Scalar Arithmetic::truncate(Scalar x, Location where) {
   return by_sign(x, apply(Op::ceil, {x}, where), apply(Op::floor, {x}, where), where);
 }
 
-Scalar Arithmetic::round(Scalar x, Location where) {
-  return truncate(apply(Op::sum, {x, by_sign(x, constant(-0.5), constant(0.5), where)}, where), where);
+Scalar Arithmetic::to_places(Scalar x, int places, bool rounds, Location where) {
+  if (x.is_constant()) {
+    const double value = apply(Op::sum, {x}, where).atom.number;
+    return constant(rounds ? round_to_places(value, places) : truncate_to_places(value, places));
+  }
+  if (!rounds && places == 0) return truncate(x, where);
+  const int size_before = graph_.size();
+  const ExprId count = graph_.constant(places);
+  const ExprId result =
+      rounds ? round_to_places(graph_, x.expression, count) : truncate_to_places(graph_, x.expression, count);
+  budget_.hold((graph_.size() - size_before) * bytes_per_node, where);
+  return {{}, result};
 }
 
 // As a sum of hinges, which is recognised as convex when the slopes rise.

@@ -25,8 +25,8 @@ class Arithmetic {
   /// A link of a product, a comparison, or `less`.
   Scalar combine(Link link, Scalar a, Scalar b, Location where);
   Scalar truncate(Scalar x, Location where);
-  /// To the nearest integer, halves away from zero.
-  Scalar round(Scalar x, Location where);
+  /// AMPL's round, or else its trunc.
+  Scalar to_places(Scalar x, int places, bool rounds, Location where);
   /// The continuous function with these slopes between these breakpoints that is 0 at `zero`.
   Scalar piecewise(std::span<const double> breakpoints, std::span<const double> slopes, Scalar x, double zero,
                    Location where);

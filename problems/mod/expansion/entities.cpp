@@ -39,14 +39,23 @@ Value Evaluator::value_of(const Entity& entity, const Tuple& key, Location where
 
 Value Evaluator::compute_outermost(const Entity& entity, const Tuple& key, Location where) {
   outermost_depth_ = depth_;
+  try {
+    Value value = compute_postponed_first(entity, key, where);
+    outermost_depth_.reset();
+    return value;
+  } catch (const ModelError&) {
+    outermost_depth_.reset();  // Some callers can do without the value, and go on.
+    throw;
+  }
+}
+
+Value Evaluator::compute_postponed_first(const Entity& entity, const Tuple& key, Location where) {
   for (std::vector<Postponed> waiting = {{&entity, key, where}};;) {
     const Postponed& next = waiting.back();
     try {
       Value value = compute(*next.entity, next.key, next.where);
       waiting.pop_back();
-      if (!waiting.empty()) continue;
-      outermost_depth_.reset();
-      return value;
+      if (waiting.empty()) return value;
     } catch (const Postponed& inner) {
       budget_.spend(steps_to_postpone, inner.where);
       memos_[next.entity->id].values[next.key].reset();

@@ -123,6 +123,8 @@ class Evaluator {
   // iteration.cpp
   bool visit_from(const Indexing& indexing, std::size_t item, const std::vector<SharedSet>& whole_sets,
                   const std::function<bool()>& visit);
+  /// The positions, first and past the last, outside which no member of the item's set meets the condition.
+  std::pair<std::int64_t, std::int64_t> band_of(const Indexing::Item& item, const Set& members);
   /// Sets the dummies to `member`, and returns whether it belongs.
   bool bind(const Indexing* indexing, TupleView member);
   void set_dummy(int slot, Atom value);
@@ -130,6 +132,7 @@ class Evaluator {
 
   // entities.cpp
   Value compute_outermost(const Entity& entity, const Tuple& key, Location where);
+  Value compute_postponed_first(const Entity& entity, const Tuple& key, Location where);
   Value compute(const Entity& entity, const Tuple& key, Location where);
   Value declared_value(const Entity& entity, const Tuple& key, Location where);
   SharedSet sorted(const Entity& entity, const Set& members);

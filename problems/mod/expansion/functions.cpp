@@ -63,12 +63,8 @@ Scalar Evaluator::rounded(const Expr& call) {
   if (is_precision && std::isnormal(x.atom.number)) {
     places -= 1 + static_cast<std::int64_t>(std::floor(std::log10(std::abs(x.atom.number))));
   }
-  const Scalar scale = constant(std::pow(10.0, std::min(std::abs(places), most_digits)));
-  const Scalar scaled = arithmetic_.apply(places >= 0 ? Op::multiply : Op::divide, {x, scale}, call.where);
-  if (std::abs(scaled.atom.number) >= largest_exact_integer) return x;
-  const Scalar whole =
-      call.builtin == Builtin::trunc ? arithmetic_.truncate(scaled, call.where) : arithmetic_.round(scaled, call.where);
-  return arithmetic_.apply(places >= 0 ? Op::divide : Op::multiply, {whole, scale}, call.where);
+  const auto count = static_cast<int>(std::clamp(places, -most_digits, most_digits));
+  return arithmetic_.to_places(x, count, call.builtin != Builtin::trunc, call.where);
 }
 
 // Every set keeps the order of its members, whether or not it is declared `ordered`.

@@ -1,11 +1,21 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
+#include "common/model/model.hpp"
 #include "problems/mod/expansion/evaluator.hpp"
 #include "problems/text/nearest_name.hpp"
 
 namespace minlp::mod {
+namespace {
+
+// A smaller set is gone through faster than its band is found.
+constexpr std::int64_t smallest_banded_set = 32;
+// Sums of numbers up to this size are off by far less than 1.
+constexpr double largest_band_term = 1e12;
+
+}  // namespace
 
 Evaluator::Frame::Frame(Evaluator& evaluator, const Entity* entity)
     : evaluator_(evaluator), outer_(evaluator.frame_), entity_(entity) {
@@ -42,7 +52,8 @@ void Evaluator::for_each(const Indexing* indexing, const std::function<bool()>& 
   double count = 1;
   for (const Indexing::Item& item : indexing->items) {
     if (!item.is_independent || count == 0) break;
-    count *= static_cast<double>(whole_sets.emplace_back(finite_set(*item.set))->size());
+    const std::int64_t size = whole_sets.emplace_back(finite_set(*item.set))->size();
+    count *= static_cast<double>(item.limits.empty() ? size : std::min<std::int64_t>(size, 1));
   }
   if (count == 0) return;
   budget_.expect(count, indexing->where);
@@ -74,13 +85,38 @@ bool Evaluator::visit_from(const Indexing& indexing, std::size_t item, const std
     return position < 0 || visit_member(position);
   }
   const std::span<const int> slice = mask != 0 ? members->slice(mask, fixed) : std::span<const int>();
-  const std::int64_t count = mask != 0 ? std::ssize(slice) : members->size();
-  Budget::Forecast forecast(budget_, count, indexing.where);
-  for (std::int64_t k = 0; k < count; ++k) {
+  const auto [first, end] =
+      mask != 0 ? std::pair<std::int64_t, std::int64_t>(0, slice.size()) : band_of(indexing.items[item], *members);
+  Budget::Forecast forecast(budget_, end - first, indexing.where);
+  for (std::int64_t k = first; k < end; ++k) {
     if (!visit_member(mask != 0 ? slice[k] : k)) return false;
     forecast.end_pass();
   }
   return true;
+}
+
+// The band errs on the wide side, and the condition is still tested within it.
+std::pair<std::int64_t, std::int64_t> Evaluator::band_of(const Indexing::Item& item, const Set& members) {
+  const bool may_pay = !item.limits.empty() && members.size() >= smallest_banded_set;
+  const std::optional<Set::Interval> range = may_pay ? members.as_integer_range() : std::nullopt;
+  if (!range) return {0, members.size()};
+  const auto size = static_cast<double>(members.size());
+  double first = 0;
+  double end = size;
+  set_dummy(item.components.front().slot, {range->lower});
+  try {
+    for (const Indexing::Limit& limit : item.limits) {
+      const double small = limit.sign * number(*limit.small);
+      const double large = number(*limit.large);
+      if (std::max(std::abs(small), std::abs(large)) > largest_band_term) continue;
+      const double crossing = (large - small) / limit.slope;
+      if (limit.slope > 0) end = std::clamp(std::ceil(crossing) + 1, 0.0, end);
+      if (limit.slope < 0) first = std::clamp(std::floor(crossing), first, size);
+    }
+  } catch (const ModelError&) {
+    return {0, members.size()};  // Another part of the condition may guard this one, as in i > 1 and j <= a[i-1].
+  }
+  return {static_cast<std::int64_t>(first), static_cast<std::int64_t>(std::max(first, end))};
 }
 
 Tuple Evaluator::current_member(const Indexing* indexing) const {

@@ -4,17 +4,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "problems/mod/expansion/domains.hpp"
 #include "problems/mod/expansion/interpreter.hpp"
 
 namespace minlp::mod {
 namespace {
 
 constexpr std::size_t bytes_per_name = 128;  // Beside its characters: the table entries and the node that go with it.
+constexpr std::size_t most_definitions = 1'000'000;
 
 class ModelBuilder {
  public:
-  explicit ModelBuilder(Script& script) : script_(script), budget_(script.budget), evaluator_(script, model_.graph) {}
+  ModelBuilder(Script& script, Reading& reading) : script_(script), reading_(reading), budget_(script.budget), evaluator_(script, model_.graph) {}
 
   Model build() {
     choices_ = run_commands(script_, evaluator_);
@@ -29,10 +32,41 @@ class ModelBuilder {
         evaluator_.fail(entity.where, error.what());
       }
     }
+    check_choice_of_objective();
+    const Domain of_switches = choices_.relaxes_integrality ? Domain::continuous : Domain::integer;
+    for (const auto& [j, pieces] : with_gaps_) confine_to_pieces(model_, j, pieces, of_switches);
+    if (reading_.wants_definitions && std::ranges::any_of(script_.entities, is_defined_variable)) add_definitions();
     return std::move(model_);
   }
 
  private:
+  static bool is_defined_variable(const Entity& entity) { return entity.role == Role::variable && entity.definition; }
+
+  // They are only reported, so one that cannot be computed is no error.
+  void add_definitions() {
+    ExpressionGraph of_model = model_.graph;
+    std::vector<Definitions::Member>& members = reading_.definitions.members;
+    for (const Entity& entity : script_.entities) {
+      if (!is_defined_variable(entity)) continue;
+      const std::size_t size_before = members.size();
+      const auto leave_out = [&](std::string_view cause) {
+        members.resize(size_before);
+        script_.warn(entity.where, fmt::format("{} is left out of the results: {}", in_quotes(entity.name),
+                                               cause.substr(0, cause.find('\n'))));
+      };
+      try {
+        Evaluator::Frame(evaluator_, &entity).for_each_member([&](const Tuple& key) {
+          if (members.size() == most_definitions) throw Undefined("there are over a million defined variables");
+          const Scalar value = evaluator_.value_of(entity, key, entity.where).scalar;
+          members.push_back({name_of(entity, key, 0), evaluator_.arithmetic().node(value, entity.where)});
+        });
+      } catch (const std::runtime_error& error) {
+        leave_out(error.what());
+      }
+    }
+    reading_.definitions.graph = std::exchange(model_.graph, std::move(of_model));
+  }
+
   // Counting stores nothing, so a model that is too large is refused before its memory is spent.
   void count_members(Role role, std::int64_t limit, std::string_view what) {
     std::int64_t count = 0;
@@ -79,8 +113,13 @@ class ModelBuilder {
   void set_domain(Variable& variable, const Entity& entity) {
     Set::Interval box = evaluator_.bounds(entity);
     std::vector<SharedSet> lists;
+    std::vector<Set::Interval> pieces;
     for (const auto& [relation, operand] : entity.restrictions) {
       if (relation != Link::none) continue;
+      if (pieces.empty()) {
+        pieces = pieces_of_union(*operand, evaluator_, budget_);
+        if (!pieces.empty()) continue;
+      }
       SharedSet members = evaluator_.set(*operand);
       if (const auto interval = members->as_interval() ? members->as_interval() : members->as_integer_range()) {
         box = {std::max(box.lower, interval->lower), std::min(box.upper, interval->upper),
@@ -94,9 +133,24 @@ class ModelBuilder {
     variable.upper = box.upper;
     variable.domain = box.is_integral ? Domain::integer : Domain::continuous;
     if (!lists.empty()) set_finite_domain(variable, Set::interval(box), lists, entity.where);
+    if (!pieces.empty()) set_pieces(variable, pieces_within(std::move(pieces), variable), entity.where);
     if (!choices_.relaxes_integrality) return;
     variable.domain = Domain::continuous;
     variable.values.clear();
+  }
+
+  // For the variable that is about to be added.
+  void set_pieces(Variable& variable, std::vector<Set::Interval> pieces, Location where) {
+    if (pieces.empty()) evaluator_.fail(where, variable.name + " has no value that is in its set and within its bounds");
+    variable.lower = pieces.front().lower;
+    variable.upper = pieces.back().upper;
+    if (pieces.size() == 1) return;
+    // An open end at Infinity is the largest number.
+    if (std::max(-variable.lower, variable.upper) >= std::numeric_limits<double>::max()) {
+      evaluator_.fail(where, variable.name + " has a gap in its domain, so it needs finite bounds");
+    }
+    budget_.hold(pieces.size() * (sizeof(Variable) + sizeof(Row) + bytes_per_name), where);
+    with_gaps_.emplace_back(model_.variable_count(), std::move(pieces));
   }
 
   void set_finite_domain(Variable& variable, const Set& box, const std::vector<SharedSet>& lists, Location where) {
@@ -139,11 +193,22 @@ class ModelBuilder {
     }
   }
 
-  // The one that `objective` named, or else the first, as AMPL's solvers take it.
-  bool is_the_objective(const Entity& entity, const Tuple& key) const {
+  // The one that objno or `objective` named, or else the first, as AMPL's solvers take it.
+  bool is_the_objective(const Entity& entity, const Tuple& key) {
     if (choices_.withholds(entity, key)) return false;
-    return choices_.objective ? choices_.objective == &entity && choices_.objective_key == key
-                              : model_.objective_name.empty();
+    if (++objectives_ == 2) second_objective_ = entity.where;
+    if (reading_.objective_number) return objectives_ == *reading_.objective_number;
+    return choices_.objective ? choices_.objective == &entity && choices_.objective_key == key : objectives_ == 1;
+  }
+
+  void check_choice_of_objective() {
+    if (reading_.objective_number > objectives_) {
+      throw ModelError(fmt::format("{}: objno is {}, but the model's objectives number {}", script_.sources.front().name,
+                                   *reading_.objective_number, objectives_));
+    }
+    if (objectives_ < 2 || reading_.objective_number || choices_.objective) return;
+    script_.warn(second_objective_, fmt::format("only the first objective, {}, is solved; 'objective NAME;' picks another",
+                                                in_quotes(model_.objective_name)));
   }
 
   void set_objective(const Entity& entity, const Tuple& key) {
@@ -218,14 +283,18 @@ class ModelBuilder {
   }
 
   Script& script_;
+  Reading& reading_;
   Budget& budget_;
   Model model_;
   Evaluator evaluator_;
   Choices choices_;
+  int objectives_ = 0;
+  Location second_objective_;
+  std::vector<std::pair<int, std::vector<Set::Interval>>> with_gaps_;  ///< Variables and their pieces.
 };
 
 }  // namespace
 
-Model build_model(Script& script) { return ModelBuilder(script).build(); }
+Model build_model(Script& script, Reading& reading) { return ModelBuilder(script, reading).build(); }
 
 }  // namespace minlp::mod

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <charconv>
+
 #include "problems/mod/syntax/expression_parser.hpp"
 #include "problems/text/nearest_name.hpp"
 
@@ -120,7 +122,9 @@ class CommandParser {
   std::optional<Command> for_each() {
     if (!lexer_.peek().is("{")) lexer_.expect_name("'{'");  // The loop's name.
     if (!lexer_.peek().is("{")) lexer_.fail_expected("'{'");
-    Command result{.verb = Verb::for_each, .indexing = expressions_.optional_indexing(), .body = loop_body()};
+    Command result{.verb = Verb::for_each, .indexing = expressions_.optional_indexing()};
+    lexer_.accept(":");  // As GLPK allows.
+    result.body = loop_body();
     return result.body.empty() ? std::nullopt : std::optional(std::move(result));
   }
 
@@ -157,19 +161,42 @@ class CommandParser {
     Command result{.verb = Verb::check, .indexing = expressions_.optional_indexing()};
     lexer_.accept(":");
     result.value = expressions_.condition();
+    if (result.value->has_variables && !is_after_solve_) {
+      script_.warn(result.value->where, "'check' tests the starting values only; a constraint needs another name");
+    }
     end_command();
     return result;
   }
 
-  // The one option that changes the problem is relax_integrality.
+  // option NAME VALUE, NAME VALUE. The one option that changes the problem is relax_integrality.
   std::optional<Command> option() {
+    const std::vector<Token> words = lexer_.skip_command();
     std::optional<Command> result;
-    const bool names_option = lexer_.accept("relax_integrality");
-    if (names_option && lexer_.peek().type == Token::Type::number) {
-      result = Command{.verb = lexer_.take().number != 0 ? Verb::relax : Verb::unrelax};
+    for (auto word = words.begin(); word != words.end(); ++word) {
+      const std::string name = word->content();
+      if (name != "relax_integrality" && name != "minlp_mpi_options") continue;
+      const auto end = std::find_if(word, words.end(), [](const Token& mark) { return mark.is(","); });
+      const bool is_first = word == words.begin() || word[-1].is(",");
+      if (word + 1 == end || (!is_first && word[-1].is("$"))) continue;  // It is shown or used, not set.
+      if (!is_first) fail(word->where, "expected ',' or ';' before this option");
+      if (name == "relax_integrality") {
+        result = Command{.verb = option_number({word + 1, end}) != 0 ? Verb::relax : Verb::unrelax};
+      } else {
+        script_.warn(word->where, "this option is skipped; give the solver's options on its command line");
+      }
     }
-    lexer_.skip_command();
     return result;
+  }
+
+  static double option_number(std::span<const Token> value) {
+    std::string text;
+    for (const Token& word : value) text += word.is_any({"(", ")", "+"}) ? "" : word.content();
+    double number = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    if (error != std::errc() || end != text.data() + text.size()) {
+      fail(value.front().where, "relax_integrality needs a plain number, such as 1 or 0");
+    }
+    return number;
   }
 
   std::vector<Command> loop_body() {

@@ -61,6 +61,7 @@ class DataParser {
         });
       } else if (lexer_.accept("(")) {
         pattern = template_until(")", entity, entity.dimension, start);
+        assignment();
         if (free_places(pattern) > 0) continue;
         add_member(members, filled(pattern, {}), entity, start);
         pattern = Pattern(entity.dimension);

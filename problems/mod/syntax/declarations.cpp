@@ -162,7 +162,7 @@ class DeclarationParser {
       entity_.is_integer = true;
     } else if (lexer_.accept("binary")) {
       entity_.is_integer = entity_.is_binary = true;
-    } else if (lexer_.accept("in")) {
+    } else if (lexer_.accept("in") || lexer_.accept("within")) {
       const Expr* domain = expressions_.set();
       ExpressionParser::require_dimension(*domain, 1);
       if (domain->has_variables) fail(domain->where, "this set cannot depend on a variable");

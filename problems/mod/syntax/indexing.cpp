@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "problems/mod/syntax/bands.hpp"
 #include "problems/mod/syntax/expression_parser.hpp"
 
 namespace minlp::mod {
@@ -102,10 +103,9 @@ void ExpressionParser::finish_indexing(Indexing& indexing) {
   if (lexer_.accept(":")) {
     const Expr& test = *(indexing.condition = condition());
     indexing.lowest_slot_used = std::min(indexing.lowest_slot_used, test.slot);
-    slice_by_equality(indexing, test);
-    if (test.kind == Kind::conjunction) {
-      for (const Expr* part : test.operands) slice_by_equality(indexing, *part);
-    }
+    const std::vector<const Expr*> parts = test.kind == Kind::conjunction ? test.operands : std::vector{&test};
+    for (const Expr* part : parts) slice_by_equality(indexing, *part);
+    for (const Expr* part : parts) find_bands(indexing, *part);
   }
   lexer_.expect("}");
 }

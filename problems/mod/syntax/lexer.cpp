@@ -20,7 +20,7 @@ constexpr std::string_view simple_punctuation = ";:,.()[]{}+-*/^<>=!&$";
 
 bool is_statement_word(const Token& token) {
   return token.is_any({"var", "param", "set", "minimize", "maximize", "subject", "subj", "s.t.", "let", "fix", "unfix",
-                       "drop", "data", "for", "solve", "end"});
+                       "drop", "restore", "data", "include", "option", "for", "solve", "end"});
 }
 
 std::size_t word_length(std::string_view text, std::string_view also = "") {
@@ -135,7 +135,21 @@ void Lexer::fail_expected(std::string_view expected) {
                                 lacks_operator ? "; write a product with '*'" : decimal_comma_hint(found.where)));
 }
 
-void Lexer::skip_command() {
+// Whether the next token is a name before ':' or before an indexing and ':', as a row's is.
+bool Lexer::at_label() const {
+  if (letter_length(rest()) == 0 || is_digit(rest().front())) return false;
+  std::string_view after = rest().substr(next_->text.size());
+  const auto drop_blanks = [&] { after.remove_prefix(std::min(after.find_first_not_of(" \t"), after.size())); };
+  drop_blanks();
+  if (after.starts_with('{')) {
+    after.remove_prefix(std::min(after.find_first_of("}\n"), after.size() - 1) + 1);
+    drop_blanks();
+  }
+  return after.starts_with(':') && !after.starts_with(":=");
+}
+
+std::vector<Token> Lexer::skip_command() {
+  std::vector<Token> skipped;
   int open_braces = 0;
   for (next_.reset(), skip_blanks(); !rest().empty(); skip_blanks()) {
     const char first = rest().front();
@@ -145,11 +159,13 @@ void Lexer::skip_command() {
       next_ = cut(Type::name, rest().starts_with("s.t.") ? 4 : std::max<std::size_t>(1, word_length(rest())));
     }
     open_braces += first == '{' ? 1 : first == '}' ? -1 : 0;
-    if (open_braces < 0) return;  // The last command of a block needs no semicolon.
+    if (open_braces < 0) break;  // The last command of a block needs no semicolon.
     // Without this, a forgotten semicolon would make the next statement vanish.
-    if (is_statement_word(*next_) && next_->starts_line()) fail_expected("';'");
-    if (take().is(";")) return;
+    if ((is_statement_word(*next_) || (open_braces == 0 && at_label())) && next_->starts_line()) fail_expected("';'");
+    if (accept(";")) break;
+    skipped.push_back(take());
   }
+  return skipped;
 }
 
 bool Lexer::at_semicolon() {

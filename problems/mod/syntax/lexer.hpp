@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "problems/text/source.hpp"
 
@@ -47,8 +48,8 @@ class Lexer {
   /// Refuses the next token, which is not the `expected` thing.
   [[noreturn]] void fail_expected(std::string_view expected);
 
-  /// Passes over the rest of a command whose text does not matter, and its semicolon.
-  void skip_command();
+  /// Passes over the rest of a command, in any syntax, and its semicolon. Returns its words, strings and single marks.
+  std::vector<Token> skip_command();
   /// Looks no further than one character, so that what comes may be a path.
   bool at_semicolon();
   /// A file's name, quoted or not.
@@ -58,6 +59,7 @@ class Lexer {
   std::string_view rest() const { return std::string_view(source_->text).substr(position_); }
   Location here() const { return {source_, position_}; }
   Token cut(Token::Type type, std::size_t length) const { return {type, rest().substr(0, length), 0, here()}; }
+  bool at_label() const;
   void skip_blanks();
   Token scan() const;
   Token scan_string() const;

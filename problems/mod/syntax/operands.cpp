@@ -11,7 +11,7 @@ bool is_ampl_state(const Token& name) {
 }
 
 bool is_unsupported_operator(const Token& name) {
-  return name.is_any({"alldiff", "count", "numberof", "atleast", "atmost", "exactly", "to_come", "net_in", "net_out"});
+  return name.is_any({"alldiff", "numberof", "atleast", "atmost", "exactly", "to_come", "net_in", "net_out"});
 }
 
 }  // namespace
@@ -33,7 +33,7 @@ Expr* ExpressionParser::primary() {
   if (lexer_.accept("<<")) return piecewise(token.where);
   if (lexer_.accept("$")) return unavailable("$" + lexer_.expect_name("an option's name").content(), token.where);
   if (lexer_.accept("Infinity")) return literal({infinity}, token.where);
-  if (lexer_.accept("integer")) return interval(token);
+  if (lexer_.accept("integer") || token.is("[")) return interval(token);
   const bool starts_statement = token.is_any({"var", "param", "set", "subject", "minimize", "maximize", "let"}) &&
                                 !script_.find(token.text) && !find_dummy(token.text);
   if (!token.is_name() || is_reserved(token) || starts_statement) lexer_.fail_expected("an expression");
@@ -54,6 +54,11 @@ Expr* ExpressionParser::parenthesised(Location where) {
 }
 
 Expr* ExpressionParser::named(const Token& name) {
+  if (name.is("card") && lexer_.peek().is("{") && !script_.find(name.text)) {
+    Expr* size = make(Kind::call, name.where, {require_set(primary())});
+    size->builtin = Builtin::card;
+    return size;
+  }
   const bool is_called = lexer_.peek().is("(");
   if (Expr* result = is_called ? call(name) : nullptr) return result;
   if (const Dummy* dummy = find_dummy(name.text)) {
@@ -137,6 +142,7 @@ Expr* ExpressionParser::interval(const Token& word) {
   const bool opens = lexer_.accept("(");
   if (!opens) lexer_.expect("[");
   add_end(scalar(), opens, Builtin::just_above);
+  if (word.is("[") && lexer_.peek().is("]")) fail(word.where, "an expression is grouped with '(' and ')', not brackets");
   lexer_.expect(",");
   const Expr* upper = scalar();
   const bool ends_open = lexer_.accept(")");

@@ -52,6 +52,7 @@ constexpr auto infixes = std::to_array<Infix>({
 
 constexpr auto iterated_operators = std::to_array<std::pair<std::string_view, Link>>({
     {"sum", Link::plus},
+    {"count", Link::plus},
     {"prod", Link::times},
     {"min", Link::min},
     {"max", Link::max},
@@ -207,6 +208,8 @@ Expr* ExpressionParser::iterated(const Token& word, Link link) {
     result = over(Kind::iterated_set, members, set(link == Link::unite ? Level::set_intersection : Level::cross),
                   word.where);
     result->dimension = result->operands[0]->dimension;
+  } else if (word.is("count")) {
+    result = over(Kind::iterated, members, negated(negated(scalar(Level::power))), word.where);
   } else {
     const bool is_logical = link == Link::all || link == Link::any;
     result = over(Kind::iterated, members, scalar(is_logical ? Level::conjunction : Level::product), word.where);

@@ -14,6 +14,24 @@ namespace {
 /// statement about a declared name is data and one about a new name is a declaration.
 enum class Section : std::uint8_t { model, data, after_data };
 
+/// Whether what follows a word such as `print` is an optional indexing, ':' and one comparison, as in a constraint.
+bool is_followed_by_comparison(Lexer ahead) {
+  ahead.take();
+  const std::vector<Token> words = ahead.skip_command();
+  if (words.empty() || !words.front().is_any({":", "{"})) return false;
+  int depth = 0;
+  bool has_colon = false;
+  bool compares = false;
+  for (const Token& word : words) {
+    depth += word.is_any({"(", "[", "{", "if"}) ? 1 : word.is_any({")", "]", "}", "then"}) ? -1 : 0;
+    if (depth != 0 || word.is("}")) continue;
+    if (word.is(",") || word.type == Token::Type::string || (!has_colon && !word.is(":"))) return false;
+    has_colon = true;
+    compares = compares || word.is("=");
+  }
+  return compares;
+}
+
 class ScriptParser {
  public:
   ScriptParser(Script& script, const IncludeReader& read_included) : script_(script), read_included_(read_included) {}
@@ -36,8 +54,21 @@ class ScriptParser {
     Lexer lexer(script_.sources.back());
     while (lexer.peek().type != Token::Type::end) {
       if (lexer.accept(";")) continue;
-      if (lexer.peek().is_any({"end", "exit", "quit"}) && !at_bare_constraint(lexer)) return;
+      if (lexer.peek().is_any({"end", "exit", "quit"}) && !at_bare_constraint(lexer)) return warn_of_rest(lexer.take());
       statement(lexer, section);
+    }
+  }
+
+  // What follows `end` is often prose, so only the start of each line is looked at.
+  void warn_of_rest(const Token& end) {
+    const std::string_view text = end.where.source->text;
+    for (std::size_t at = text.find('\n', end.where.offset); at != text.npos; at = text.find('\n', at)) {
+      at = std::min(text.find_first_not_of(" \t\n", at), text.size());
+      for (const char* word : {"var ", "param ", "set ", "subject to", "s.t.", "minimize ", "maximize ", "data;"}) {
+        if (!text.substr(at).starts_with(word)) continue;
+        return script_.warn({end.where.source, at}, fmt::format("this is not read, since it follows '{}' on line {}",
+                                                                end.text, end.where.line_number()));
+      }
     }
   }
 
@@ -72,12 +103,15 @@ class ScriptParser {
   }
 
   // "subject to" may be left out.
-  static bool at_bare_constraint(Lexer& lexer) {
+  bool at_bare_constraint(Lexer& lexer) const {
     const Token word = lexer.peek();
+    if (word.is_any({"display", "print", "printf", "expand", "write", "close"})) {
+      return !solve_ && is_followed_by_comparison(lexer);
+    }
     const bool takes_anything =
         word.is_any({"check", "let",     "fix",      "unfix",    "drop",     "restore",  "for",      "repeat",
-                     "if",    "display", "print",    "printf",   "expand",   "data",     "model",    "include",
-                     "param", "var",     "set",      "minimize", "maximize", "s.t.",     "write",    "close",
+                     "if",    "data",     "model",    "include",
+                     "param", "var",     "set",      "minimize", "maximize", "s.t.",     
                      "shell", "cd",      "commands", "read",     "load",     "solution", "objective"});
     if (word.is("objective") && lexer.peek_second().is(":")) return true;
     if (!word.is_name() || takes_anything) return false;

@@ -10,6 +10,12 @@ Atom Script::symbol(std::string text, Location where) {
   return {0, &*interned};
 }
 
+void Script::warn(Location where, std::string_view message) {
+  constexpr std::size_t most_warnings = 20;
+  if (warnings.size() == most_warnings) return;
+  warnings.push_back(where.source->name + ":" + std::to_string(where.line_number()) + ": " + std::string(message));
+}
+
 Entity* Script::find(std::string_view name) const {
   const auto found = by_name.find(name);
   return found == by_name.end() ? nullptr : found->second;

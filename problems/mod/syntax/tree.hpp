@@ -138,9 +138,17 @@ struct Indexing {
     int slot = no_slot;           ///< The dummy that it introduces.
     const Expr* fixed = nullptr;  ///< The value that it must have.
   };
+  /// sign * small <= large follows from the condition, and their difference is linear in an item's one dummy.
+  struct Limit {
+    const Expr* small = nullptr;
+    const Expr* large = nullptr;
+    int sign = 1;
+    int slope = 0;
+  };
   struct Item {
     const Expr* set = nullptr;
     std::vector<Component> components;
+    std::vector<Limit> limits;
     std::uint32_t fixed_mask = 0;
     bool is_independent = false;  ///< A whole set, the same for every member of the items before it.
   };
@@ -257,6 +265,8 @@ struct Script {
   /// Refuses a name that is not declared, with the nearest of the declared ones and `others`.
   [[noreturn]] void fail_undeclared(std::string_view name, Location where,
                                     std::vector<std::string_view> others = {}) const;
+  /// Of something that is read, but perhaps not as it was meant.
+  void warn(Location where, std::string_view message);
 
   Budget budget;
   std::deque<Source> sources;
@@ -267,6 +277,7 @@ struct Script {
   std::unordered_map<std::string_view, Entity*> by_name;
   std::vector<Command> commands;
   std::vector<Command> checks;
+  std::vector<std::string> warnings;
 };
 
 /// About what a table takes for one value.

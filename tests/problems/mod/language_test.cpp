@@ -41,7 +41,14 @@ TEST(Expressions, HaveTheUsualFunctions) {
       {"floor(-1.5) + 10*ceil(1.5)", 18},
       {"round(2.5) + round(-2.5) + trunc(-1.7)", -1},
       {"round(3.14159, 2)", 3.14},
-      {"round(1250, -2)", 1300},
+      {"round(1250, -2)", 1200},
+      {"round(2.5) + 10*round(3.5, 0) + 100*round(-0.5)", 42},
+      {"round(2.675, 2)", 2.67},
+      {"trunc(0.29, 2)", 0.29},
+      {"trunc(-0.299, 2)", -0.29},
+      {"trunc(1299, -2)", 1200},
+      {"card {1..4} + card {i in 1..9: i > 7} + card {'a', 'b', 'c'}", 9},
+      {"count {i in 1..6} (5*i > 12) + count {i in 0..2} (7*i)", 6},
       {"precision(1234.5, 2)", 1200},
       {"max(1, {i in 2..4} i^2, 3) + min(5, Infinity)", 21},
       {"length('it''s' & 12)", 6},
@@ -62,6 +69,18 @@ TEST(Expressions, MeanTheSameWithVariablesAsWithConstants) {
     const Model model = read_text("var a; var b; minimize f: " + expression + ";");
     const double expected = value_of(expression, "param a := 2.75; param b := -1.26;");
     EXPECT_NEAR(check_point(model, std::vector{2.75, -1.26}).objective, expected, 1e-12) << expression;
+  }
+}
+
+TEST(Expressions, RoundAVariableAtItsTiesAsAConstant) {
+  for (const std::string expression :
+       {"round(a)", "round(a, -1)", "trunc(a/100, 2)", "trunc(a, -1)", "round(a/4, 1)"}) {
+    const Model model = read_text("var a; minimize f: " + expression + ";");
+    for (double a = -60; a <= 60; a += 0.5) {
+      EXPECT_DOUBLE_EQ(check_point(model, std::vector{a}).objective,
+                       value_of(expression, "param a := " + std::to_string(a) + ";"))
+          << expression << " at " << a;
+    }
   }
 }
 

@@ -137,6 +137,21 @@ TEST(AslAgreement, Rounding) {
   }
 }
 
+TEST(AslAgreement, RoundingAtTiesAndAtDecimals) {
+  for (const char* operation : {"o57 v0 n0", "o57 v0 n-1", "o58 v0 n2", "o58 v0 n0", "o58 v0 n-1"}) {
+    const std::string text = nl_minimising(operation);
+    const NlFolder folder;
+    AslModel oracle(folder.write("m.nl", text));
+    const Model model = parse_nl(text, "m.nl");
+    for (const double value : {0.29, -0.29, 0.57, 1.13, 0.5, 1.5, 2.5, -2.5, 15.0, 25.0, -35.0, 39.0}) {
+      const std::vector x{value, 0.0, 0.0};
+      double expected = 0;
+      ASSERT_TRUE(oracle.objective(x.data(), expected));
+      EXPECT_EQ(check_point(model, x).objective, expected) << operation << " at " << value;
+    }
+  }
+}
+
 TEST(AslAgreement, ComparisonsAndLogic) {
   const auto choosing_by = [](const std::string& condition) {
     expect_agreement_on(fmt::format("o35 {} {} o5 v1 n3", condition, curved_argument));
