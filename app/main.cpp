@@ -66,10 +66,9 @@ int report_exception(Console& console) {
   return EXIT_FAILURE;
 }
 
-int run_program(const std::vector<std::string>& arguments) {
+int run_program(const std::vector<std::string>& arguments, Signals& signals) {
   const auto start = StopRule::Clock::now();
   reserve_standard_streams();
-  Signals& signals = install_signal_handlers();
   Console console;
   std::unique_ptr<Cluster> cluster;  // Outlives an error's message, and then releases the other ranks.
   try {
@@ -91,4 +90,9 @@ int run_program(const std::vector<std::string>& arguments) {
 }  // namespace
 }  // namespace minlp
 
-int main(int argc, char** argv) { return minlp::run_program({argv + 1, argv + argc}); }
+int main(int argc, char** argv) {
+  minlp::Signals& signals = minlp::install_signal_handlers();
+  const int code = minlp::run_program({argv + 1, argv + argc}, signals);
+  if (signals.left_reader_running) std::_Exit(code);
+  return code;
+}

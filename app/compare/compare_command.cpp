@@ -6,6 +6,8 @@
 
 #include "app/compare/comparison.hpp"
 #include "app/solve.hpp"
+#include "app/output/text.hpp"
+#include "app/program/timed_reading.hpp"
 #include "problems/load.hpp"
 
 namespace minlp {
@@ -21,16 +23,20 @@ struct Entry {
 };
 
 // All are read first, so that a mistake in the last does not surface after hours.
-std::vector<Entry> read_problems(const std::vector<std::string>& arguments, Signals& signals) {
+std::vector<Entry> read_problems(const Invocation& invocation, const Session& session) {
+  const std::vector<std::string>& arguments = invocation.problem;
   std::vector<Entry> entries;
-  signals.reading = true;
   for (auto first = arguments.begin(); first != arguments.end();) {
     const auto end = std::find_if_not(first + 1, arguments.end(), is_data_file);
-    Entry entry{*first, load_problem({first, end})};
+    const auto loaded = std::make_shared<std::pair<Model, Reading>>();
+    loaded->second.objective_number = invocation.settings.objective_number;
+    const auto read = [loaded, files = std::vector(first, end)] { loaded->first = load_problem(files, loaded->second); };
+    if (read_in_time(read, session.signals)) throw std::runtime_error("interrupted while reading " + *first);
+    for (const std::string& warning : loaded->second.warnings) session.console.warn(printable(warning));
+    Entry entry{*first, std::move(loaded->first)};
     for (++first; first != end; ++first) entry.name += " " + *first;
     entries.push_back(std::move(entry));
   }
-  signals.reading = false;
   return entries;
 }
 
@@ -87,7 +93,7 @@ bool run_compare(const Invocation& invocation, const Session& session) {
   const bool writes_csv = !settings.csv_file.empty();
 
   std::vector<Contest> contests;
-  for (const Entry& entry : read_problems(invocation.problem, session.signals)) {
+  for (const Entry& entry : read_problems(invocation, session)) {
     contests.push_back(run_contest(entry, settings.search, session));
     if (!settings.quiet) session.console.print(contest_table(contests.back()));
     if (session.signals.stop || (session.console.lost_output() && !writes_csv)) break;

@@ -12,6 +12,7 @@ namespace minlp_mpi::detail {
 
 struct ModelData {
   minlp::Model model;
+  std::vector<std::string> warnings;  ///< Of reading, for the log of each solve.
 };
 
 /// The library's way into the private parts of its public types.

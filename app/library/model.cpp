@@ -49,7 +49,9 @@ Model Model::read(const std::string& path, const std::vector<std::string>& data_
   arguments.insert(arguments.end(), data_paths.begin(), data_paths.end());
   Model model;
   try {
-    model.data_->model = minlp::load_problem(arguments);
+    minlp::Reading reading;
+    model.data_->model = minlp::load_problem(arguments, reading);
+    model.data_->warnings = std::move(reading.warnings);
   } catch (const std::runtime_error& error) {
     throw Error(error.what());
   }

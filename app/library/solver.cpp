@@ -11,6 +11,7 @@
 #include "app/library/broadcast.hpp"
 #include "app/options/option_table.hpp"
 #include "app/output/log.hpp"
+#include "app/output/text.hpp"
 #include "app/output/wording.hpp"
 #include "app/solve.hpp"
 #include "app/version.hpp"
@@ -47,6 +48,9 @@ class Run {
       if (!problem.infeasible) log_.search(options(), *cluster_);
     };
     control_.hooks.on_progress = [this](const minlp::Progress& now) { show_progress(now); };
+    control_.hooks.on_iterate = [this](double objective, double infeasibility) {
+      log_.iterate(objective, infeasibility);
+    };
     control_.hooks.on_incumbent = [this](const minlp::Solution& best, const minlp::Progress& now) {
       show_incumbent(best, now);
     };
@@ -98,6 +102,7 @@ class Run {
   minlp::SharedResult lead(minlp::Cluster& cluster) {
     cluster_ = &cluster;
     minlp::check_together(options());
+    for (const std::string& text : Access::data(model_)->warnings) control_.hooks.on_warning(minlp::printable(text));
     log_.model(data_);
     minlp::Outcome outcome = minlp::solve(data_, options(), cluster, control_);
     if (configuration_.on_log) {

@@ -18,6 +18,7 @@ namespace {
 struct Arguments {
   std::optional<Action> action;
   bool ampl = false;
+  bool wants_sol = false;
   std::vector<std::pair<const OptionSpec*, std::string>> flags;
   std::vector<KeyValue> key_values;
   std::vector<std::string> operands;
@@ -30,6 +31,8 @@ std::vector<std::string> take_protocol_words(const std::vector<std::string>& wor
   for (auto word = words.begin(); word != separator; ++word) {
     if (*word == "-AMPL") {
       arguments.ampl = true;
+    } else if (*word == "-s") {
+      arguments.wants_sol = true;
     } else if (*word == "-=") {
       arguments.action = Action::list_keys;
     } else if (*word == "-v" || *word == "--version") {
@@ -83,13 +86,26 @@ bool is_key_value(const std::string& word) {
          access((word + ".nl").c_str(), F_OK) != 0;
 }
 
+/// JuMP writes key="value" with no shell to take the quotes off.
+std::string unquoted(const std::string& value) {
+  const bool is_quoted = value.size() >= 2 && (value[0] == '"' || value[0] == '\'') && value.back() == value[0];
+  return is_quoted ? value.substr(1, value.size() - 2) : value;
+}
+
+/// After the problem, a switch may stand alone. Only under -AMPL is it certain that the word names no file.
+bool is_bare_flag(const std::string& word, bool ampl) {
+  return ampl ? is_switch_key(word) || is_foreign_key(word) : is_switch_key(word) && access(word.c_str(), F_OK) != 0;
+}
+
 void take_operands(const std::vector<std::string>& words, Arguments& arguments) {
   std::vector<std::string> operands;
   for (const std::string& word : words) {
     if (word.starts_with('-')) refuse_flag(word);
     if (is_key_value(word)) {
       const std::size_t sign = word.find('=');
-      arguments.key_values.push_back({word.substr(0, sign), word.substr(sign + 1)});
+      arguments.key_values.push_back({word.substr(0, sign), unquoted(word.substr(sign + 1))});
+    } else if (!operands.empty() && is_bare_flag(word, arguments.ampl)) {
+      arguments.key_values.push_back({word, "1"});
     } else {
       operands.push_back(word);
     }
@@ -100,7 +116,7 @@ void take_operands(const std::vector<std::string>& words, Arguments& arguments) 
 /// A script written for another solver must still run, so its options only draw a warning.
 void apply_key_values(const std::vector<KeyValue>& options, Invocation& invocation) {
   for (const KeyValue& option : options) {
-    if (set_key_value(invocation.settings, option) || (invocation.ampl && option.key == "wantsol")) continue;
+    if (set_key_value(invocation.settings, option)) continue;
     const bool foreign = is_foreign_key(option.key);
     const std::string suggestion = foreign ? "" : suggest_option(option.key);
     if (!invocation.ampl && !foreign) throw UsageError(fmt::format("'{}' is not an option{}", option.key, suggestion));
@@ -115,6 +131,17 @@ void apply_environment(std::string_view text, Invocation& invocation) {
   } catch (const UsageError& error) {
     throw UsageError(fmt::format("in minlp_mpi_options: {}", error.what()));
   }
+}
+
+void apply_wantsol(Invocation& invocation) {
+  Settings& settings = invocation.settings;
+  if ((settings.wantsol & wantsol::silence) != 0) settings.quiet = true;
+  if ((settings.wantsol & wantsol::file) == 0 || !settings.sol_file.empty()) return;
+  std::string& file = invocation.problem.front();
+  const std::string stub = stub_of(file);
+  settings.sol_file = (file.ends_with(".mod") ? file.substr(0, file.rfind('.')) : stub) + ".sol";
+  if (file == stub && access(file.c_str(), F_OK) != 0 && access((file + ".nl").c_str(), F_OK) == 0) file += ".nl";
+  invocation.echoes_header = file != stub;
 }
 
 void check_combination(const Invocation& invocation) {
@@ -152,9 +179,12 @@ Invocation parse_command_line(const std::vector<std::string>& words, std::string
   for (const auto& [spec, value] : arguments.flags) set_option(invocation.settings, *spec, spec->flag(), value);
   if (invocation.settings.list_problems) return {.action = Action::list_problems};
 
+  if (arguments.wants_sol) invocation.settings.wantsol |= wantsol::file;
+  if (!invocation.ampl && !invocation.problem.empty()) apply_wantsol(invocation);
   check_combination(invocation);
   if (invocation.settings.compare) invocation.action = Action::compare;
   if (invocation.ampl) {
+    invocation.echoes_header = true;
     std::string& file = invocation.problem.front();
     invocation.settings.sol_file = stub_of(file) + ".sol";
     if (file == stub_of(file)) file += ".nl";

@@ -13,6 +13,8 @@ constexpr auto aliases = std::to_array<OptionAlias>({
     {"max_cpu_time", "time_limit"},
     {"max_wall_time", "time_limit"},
     {"timelimit", "time_limit"},
+    {"timelim", "time_limit"},
+    {"lim:time", "time_limit"},
     {"allowable_fraction_gap", "gap"},
     {"mipgap", "gap"},
     {"allowable_gap", "absolute_gap"},
@@ -28,7 +30,7 @@ constexpr auto solver_prefixes = std::to_array<std::string_view>({"bonmin.", "ip
 constexpr auto common_foreign_keys = std::to_array<std::string_view>(
     {"acceptable_tol", "algorithm", "bound_relax_factor", "constr_viol_tol", "halt_on_ampl_error",
      "hessian_approximation", "integer_tolerance", "linear_solver", "max_iter", "mu_init", "mu_strategy",
-     "nlp_log_level", "nlp_scaling_method", "sb", "tol", "wantsol", "warm_start_init_point"});
+     "nlp_log_level", "nlp_scaling_method", "sb", "tol", "warm_start_init_point"});
 
 std::string_view without_prefix(std::string_view key) {
   for (const std::string_view prefix : solver_prefixes) {
@@ -120,6 +122,11 @@ bool set_key_value(Settings& settings, const KeyValue& option) {
   }
   set_option(settings, *spec, option.key, value);
   return true;
+}
+
+bool is_switch_key(std::string_view key) {
+  const OptionSpec* option = resolve(key);
+  return option != nullptr && option->is_switch() && find_alias(key) == nullptr;
 }
 
 bool is_foreign_key(std::string_view key) {

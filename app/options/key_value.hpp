@@ -30,6 +30,9 @@ std::vector<KeyValue> split_option_text(std::string_view text);
 /// Sets the option that the key names, in our spelling or another solver's. False if it names none.
 bool set_key_value(Settings& settings, const KeyValue& option);
 
+/// Whether the key names an option that needs no value.
+bool is_switch_key(std::string_view key);
+
 /// Whether the key is recognisably one of Bonmin's, Ipopt's or AMPL's.
 bool is_foreign_key(std::string_view key);
 

@@ -193,6 +193,14 @@ constexpr auto output_options = std::to_array<OptionSpec>({
     {"quiet", "", "", "Print only warnings and errors.", [](Settings& s, Text v) { s.quiet = on(v); }},
 });
 
+constexpr auto ampl_options = std::to_array<OptionSpec>({
+    {"objno", "N", "", "Solve the model's Nth objective instead of its first, or none for 0.",
+     [](Settings& s, Text v) { s.objective_number = static_cast<int>(count(v, 0, std::numeric_limits<int>::max())); }},
+    {"wantsol", "N", "",
+     "Without -AMPL, a sum of 1 to write STUB.sol, 2 to print all values, 4 the duals, and 8 no log.",
+     [](Settings& s, Text v) { s.wantsol = static_cast<int>(count(v, 0, 2 * wantsol::silence - 1)); }},
+});
+
 constexpr auto task_options = std::to_array<OptionSpec>({
     {"compare", "", "", "Run dak and bbb with criteria 1 to 4 on each PROBLEM, and print the paper's table.",
      [](Settings& s, Text v) { s.compare = on(v); }},
@@ -206,6 +214,7 @@ constexpr auto groups = std::to_array<OptionGroup>({
     {"Parallel work", parallel_options},
     {"Checkpoints", checkpoint_options},
     {"Output", output_options, true},
+    {"As in AMPL's solvers", ampl_options, true},
     {"Other tasks", task_options, true},
 });
 

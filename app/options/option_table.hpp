@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -14,6 +15,14 @@ struct UsageError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// The bits of AMPL's option wantsol.
+namespace wantsol {
+inline constexpr int file = 1;
+inline constexpr int values = 2;
+inline constexpr int duals = 4;
+inline constexpr int silence = 8;
+}  // namespace wantsol
+
 /// Everything that an option can set.
 struct Settings {
   Options search;
@@ -21,6 +30,8 @@ struct Settings {
   std::string sol_file;
   std::string report_file;
   std::string csv_file;
+  std::optional<int> objective_number;
+  int wantsol = 0;
   bool quiet = false;
   bool statistics = false;
   bool compare = false;

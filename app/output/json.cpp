@@ -30,6 +30,14 @@ Json solution_of(const Outcome& outcome) {
   return solution;
 }
 
+/// Their names differ, since they come from one model. An undefined value is written as null.
+Json defined_of(std::span<const NamedValue> defined) {
+  Json::object_t values;
+  values.reserve(defined.size());
+  for (const auto& [name, value] : defined) values.emplace_back(valid_utf8(name), value);
+  return values;
+}
+
 Json statistics_of(const Outcome& outcome) {
   Json parts = Json::object();
   for (const auto& [name, tally] : whole_profile(outcome)) {
@@ -45,7 +53,7 @@ const char* convexity_of(const Outcome& outcome) {
 
 }  // namespace
 
-std::string to_json(const Outcome& outcome, bool with_statistics) {
+std::string to_json(const Outcome& outcome, std::span<const NamedValue> defined, bool with_statistics) {
   const Statistics& statistics = outcome.search.statistics;
   Json json;
   json["status"] = to_string(outcome.search.status);
@@ -66,6 +74,7 @@ std::string to_json(const Outcome& outcome, bool with_statistics) {
   json["version"] = version();
   if (with_statistics) json["statistics"] = statistics_of(outcome);
   json["solution"] = solution_of(outcome);
+  if (!defined.empty()) json["defined"] = defined_of(defined);
   return json.dump(2) + "\n";
 }
 

@@ -29,6 +29,10 @@ constexpr std::size_t most_values = 40;
 constexpr std::size_t most_causes = 20;
 constexpr std::size_t widest_name_column = 40;
 
+constexpr std::string_view advice_on_names =
+    "For your own names, put the .col and .row files beside the .nl file. Pyomo writes them with "
+    "symbolic_solver_labels=True, and AMPL with 'option auxfiles rc;'.";
+
 constexpr std::array method_names{"auto", "dak", "bbb"};
 constexpr std::array criterion_names{"", "1", "2", "3", "4", "reliability"};
 
@@ -48,6 +52,36 @@ std::string causes_of(const Infeasibility& infeasibility) {
   if (shown < infeasibility.causes.size()) {
     text += fmt::format("  and {} more, which --report lists\n", infeasibility.causes.size() - shown);
   }
+  return text;
+}
+
+template <class Item>
+std::vector<NamedValue> named(const std::vector<Item>& items, std::span<const double> values) {
+  std::vector<NamedValue> result;
+  result.reserve(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k) result.push_back({items[k].name, values[k]});
+  return result;
+}
+
+std::string listing(std::string_view title, std::span<const NamedValue> values, bool in_full) {
+  const bool with_zeros = values.size() <= most_values;
+  std::vector<NamedValue> lines;
+  std::size_t width = 0;
+  std::int64_t left_out = 0;
+  for (const auto& [name, value] : values) {
+    if (!with_zeros && value == 0) continue;
+    if (!in_full && lines.size() == most_values) {
+      ++left_out;
+      continue;
+    }
+    lines.push_back({printable(name), value});
+    width = std::max(width, std::min(lines.back().name.size(), widest_name_column));
+  }
+  std::string text = fmt::format("\n{}{}\n", title, with_zeros ? "" : ", without the zeros");
+  for (const auto& [name, value] : lines) {
+    text += fmt::format("  {:<{}}  {}\n", name, width, std::isnan(value) ? "undefined" : number(value));
+  }
+  if (left_out > 0) text += fmt::format("  and {} more, which --json and --report list\n", left_out);
   return text;
 }
 
@@ -98,22 +132,37 @@ void Log::progress(const Progress& now, bool new_incumbent) {
   }
 }
 
+void Log::iterate(double objective, double infeasibility) { iterate_.emplace(objective, infeasibility); }
+
 void Log::print_line(const Progress& now) {
   std::string text;
   if (lines_++ % lines_between_headers == 0) {
     text = "\n" + table_line(' ', {"Nodes", "Open", "Incumbent", "Bound", "Gap", "Time"});
   }
   const double bound = std::min(now.bound, now.incumbent);
-  sink_(text + table_line(now.incumbent < last_line_incumbent_ ? '*' : ' ',
-                          {std::to_string(now.statistics.nodes), std::to_string(now.open_nodes),
-                           value_or_dash(sign_ * now.incumbent), value_or_dash(sign_ * bound),
-                           describe_gap(now.incumbent, bound), fmt::format("{:.2f}s", now.seconds)}));
+  std::array cells{std::to_string(now.statistics.nodes), std::to_string(now.open_nodes),
+                   value_or_dash(sign_ * now.incumbent), value_or_dash(sign_ * bound),
+                   describe_gap(now.incumbent, bound),   fmt::format("{:.2f}s", now.seconds)};
+  const bool is_better = now.incumbent < last_line_incumbent_;
+  // The iterate takes the place of a line that has nothing new to say.
+  const bool shows_iterate = iterate_ && !is_better && now.statistics.nodes == last_line_nodes_;
+  if (shows_iterate) {
+    const std::string state =
+        fmt::format("NLP: {:.7g}, infeasibility {:.1e}", sign_ * iterate_->first + 0.0, iterate_->second);
+    text += fmt::format("  {:>11} {:>10} {:>44} {:>9}\n", cells[0], cells[1], state, cells[5]);
+  } else {
+    text += table_line(is_better ? '*' : ' ', cells);
+  }
+  sink_(text);
+  iterate_.reset();
+  last_line_nodes_ = now.statistics.nodes;
   last_line_seconds_ = now.seconds;
   last_line_incumbent_ = now.incumbent;
   unprinted_.reset();
 }
 
 void Log::summary(const Outcome& outcome, const Infeasibility& infeasibility) {
+  iterate_.reset();
   if (unprinted_) print_line(Progress(*unprinted_));
   std::string text = "\n" + field("Status", to_string(outcome.search.status)) + field("", describe_status(outcome));
   if (outcome.objective) text += field("Objective", number(*outcome.objective));
@@ -138,25 +187,17 @@ void Log::statistics(const Outcome& outcome) {
   sink_(text);
 }
 
-void Log::solution(const Outcome& outcome, bool in_full) {
+void Log::solution(const Outcome& outcome, std::span<const NamedValue> defined, bool in_full) {
   if (outcome.x.empty()) return;
-  const bool with_zeros = outcome.x.size() <= most_values;
-  std::vector<std::pair<std::string, double>> lines;
-  std::size_t width = 0;
-  std::int64_t left_out = 0;
-  for (std::size_t j = 0; j < outcome.x.size(); ++j) {
-    if (!with_zeros && outcome.x[j] == 0) continue;
-    if (!in_full && lines.size() == most_values) {
-      ++left_out;
-      continue;
-    }
-    lines.emplace_back(printable(outcome.problem.original.variables[j].name), outcome.x[j]);
-    width = std::max(width, std::min(lines.back().first.size(), widest_name_column));
-  }
-  std::string text = with_zeros ? "\nSolution\n" : "\nSolution, without the zeros\n";
-  for (const auto& [name, value] : lines) text += fmt::format("  {:<{}}  {}\n", name, width, number(value));
-  if (left_out > 0) text += fmt::format("  and {} more, which --json, --sol and --report list\n", left_out);
+  const std::vector<Variable>& variables = outcome.problem.original.variables;
+  std::string text = listing("Solution", named(variables, outcome.x), in_full);
+  if (!defined.empty()) text += listing("Defined variables", defined, in_full);
+  if (variables.front().name == "_svar[1]") text += "\n" + labelled("", 0, advice_on_names);
   sink_(text);
+}
+
+void Log::duals(const Outcome& outcome, std::span<const double> duals) {
+  if (!duals.empty()) sink_(listing("Duals", named(outcome.problem.original.rows, duals), true));
 }
 
 }  // namespace minlp

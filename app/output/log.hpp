@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "app/explain/infeasibility.hpp"
+#include "app/output/defined_values.hpp"
 #include "app/solve.hpp"
 
 namespace minlp {
@@ -22,11 +23,14 @@ class Log {
   void search(const Options& options, const Cluster& cluster);
   /// Prints a line when one is due.
   void progress(const Progress& now, bool new_incumbent);
+  /// Where a long NLP solve stands, with a minimised objective. The next line shows it in place of dashes.
+  void iterate(double objective, double infeasibility);
   void summary(const Outcome& outcome, const Infeasibility& infeasibility);
   /// Where the time went.
   void statistics(const Outcome& outcome);
   /// A large solution is cut short unless `in_full`.
-  void solution(const Outcome& outcome, bool in_full);
+  void solution(const Outcome& outcome, std::span<const NamedValue> defined, bool in_full);
+  void duals(const Outcome& outcome, std::span<const double> duals);
 
  private:
   void print_line(const Progress& now);
@@ -34,9 +38,11 @@ class Log {
   Sink sink_;
   double sign_ = 1;  ///< From minimised values to the user's.
   int lines_ = 0;
+  std::int64_t last_line_nodes_ = 0;
   double last_line_seconds_ = 0;
   double last_line_incumbent_ = infinity;
   std::optional<Progress> unprinted_;
+  std::optional<std::pair<double, double>> iterate_;  ///< Since the last line.
 };
 
 }  // namespace minlp

@@ -4,34 +4,24 @@
 
 #include <algorithm>
 
+#include "problems/text/encodings.hpp"
+
 namespace minlp {
 namespace {
 
 constexpr std::size_t line_width = 80;
 
-/// The length of the character that starts the text, or 0 if it is malformed (RFC 3629, section 4).
-std::size_t character_length(std::string_view text) {
-  const auto byte = [&](std::size_t i) { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0; };
-  const int lead = byte(0);
-  if (lead < 0x80) return 1;
-  if (lead < 0xC2 || lead > 0xF4) return 0;
-  const int least = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
-  const int most = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
-  if (byte(1) < least || byte(1) > most) return 0;
-  const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  for (std::size_t i = 2; i < length; ++i) {
-    if ((byte(i) & 0xC0) != 0x80) return 0;
-  }
-  return length;
-}
-
 std::string escape_bytes(std::string_view text, bool controls_too) {
   std::string result;
   while (!text.empty()) {
-    const auto lead = static_cast<unsigned char>(text.front());
-    const std::size_t length = controls_too && (lead < 0x20 || lead == 0x7F) ? 0 : character_length(text);
-    result += length == 0 ? fmt::format("\\x{:02x}", lead) : text.substr(0, length);
-    text.remove_prefix(std::max<std::size_t>(length, 1));
+    const std::size_t length = character_length(text);
+    const std::string_view character = text.substr(0, std::max<std::size_t>(length, 1));
+    if (length == 0 || (controls_too && is_control(character))) {
+      for (const unsigned char byte : character) result += fmt::format("\\x{:02x}", byte);
+    } else {
+      result += character;
+    }
+    text.remove_prefix(character.size());
   }
   return result;
 }

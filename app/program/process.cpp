@@ -4,29 +4,16 @@
 #include <unistd.h>
 
 #include <csignal>
-#include <cstdlib>
-
-#include "app/output/output_file.hpp"
 
 namespace minlp {
 namespace {
 
-constexpr unsigned reading_grace_seconds = 2;
-
 // A handler can reach nothing but a global.
 constinit Signals signals;
 
-void request_stop(int) {
-  if (!signals.stop.exchange(true)) alarm(reading_grace_seconds);
-}
+void request_stop(int) { signals.stop = true; }
 
 void request_checkpoint(int) { signals.checkpoint = true; }
-
-void abandon_reading(int) {
-  if (!signals.reading) return;
-  write_all(STDERR_FILENO, "minlp_mpi: error: interrupted while reading the model\n");
-  _exit(EXIT_FAILURE);
-}
 
 void handle(int number, void (*handler)(int)) {
   struct sigaction action {};
@@ -38,7 +25,6 @@ void handle(int number, void (*handler)(int)) {
 }  // namespace
 
 Signals& install_signal_handlers() {
-  handle(SIGALRM, abandon_reading);
   handle(SIGINT, request_stop);
   handle(SIGTERM, request_stop);
   handle(SIGUSR1, request_checkpoint);

@@ -8,9 +8,8 @@ namespace minlp {
 struct Signals {
   std::atomic<bool> stop = false;        ///< SIGINT or SIGTERM, however often.
   std::atomic<bool> checkpoint = false;  ///< SIGUSR1.
-  /// Reading cannot be stopped and may wait on a pipe for ever. While this is set, a stop request that goes
-  /// unanswered for a few seconds ends the process, which has nothing to lose yet.
-  std::atomic<bool> reading = false;
+  /// A reader was given up, and its thread still runs. The process must end without destroying static objects.
+  std::atomic<bool> left_reader_running = false;
 };
 
 /// Also turns a closed pipe and a file size limit from signals into failed writes.

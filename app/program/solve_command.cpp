@@ -1,17 +1,28 @@
 #include "app/program/solve_command.hpp"
 
 #include <algorithm>
+#include <filesystem>
 #include <system_error>
 
 #include "app/explain/duals.hpp"
 #include "app/output/json.hpp"
 #include "app/output/log.hpp"
 #include "app/output/sol.hpp"
+#include "app/output/text.hpp"
+#include "app/program/timed_reading.hpp"
 #include "app/report/report.hpp"
 #include "problems/load.hpp"
 
 namespace minlp {
 namespace {
+
+/// What the reading thread fills.
+struct Input {
+  NlOptions header;
+  std::atomic<bool> has_header = false;  ///< The header may be used even if the rest is given up.
+  Reading reading;
+  Model model;
+};
 
 class SolveCommand {
  public:
@@ -27,26 +38,34 @@ class SolveCommand {
       if (!problem.infeasible) log_.search(settings_.search, session_.cluster);
     };
     control_.hooks.on_progress = [this](const Progress& now) { observe(now, false); };
+    control_.hooks.on_iterate = [this](double objective, double infeasibility) {
+      log_.iterate(objective, infeasibility);
+    };
     control_.hooks.on_incumbent = [this](const Solution&, const Progress& now) { observe(now, true); };
   }
 
   bool run() {
     check_paths();
-    outcome_ = solve(read_model(), settings_.search, session_.cluster, control_);
+    warn_of_option_files();
+    read_and_solve();
     explain();
     // Files first: after Ctrl-C, mpirun allows a second or so before it kills the ranks.
-    const bool sol_written =
-        write(settings_.sol_file, [&] { return to_sol(outcome_, duals_, infeasibility_, nl_options_); });
-    const bool json_written = write(settings_.json_file, [&] { return to_json(outcome_, settings_.statistics); });
+    const bool sol_written = write(settings_.sol_file, [&] { return to_sol(outcome_, sol_extras()); });
+    const bool json_written =
+        write(settings_.json_file, [&] { return to_json(outcome_, defined_, settings_.statistics); });
     const bool report_written =
-        write(settings_.report_file, [&] { return to_html(outcome_, history_, duals_, infeasibility_); });
+        write(settings_.report_file, [&] { return to_html(outcome_, history_, defined_, duals_, infeasibility_); });
     const bool all_written = sol_written && json_written && report_written;
 
     // A point that could not be saved is printed whatever was asked, so that the work is not lost.
     silent_ = silent_ && all_written;
     if (!silent_) log_.summary(outcome_, infeasibility_);
     if (settings_.statistics) log_.statistics(outcome_);
-    if (!all_written || (!silent_ && !invocation_.ampl)) log_.solution(outcome_, !all_written);
+    const int asked = invocation_.ampl ? 0 : settings_.wantsol;
+    const bool in_full = !all_written || (asked & wantsol::values) != 0;
+    silent_ = silent_ && (asked & (wantsol::values | wantsol::duals)) == 0;
+    if (in_full || (!invocation_.ampl && !settings_.quiet)) log_.solution(outcome_, defined_, in_full);
+    if ((asked & wantsol::duals) != 0) log_.duals(outcome_, duals_);
 
     if (invocation_.ampl) return sol_written;
     return writes_files() ? all_written : !session_.console.lost_output();
@@ -69,13 +88,42 @@ class SolveCommand {
                   kept);
   }
 
-  Model read_model() {
-    session_.signals.reading = true;
-    Model model = load_problem(invocation_.problem);
-    if (invocation_.ampl) nl_options_ = read_nl_options(invocation_.problem.front());
-    session_.signals.reading = false;
-    if (!silent_) log_.model(model);
-    return model;
+  void warn_of_option_files() const {
+    for (const char* name : {"bonmin.opt", "ipopt.opt"}) {
+      if (std::error_code ignored; !std::filesystem::exists(name, ignored)) continue;
+      session_.console.warn(std::string(name) + " is not read; give options as key=value, or in minlp_mpi_options");
+    }
+  }
+
+  void read_and_solve() {
+    const auto input = std::make_shared<Input>();
+    input->reading = {.objective_number = settings_.objective_number, .wants_definitions = true};
+    const auto read = [input, files = invocation_.problem, with_header = invocation_.echoes_header] {
+      if (with_header) input->header = read_nl_options(files.front());
+      input->has_header = with_header;
+      input->model = load_problem(files, input->reading);
+    };
+    const std::optional<Status> stopped =
+        read_in_time(read, session_.signals, control_.stop_rule(settings_.search.time_limit).deadline,
+                     settings_.search.memory_limit_mb);
+    if (input->has_header) nl_options_ = input->header;
+    if (stopped) {
+      session_.console.warn("stopped before the model was read to its end");
+      outcome_.problem.original.name = std::filesystem::path(invocation_.problem.front()).stem();
+      outcome_.presolve.abandoned = true;
+      outcome_.search.status = *stopped;
+      outcome_.seconds = control_.elapsed();
+      return;
+    }
+    for (const std::string& warning : input->reading.warnings) session_.console.warn(printable(warning));
+    if (!silent_) log_.model(input->model);
+    outcome_ = solve(std::move(input->model), settings_.search, session_.cluster, control_);
+    defined_ = defined_values(input->reading.definitions, outcome_.x);
+  }
+
+  SolExtras sol_extras() const {
+    return {duals_, find_reduced_costs(outcome_, duals_), infeasibility_, nl_options_,
+            settings_.objective_number.value_or(1)};
   }
 
   void observe(const Progress& now, bool new_incumbent) {
@@ -89,7 +137,8 @@ class SolveCommand {
   void explain() {
     const StopRule stop = control_.explaining_rule(settings_.search.time_limit);
     const bool reported = !settings_.report_file.empty();
-    if (reported || !settings_.sol_file.empty()) duals_ = find_duals(outcome_, stop);
+    if (reported || !settings_.sol_file.empty() || (settings_.wantsol & wantsol::duals) != 0)
+      duals_ = find_duals(outcome_, stop);
     if (reported || !silent_ || invocation_.ampl) infeasibility_ = explain_infeasibility(outcome_, stop);
   }
 
@@ -116,6 +165,7 @@ class SolveCommand {
   History history_;
   NlOptions nl_options_;
   Outcome outcome_;
+  std::vector<NamedValue> defined_;
   std::vector<double> duals_;
   Infeasibility infeasibility_;
 };

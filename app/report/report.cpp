@@ -134,6 +134,14 @@ std::string solution_table(const Outcome& outcome) {
   return table({"Variable", "Value", "Lower", "Upper", "Domain"}, lines);
 }
 
+std::string defined_table(std::span<const NamedValue> defined) {
+  std::vector<Line> lines;
+  for (const auto& [name, value] : defined) {
+    lines.push_back({html_text(name), std::isnan(value) ? "undefined" : number(value)});
+  }
+  return table({"Variable", "Value"}, lines);
+}
+
 bool is_at(double value, double bound) {
   return std::isfinite(bound) && std::abs(value - bound) <= feasibility_tolerance * std::max(1.0, std::abs(bound));
 }
@@ -157,8 +165,8 @@ std::string active_row_table(const Outcome& outcome, std::span<const double> dua
 
 }  // namespace
 
-std::string to_html(const Outcome& outcome, const History& history, std::span<const double> duals,
-                    const Infeasibility& infeasibility) {
+std::string to_html(const Outcome& outcome, const History& history, std::span<const NamedValue> defined,
+                    std::span<const double> duals, const Infeasibility& infeasibility) {
   const std::string title = fmt::format("{}: {}", html_text(outcome.problem.original.name),
                                         replace_all(to_string(outcome.search.status), "_", " "));
   std::string html = fmt::format(R"(<!DOCTYPE html>
@@ -181,6 +189,7 @@ std::string to_html(const Outcome& outcome, const History& history, std::span<co
   }
   if (outcome.objective) {
     html += section("Solution", solution_table(outcome), "The model has no variables.");
+    if (!defined.empty()) html += section("Defined variables", defined_table(defined), "");
     html += section("Active rows", active_row_table(outcome, duals), "No row is at a bound.");
   }
   return html + fmt::format("<footer>minlp_mpi {}</footer>\n</body>\n</html>\n", version());

@@ -2,7 +2,7 @@
 # Generated from app/options/option_table.cpp.
 _minlp_mpi() {
   local offer=(-f)
-  [[ $2 == -* ]] && offer=(-W '-AMPL --help --version --method --criterion --global --assume-convex --relax --cold-start --disable --time-limit --node-limit --memory-limit --gap --absolute-gap --threads --grain --deterministic --seed --stall-timeout --checkpoint --checkpoint-interval --resume --json --sol --report --statistics --quiet --compare --csv --list-problems')
+  [[ $2 == -* ]] && offer=(-W '-AMPL --help --version --method --criterion --global --assume-convex --relax --cold-start --disable --time-limit --node-limit --memory-limit --gap --absolute-gap --threads --grain --deterministic --seed --stall-timeout --checkpoint --checkpoint-interval --resume --json --sol --report --statistics --quiet --objno --wantsol --compare --csv --list-problems')
   case $3 in
     --method) offer=(-W 'auto dak bbb') ;;
     --criterion) offer=(-W '1 2 3 4 reliability') ;;
@@ -23,6 +23,8 @@ _minlp_mpi() {
     --json) offer=(-f) ;;
     --sol) offer=(-f) ;;
     --report) offer=(-f) ;;
+    --objno) offer=(-W '') ;;
+    --wantsol) offer=(-W '') ;;
     --csv) offer=(-f) ;;
   esac
   mapfile -t COMPREPLY < <(compgen "${offer[@]}" -- "$2")

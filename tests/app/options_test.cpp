@@ -75,6 +75,18 @@ TEST(CommandLine, SetsTheGlobalEffort) {
   EXPECT_TRUE(refusal({"m.nl", "--global=on", "--method=dak"}).starts_with("global on needs method auto"));
 }
 
+TEST(CommandLine, TakesOptionsAsJumpAndAmplWriteThem) {
+  const Invocation jump = parse_command_line({"m.nl", "-AMPL", R"(method="dak")", R"(json="a/b c.json")", "relax"}, "");
+  EXPECT_EQ(jump.settings.search.method, Method::dak);
+  EXPECT_EQ(jump.settings.json_file, "a/b c.json");
+  EXPECT_TRUE(jump.settings.search.relax);
+  EXPECT_EQ(search_options({"m", "-AMPL", "lim:time=3"}).time_limit, 3);
+  EXPECT_EQ(search_options({"m", "-AMPL"}, "timelim 4").time_limit, 4);
+  EXPECT_EQ(parse_command_line({"-s", "a/m.nl"}, "").settings.sol_file, "a/m.sol");
+  EXPECT_EQ(parse_command_line({"m.mod", "wantsol=9"}, "").settings.sol_file, "m.sol");
+  EXPECT_EQ(parse_command_line({"m.nl", "wantsol=2"}, "").settings.sol_file, "");
+}
+
 TEST(CommandLine, FindsTheFilesOfAStub) {
   for (const char* stub : {"a.b/m", "a.b/m.nl"}) {
     const Invocation invocation = parse_command_line({stub, "-AMPL"}, "");

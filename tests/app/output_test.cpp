@@ -15,6 +15,7 @@ TEST(Text, KeepsUtf8AndEscapesWhatIsNot) {
   EXPECT_EQ(valid_utf8("débit €\n"), "débit €\n");
   EXPECT_EQ(valid_utf8("d\xe9p \xc0\xaf \xed\xa0\x80 \xe2\x82"), R"(d\xe9p \xc0\xaf \xed\xa0\x80 \xe2\x82)");
   EXPECT_EQ(printable("a\x1b[2J\n"), R"(a\x1b[2J\x0a)");
+  EXPECT_EQ(printable("a\xc2\x9b\xe2\x80\xae\xe2\x80\xac€"), R"(a\xc2\x9b\xe2\x80\xae\xe2\x80\xac€)");
   EXPECT_EQ(html_text("<b a='\"'>&"), "&#60;b a=&#39;&#34;&#39;&#62;&#38;");
 }
 
@@ -34,9 +35,10 @@ TEST(Sol, RepeatsAmplsOptionsAndKeepsEveryDigit) {
   outcome.search.status = Status::optimal;
   outcome.objective = 1;
   outcome.x = {0.1 + 0.2, -3};
-  const std::string text = to_sol(outcome, std::vector{2.5}, {}, {{1, 3, 0}, 0.125});
+  const std::string text = to_sol(outcome, {.duals = {2.5}, .echoed = {{1, 3, 0}, 0.125}});
   EXPECT_EQ(text.substr(text.find("\n\n")),
-            "\n\nOptions\n5\n1\n3\n0\n1\n1\n2\n2\n0.125\n2.5\n0.30000000000000004\n-3\nobjno 0 0\n");
+            "\n\nOptions\n5\n1\n3\n0\n1\n1\n2\n2\n0.125\n2.5\n0.30000000000000004\n-3\nobjno 0 0\n"
+            "suffix 7 1 16 0 0\nobjective_upper\n0 1\n");
 }
 
 TEST(Log, WritesAFewHundredAlignedLinesInADay) {
@@ -51,6 +53,19 @@ TEST(Log, WritesAFewHundredAlignedLinesInADay) {
   EXPECT_TRUE(widths.size() > 100 && widths.size() < 500) << widths.size();
   EXPECT_EQ(std::ranges::count(widths, widths.front()), std::ssize(widths));
   EXPECT_LE(widths.front(), 80U);
+}
+
+TEST(Log, ShowsTheIterateOfALongSolveInTheModelsSense) {
+  std::string last;
+  Log log([&](std::string_view text) { last = text.substr(text.rfind('\n', text.size() - 2) + 1); });
+  log.model({.sense = Sense::maximise});
+  log.iterate(-12.5, 0.003);
+  log.progress({.seconds = 2, .open_nodes = 1}, false);
+  EXPECT_NE(last.find("NLP: 12.5, infeasibility 3.0e-03"), std::string::npos) << last;
+  const std::size_t width = last.size();
+  log.progress({.seconds = 4, .open_nodes = 1}, false);
+  EXPECT_EQ(last.find("NLP"), std::string::npos);
+  EXPECT_EQ(last.size(), width);
 }
 
 TEST(History, StaysSmallAndSpansTheWholeRun) {

@@ -100,7 +100,7 @@ class AmplProtocol(ProgramTest):
             self.call(stub, "-AMPL")
             message, body = self.read("m.sol").split("\n\nOptions\n")
             (self.folder / "m.sol").unlink()
-            *numbers, code = body.splitlines()
+            *numbers, code = body.split("suffix")[0].splitlines()
             self.assertIn("proved globally optimal", message.splitlines()[0])
             self.assertEqual([round(float(n), 3) for n in numbers], [3, 1, 1, 0, 2, 2, 2, 2, -2, 0, 1, 2])
             self.assertEqual(code, "objno 0 0")

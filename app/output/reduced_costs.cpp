@@ -1,0 +1,112 @@
+#include "app/output/reduced_costs.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/model/evaluator.hpp"
+#include "common/model/point_check.hpp"
+
+namespace minlp {
+namespace {
+
+bool is_near(double a, double b) {
+  return std::isfinite(b) && std::abs(a - b) <= feasibility_tolerance * std::max(1.0, std::abs(b));
+}
+
+/// Whether the operator has no derivative at these operands, or none that the point's tolerance leaves certain.
+bool is_kink(Op op, std::span<const double> operands, double value) {
+  const double a = operands.front();
+  const double b = operands.back();
+  switch (op) {
+    case Op::abs:
+    case Op::sqrt:
+      return is_near(a, 0);
+    case Op::power:
+      return is_near(a, 0) && b < 1;
+    case Op::asin:
+    case Op::acos:
+    case Op::acosh:
+      return is_near(std::abs(a), 1);
+    case Op::min:
+    case Op::max:
+      return std::ranges::count_if(operands, [&](double operand) { return is_near(operand, value); }) > 1;
+    case Op::floor:
+    case Op::ceil:
+      return is_near(a, std::round(a));
+    case Op::remainder:
+      return is_near(a / b, std::round(a / b));
+    case Op::less:
+    case Op::less_equal:
+    case Op::equal:
+      return is_near(a, b);
+    default:
+      return false;
+  }
+}
+
+/// Kinks in the discrete variables alone do not count, since those keep their values.
+bool has_kink_at(const Model& model, const std::vector<double>& x) {
+  const std::vector<double> values = evaluate_graph(model.graph, x);
+  std::vector<bool> moves(values.size());
+  std::vector<double> operands;
+  for (ExprId id = 0; id < model.graph.size(); ++id) {
+    const ExprNode& node = model.graph.node(id);
+    moves[id] = node.op == Op::variable && !model.variables[node.index].is_discrete();
+    operands.clear();
+    for (const ExprId operand : model.graph.operands(id)) {
+      operands.push_back(values[operand]);
+      moves[id] = moves[id] || moves[operand];
+    }
+    if (moves[id] && !operands.empty() && is_kink(node.op, operands, values[id])) return true;
+  }
+  return false;
+}
+
+/// The gradient of the objective, less each row's times its dual.
+std::vector<double> lagrangian_gradient(const Model& model, std::span<const double> x, std::span<const double> duals) {
+  std::vector<double> sum(x.size());
+  std::vector<ExprId> expressions;
+  std::vector<double> weights;
+  for (int k = 0; k <= model.row_count(); ++k) {
+    const double weight = k < model.row_count() ? -duals[k] : 1;
+    const Function& function = model.function(k);
+    for (const LinearTerm& term : function.linear) sum[term.variable] += weight * term.coefficient;
+    if (weight == 0 || function.is_linear()) continue;
+    expressions.push_back(function.nonlinear);
+    weights.push_back(weight);
+  }
+  Evaluator evaluator(model.graph, model.variable_count(), expressions);
+  std::vector<double> gradient;
+  for (int k = 0; k < std::ssize(expressions); ++k) {
+    const std::span<const int> variables = evaluator.variables(k);
+    gradient.resize(variables.size());
+    evaluator.value_and_gradient(k, x, gradient);
+    for (std::size_t p = 0; p < variables.size(); ++p) sum[variables[p]] += weights[k] * gradient[p];
+  }
+  return sum;
+}
+
+}  // namespace
+
+ReducedCosts find_reduced_costs(const Outcome& outcome, std::span<const double> duals) {
+  const Model& model = outcome.problem.original;
+  const Status status = outcome.search.status;
+  // Without rows, no solve for the duals has confirmed that the point is stationary.
+  const bool is_stationary =
+      model.rows.empty() ? status == Status::optimal || status == Status::locally_optimal : !duals.empty();
+  if (outcome.x.empty() || !is_stationary || has_kink_at(model, outcome.x)) return {};
+  const std::vector<double> slopes = lagrangian_gradient(model, outcome.x, duals);
+  if (!std::ranges::all_of(slopes, [](double slope) { return std::isfinite(slope); })) return {};
+
+  ReducedCosts costs{std::vector<double>(slopes.size()), std::vector<double>(slopes.size())};
+  for (std::size_t j = 0; j < slopes.size(); ++j) {
+    const Variable& variable = model.variables[j];
+    if (variable.is_discrete()) continue;
+    const double ascent = outcome.problem.in_user_sense(slopes[j]);
+    if (ascent > 0 && is_near(outcome.x[j], variable.lower)) costs.lower[j] = slopes[j];
+    if (ascent < 0 && is_near(outcome.x[j], variable.upper)) costs.upper[j] = slopes[j];
+  }
+  return costs;
+}
+
+}  // namespace minlp
