@@ -1,7 +1,15 @@
 cmake_minimum_required(VERSION 3.25)
 project(minlp_mpi VERSION 0.1.0 LANGUAGES CXX)
 
-option(MINLP_WITH_MPI "Run on MPI ranks as well as on threads" ON)
+# pip builds with the MPI that it finds, and for threads alone without one.
+set(has_mpi ON)
+if(SKBUILD AND NOT DEFINED MINLP_WITH_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+  set(has_mpi ${MPI_CXX_FOUND})
+endif()
+option(MINLP_WITH_MPI "Run on MPI ranks as well as on threads" ${has_mpi})
+option(MINLP_STATIC "Link the program statically, so that it needs no library at all" OFF)
 option(MINLP_BUILD_TESTS "Build the tests" OFF)
 option(MINLP_BUILD_BENCHMARKS "With the tests, build the microbenchmarks" OFF)
 option(MINLP_WERROR "Treat warnings as errors" OFF)
@@ -15,6 +23,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+include(cmake/linking.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 

@@ -1,5 +1,5 @@
 minlp_add_folder_library(minlp_common)
-target_link_libraries(minlp_common PUBLIC fmt::fmt Threads::Threads PRIVATE Eigen3::Eigen Boost::serialization ZLIB::ZLIB)
+target_link_libraries(minlp_common PUBLIC ${minlp_fmt} Threads::Threads PRIVATE Eigen3::Eigen Boost::serialization ZLIB::ZLIB)
 if(MINLP_WITH_MPI)
   target_link_libraries(minlp_common PUBLIC MPI::MPI_CXX)
   target_compile_definitions(minlp_common PUBLIC MINLP_WITH_MPI)

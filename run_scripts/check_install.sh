@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Usage: run_scripts/check_install.sh [WAY...]
 # Installs the solver in each of these ways (default: all) into a scratch folder, and solves a model from there:
-#   cmake deb fetch_content wheel git no_mpi
-# The last four each compile the solver again; CMAKE_CXX_COMPILER_LAUNCHER=ccache saves most of that.
+#   cmake deb fetch_content wheel git no_mpi portable
+# The last five each compile the solver again; CMAKE_CXX_COMPILER_LAUNCHER=ccache saves most of that.
+# portable tries wheel.sh's wheel in a Debian 11 that has only Python. It needs root; BARE_ROOT names one made earlier.
 set -Eeuo pipefail
 # shellcheck source=run_scripts/setup/common.sh
 source "$(dirname "$(readlink -f "$0")")/setup/common.sh"
@@ -44,13 +45,16 @@ installed_under() {
 # serves_pyomo VENV: Pyomo finds the program on the environment's PATH.
 serves_pyomo() {
   solves "$1/bin/minlp_mpi"
-  PATH=$1/bin "$venv/bin/python" - <<'PYTHON'
+  PATH=$1/bin PYTHONPATH=$("$1/bin/python" -c 'import site; print(site.getsitepackages()[0])') "$venv/bin/python" - <<'PYTHON'
+import minlp_mpi
 import pyomo.environ as pyo
 m = pyo.ConcreteModel()
 m.y = pyo.Var(within=pyo.Integers)
 m.distance = pyo.Objective(expr=(m.y - 0.6) ** 2)
 pyo.assert_optimal_termination(pyo.SolverFactory("asl:minlp_mpi").solve(m))
 assert m.y.value == 1
+assert abs(pyo.SolverFactory("minlp_mpi").solve(m).problem.lower_bound - 0.16) < 1e-4
+assert minlp_mpi.solve("model.mod").status == "optimal"
 PYTHON
 }
 
@@ -104,9 +108,25 @@ by_no_mpi() {
   solves laptop/bin/minlp_mpi --threads 2
 }
 
-(($#)) || set -- cmake deb fetch_content wheel git no_mpi
+# pip runs from its own wheel, so that the root needs no package but Python and the part of it that pip imports.
+by_portable() {
+  local bare=${BARE_ROOT:-$scratch/bare} wheel
+  wheel=$("$root/run_scripts/wheel.sh" "$scratch/portable")
+  [[ -d $bare ]] || debootstrap --variant=minbase --include=python3 bullseye "$bare" >/dev/null
+  rm -rf "$bare/trial"
+  mkdir "$bare/trial"
+  cp "$wheel" model.mod /usr/share/python-wheels/pip-*.whl "$bare/trial"
+  chroot "$bare" sh -ec 'cd /trial
+    python3 -m venv --without-pip env
+    env/bin/python pip-*.whl/pip install --quiet --no-index minlp_mpi-*.whl
+    env/bin/python -c "import minlp_mpi
+result = minlp_mpi.solve(\"model.mod\", threads=2)
+assert result.status == \"optimal\" and result.workers == 2 and abs(result.objective - 1.25) < 1e-4, result"'
+}
+
+(($#)) || set -- cmake deb fetch_content wheel git no_mpi portable
 for way; do
-  declare -F "by_$way" >/dev/null || die "'$way' is not one of cmake, deb, fetch_content, wheel, git and no_mpi"
+  declare -F "by_$way" >/dev/null || die "'$way' is not one of cmake, deb, fetch_content, wheel, git, no_mpi and portable"
 done
 require build package
 require_python_tools
