@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/search/stop_rule.hpp"
-#include "worker/relaxation/column_box.hpp"
+#include "worker/domain/column_box.hpp"
 
 namespace minlp {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "worker/domain/nogoods.hpp"
-#include "worker/relaxation/column_box.hpp"
+#include "worker/domain/column_box.hpp"
 
 namespace minlp {
 

@@ -1,4 +1,4 @@
-#include "worker/relaxation/column_box.hpp"
+#include "worker/domain/column_box.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +12,7 @@ constexpr double summation_error = 1e-13;
 }  // namespace
 
 ColumnBox::ColumnBox(const Model& model, int column_count)
-    : lower(column_count, -infinity), upper(column_count, infinity), is_integer(column_count) {
+    : Box(std::vector(column_count, -infinity), std::vector(column_count, infinity)), is_integer(column_count) {
   for (int j = 0; j < model.variable_count(); ++j) {
     lower[j] = model.variables[j].lower;
     upper[j] = model.variables[j].upper;
@@ -20,7 +20,7 @@ ColumnBox::ColumnBox(const Model& model, int column_count)
   }
 }
 
-bool remove_small_terms(LpRow& cut, const ColumnBox& box, double least_share) {
+bool remove_small_terms(LpRow& cut, const Box& box, double least_share) {
   double largest = 0;
   for (const auto& [j, coefficient] : cut.terms) {
     if (box.lower[j] < box.upper[j]) largest = std::max(largest, std::abs(coefficient));

@@ -3,25 +3,23 @@
 #include <span>
 #include <vector>
 
+#include "common/model/box.hpp"
 #include "worker/lp/linear_program.hpp"
 
 namespace minlp {
 
 /// The bounds of the LP's columns that hold in the whole tree, and so may be used in a cut.
-struct ColumnBox {
-  std::vector<double> lower;
-  std::vector<double> upper;
+struct ColumnBox : Box {
   std::vector<char> is_integer;
 
   ColumnBox(const Model& model, int column_count);
 
-  int size() const { return static_cast<int>(lower.size()); }
   bool is_binary(int j) const { return is_integer[j] != 0 && lower[j] == 0 && upper[j] == 1; }
 };
 
 /// Takes fixed columns, and coefficients below `least_share` of the largest, out of a cut `terms ≤ upper`, relaxing it
 /// by as much as they can contribute. False if a small one has no bound to do that with; it then stays.
-bool remove_small_terms(LpRow& cut, const ColumnBox& box, double least_share);
+bool remove_small_terms(LpRow& cut, const Box& box, double least_share);
 
 /// Lowers the coefficients of integer columns that are larger than the cut `terms ≤ upper` needs.
 void tighten_coefficients(LpRow& cut, const ColumnBox& box);

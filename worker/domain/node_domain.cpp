@@ -1,0 +1,123 @@
+#include "worker/domain/node_domain.hpp"
+
+#include <algorithm>
+#include <ranges>
+
+namespace minlp {
+
+NodeDomain::NodeDomain(const Model& model)
+    : model_(model), box_(model), recorded_(box_), stated_(box_), root_(model, model.variable_count()) {
+  for (const Variable& variable : model.variables) is_stated_.push_back(variable.is_discrete() ? 1 : 0);
+  for (const SpecialOrderedSet& set : model.ordered_sets) {
+    for (const int j : set.variables) is_stated_[j] = 1;
+  }
+}
+
+bool NodeDomain::narrow(const BoundChange& change) {
+  const int j = change.variable;
+  Interval bounds = intersection(box_[j], {change.lower, change.upper});
+  if (bounds.is_empty() && !reconcile_bounds(model_.variables[j], bounds.lower, bounds.upper)) return false;
+  if (bounds == box_[j]) return true;
+  box_.set(j, bounds);
+  record(j);
+  return true;
+}
+
+bool NodeDomain::narrow(std::span<const BoundChange> changes) {
+  return std::ranges::all_of(changes, [&](const BoundChange& change) { return narrow(change); });
+}
+
+void NodeDomain::record(int column) {
+  trail_.push_back({column, recorded_.lower[column], recorded_.upper[column]});
+  recorded_.set(column, box_[column]);
+  if (is_stated(column)) stated_.set(column, box_[column]);
+}
+
+bool NodeDomain::propagate(Propagator& propagator, Mark since, double cutoff) {
+  changed_.clear();
+  for (const BoundChange& change : changes_since(since)) changed_.push_back(change.variable);
+  const bool is_feasible = propagator.propagate(box_.lower, box_.upper, changed_, cutoff);
+  for (const int j : propagator.tightened()) record(j);
+  return is_feasible;
+}
+
+bool NodeDomain::propagate_all(Propagator& propagator, double cutoff) {
+  const bool is_feasible = propagator.propagate_all(box_.lower, box_.upper, cutoff);
+  for (const int j : propagator.tightened()) record(j);
+  return is_feasible;
+}
+
+void NodeDomain::undo(Mark mark) {
+  for (; trail_.size() > mark; trail_.pop_back()) {
+    const auto [j, lower, upper] = trail_.back();
+    box_.set(j, {lower, upper});
+    recorded_.set(j, {lower, upper});
+    if (is_stated(j)) stated_.set(j, {lower, upper});
+  }
+  for (; !applied_.empty() && applied_.back().end > mark; applied_.pop_back())
+    place_of_.erase(applied_.back().path.get());
+}
+
+void NodeDomain::push(std::shared_ptr<const BoundPath> path) {
+  place_of_[path.get()] = applied_.size();
+  applied_.push_back({std::move(path), mark()});
+}
+
+bool NodeDomain::enter(const Subproblem& node, int column_count) {
+  missing_.clear();
+  std::size_t kept = 0;
+  for (const std::shared_ptr<const BoundPath>* path = &node.path; *path && kept == 0; path = &(*path)->parent) {
+    if (const auto found = place_of_.find(path->get()); found != place_of_.end()) {
+      kept = found->second + 1;
+    } else {
+      missing_.push_back(path);
+    }
+  }
+  for (; applied_.size() > kept; applied_.pop_back()) place_of_.erase(applied_.back().path.get());
+  undo(applied_.empty() ? 0 : applied_.back().end);
+  const auto apply = [&](const BoundChange& change) { return change.variable >= column_count || narrow(change); };
+  entry_ = mark();
+  for (const std::shared_ptr<const BoundPath>* path : missing_ | std::views::reverse) {
+    entry_ = mark();
+    if (!std::ranges::all_of((*path)->changes, apply)) return false;
+    push(*path);
+  }
+  parent_ = node.path;
+  parent_end_ = mark();
+  if (node.branch.variable < 0) return true;
+  entry_ = mark();
+  return apply(node.branch);
+}
+
+std::shared_ptr<const BoundPath> NodeDomain::path() {
+  if (mark() <= parent_end_) return parent_;
+  changed_.clear();
+  for (const BoundChange& change : changes_since(parent_end_)) changed_.push_back(change.variable);
+  std::ranges::sort(changed_);
+  changed_.erase(std::unique(changed_.begin(), changed_.end()), changed_.end());
+  std::vector<BoundChange> changes;
+  changes.reserve(changed_.size());
+  for (const int j : changed_) changes.push_back({j, box_.lower[j], box_.upper[j]});
+  parent_ = std::make_shared<const BoundPath>(parent_, std::move(changes));
+  parent_end_ = mark();
+  push(parent_);
+  return parent_;
+}
+
+void NodeDomain::make_root() {
+  for (const BoundChange& change : trail_) root_.set(change.variable, box_[change.variable]);
+  trail_.clear();
+  applied_.clear();
+  place_of_.clear();
+  parent_end_ = entry_ = 0;
+}
+
+void NodeDomain::reset(std::span<const double> lower, std::span<const double> upper) {
+  make_root();
+  parent_ = nullptr;
+  box_.lower.assign(lower.begin(), lower.end());
+  box_.upper.assign(upper.begin(), upper.end());
+  static_cast<Box&>(root_) = recorded_ = stated_ = box_;
+}
+
+}  // namespace minlp
