@@ -3,8 +3,10 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <utility>
 
 #include "common/search/stop_rule.hpp"
+#include "worker/grg/iterate.hpp"
 
 namespace minlp::grg {
 
@@ -26,14 +28,22 @@ struct Effort {
   bool out_of_time() { return stopped = stopped || stop->reached(); }
   bool exhausted() const { return stopped || iterations >= limit; }
 
-  /// Whether it is time to call on_progress. The first call starts the clock.
-  bool is_report_due() {
-    if (on_progress == nullptr) return false;
+  /// Runs a part of the solve with at most `allowance` more iterations.
+  template <class Part>
+  auto within(std::int64_t allowance, Part&& part) {
+    const std::int64_t whole = std::exchange(limit, iterations + std::min(limit - iterations, allowance));
+    const auto result = part();
+    limit = whole;
+    return result;
+  }
+
+  /// Calls on_progress if it is time to. The first call starts the clock.
+  void report(const Iterate& iterate) {
+    if (on_progress == nullptr) return;
     const auto now = StopRule::Clock::now();
-    if (now < next_report) return false;
-    const bool started = next_report != StopRule::Clock::time_point();
+    if (now < next_report) return;
+    if (next_report != StopRule::Clock::time_point()) (*on_progress)(iterate.nlp.objective(), iterate.infeasibility());
     next_report = now + std::chrono::milliseconds(500);
-    return started;
   }
 };
 

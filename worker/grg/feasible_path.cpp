@@ -5,6 +5,10 @@ namespace {
 
 constexpr int most_steps = 1000;
 constexpr int most_idle_steps = 12;
+// Over this many iterations, or one for each variable and row, the merit must fall by this share.
+constexpr int progress_span = 1000;
+constexpr double least_phase_one_progress = 0.01;
+constexpr double least_progress = 1e-4;
 constexpr int most_trials = 6;
 constexpr int most_newton_steps = 30;
 constexpr double backtrack = 0.3;
@@ -22,6 +26,7 @@ constexpr double damping_decay = 0.1;
 constexpr double damping_jump = 1e3;
 constexpr double weight_memory = 0.1;
 constexpr double basis_growth = 4;
+constexpr double far_out = 1e10;
 
 }  // namespace
 
@@ -47,6 +52,7 @@ Verdict FeasiblePath::find_feasible_point() {
     if (work_.convex && work_.lagrangian.proves_infeasible(work_.multipliers, tolerance::bound)) {
       return NlpStatus::infeasible;
     }
+    if (crawls()) break;
   }
   return NlpStatus::locally_infeasible;
 }
@@ -77,8 +83,9 @@ NlpStatus FeasiblePath::minimise() {
     if (const Verdict verdict = step()) return *verdict;
     if (const Verdict verdict = work_.judge()) return *verdict;
     if (diverged()) return NlpStatus::unbounded;
+    if (crawls()) break;
   }
-  if (!work_.convex && idle_steps_ > 0) return NlpStatus::optimal;
+  if (!work_.convex && idle_steps_ >= most_idle_steps) return NlpStatus::optimal;
   return work_.judge(tolerance::stalled_factor).value_or(NlpStatus::stalled);
 }
 
@@ -97,6 +104,15 @@ void FeasiblePath::begin_phase() {
   least_damping_ =
       in_phase_one() ? smallest_phase_one_damping * damping_ : std::min(smallest_damping * damping_, work_.accuracy);
   idle_steps_ = 0;
+  span_start_ = work_.effort.iterations;
+  span_merit_ = merit();
+}
+
+bool FeasiblePath::crawls() {
+  if (work_.effort.iterations - span_start_ < std::max(progress_span, nlp_.size())) return false;
+  span_start_ = work_.effort.iterations;
+  const double before = std::exchange(span_merit_, merit());
+  return before - merit() < (in_phase_one() ? least_phase_one_progress : least_progress) * std::abs(before);
 }
 
 // One step along the minimiser of the tangent program, and back to the rows.
@@ -148,26 +164,30 @@ void FeasiblePath::note_residuals() {
   }
 }
 
-// A ray of the tangent program is one of the problem if a point far along it is still feasible, and far better.
-Verdict FeasiblePath::follow_ray() {
+// A ray is one of the problem if a point far along it from the origin is still feasible, and far better.
+bool FeasiblePath::ray_holds() {
   double pace = 0, slope = 0, magnitude = 0;
+  for (int j = 0; j < nlp_.variable_count(); ++j) {
+    pace = std::max(pace, std::abs(work_.ray[j]));
+    slope += nlp_.gradient()[j] * work_.ray[j] / nlp_.unit(j);
+    magnitude += std::abs(nlp_.gradient()[j] * work_.ray[j] / nlp_.unit(j));
+  }
+  if (in_phase_one() || !(slope < -tolerance::reduced_gradient * magnitude)) return false;
+  const double distance = tolerance::divergence / pace;
+  const double goal = nlp_.objective() + sufficient_gain * distance * slope;
+  for (int j = 0; j < nlp_.variable_count(); ++j) iterate_.z[j] += distance * work_.ray[j] / nlp_.unit(j);
+  const bool holds = iterate_.evaluate() && iterate_.worst_violation() <= 1 && nlp_.objective() < goal;
+  return_to_origin();
+  return holds;
+}
+
+Verdict FeasiblePath::follow_ray() {
   std::ranges::fill(work_.ray, 0.0);
   return_to_origin();
   work_.qp.ray().for_each([&](int j, double move) {
-    if (j >= nlp_.variable_count() || std::abs(move) <= tolerance::singular_pivot) return;
-    work_.ray[j] = move * nlp_.unit(j);
-    pace = std::max(pace, std::abs(work_.ray[j]));
-    slope += nlp_.gradient()[j] * move;
-    magnitude += std::abs(nlp_.gradient()[j] * move);
+    if (j < nlp_.variable_count() && std::abs(move) > tolerance::singular_pivot) work_.ray[j] = move * nlp_.unit(j);
   });
-  if (!in_phase_one() && slope < -tolerance::reduced_gradient * magnitude) {
-    const double distance = tolerance::divergence / pace;
-    const double goal = nlp_.objective() + sufficient_gain * distance * slope;
-    for (int j = 0; j < nlp_.variable_count(); ++j) iterate_.z[j] += distance * work_.ray[j] / nlp_.unit(j);
-    const bool unbounded = iterate_.evaluate() && iterate_.worst_violation() <= 1 && nlp_.objective() < goal;
-    return_to_origin();
-    if (unbounded) return NlpStatus::unbounded;
-  }
+  if (ray_holds()) return NlpStatus::unbounded;
   ++idle_steps_;
   damping_ = std::max(damping_, precision()) * damping_jump;
   return std::nullopt;
@@ -230,12 +250,17 @@ double FeasiblePath::precision() const {
   return in_phase_one() ? work_.accuracy * std::max(merit(), tolerance::bound) : work_.precision();
 }
 
+// Rounding may hold a point back long before it has diverged, so a far step is also tried as a ray.
 bool FeasiblePath::diverged() {
-  if (idle_steps_ > 0 || std::ranges::none_of(nlp_.x(), [](double x) { return std::abs(x) > tolerance::divergence; })) {
-    return false;
-  }
+  const double farthest = largest_magnitude(nlp_.x());
+  if (idle_steps_ > 0 || farthest <= far_out) return false;
   for (int j = 0; j < nlp_.variable_count(); ++j) work_.ray[j] = (iterate_.z[j] - origin_[j]) * nlp_.unit(j);
-  return true;
+  if (farthest > tolerance::divergence) return true;
+  for (int j = 0; j < nlp_.variable_count(); ++j) {
+    if (std::isfinite(work_.ray[j] > 0 ? iterate_.upper[j] : iterate_.lower[j])) work_.ray[j] = 0;
+  }
+  origin_ = iterate_.z;
+  return ray_holds();
 }
 
 }  // namespace minlp::grg

@@ -20,8 +20,10 @@ class FeasiblePath {
   NlpStatus minimise();
   bool relax_violated_rows();
   void begin_phase();
+  bool crawls();
   Verdict step();
   void note_residuals();
+  bool ray_holds();
   Verdict follow_ray();
   double search_line(double before, double predicted);
 
@@ -41,7 +43,9 @@ class FeasiblePath {
   std::vector<Entry> residuals_;  ///< Of the rows, at the origin.
 
   double damping_ = 0, least_damping_ = 0;
-  int idle_steps_ = 0;  ///< In a row, that gained nothing that counts.
+  int idle_steps_ = 0;           ///< In a row, that gained nothing that counts.
+  std::int64_t span_start_ = 0;  ///< The iteration, and the merit, from which progress is measured.
+  double span_merit_ = 0;
 };
 
 }  // namespace minlp::grg

@@ -1,8 +1,7 @@
 #include "worker/grg/grg.hpp"
 
-#include "worker/grg/feasible_path.hpp"
+#include "worker/grg/cold_solve.hpp"
 #include "worker/grg/predictor_corrector.hpp"
-#include "worker/grg/starting_point.hpp"
 #include "worker/grg/warm_starts.hpp"
 
 namespace minlp {
@@ -12,13 +11,7 @@ using namespace grg;
 class Grg::Implementation {
  public:
   Implementation(const Model& model, bool convex)
-      : work(model, convex),
-        warm_starts(work),
-        x(model.initial_point()),
-        initial_(x),
-        warm_(work),
-        starting_point_(work),
-        cold_(work) {
+      : work(model, convex), warm_starts(work), x(model.initial_point()), warm_(work), cold_(work, warm_) {
     for (const Row& row : model.rows) rows_contradict_ |= row.lower > row.upper + tolerance::bound_unscaled;
   }
 
@@ -36,12 +29,7 @@ class Grg::Implementation {
     warm_starts.leave();
     const Verdict verdict = warm ? warm_.run() : std::nullopt;
     if (verdict) return finish(*verdict, true);
-    if (warm && warm_.meets_linear_rows()) {
-      work.curvature_kept = false;
-      const NlpStatus status = cold_.run();
-      if (!is_worth_retrying(status, request)) return finish(status, false);
-    }
-    return finish(solve_cold(request), false);
+    return finish(warm && warm_.meets_linear_rows() ? cold_.resume(request) : cold_.run(request), false);
   }
 
   Workspace work;
@@ -49,30 +37,6 @@ class Grg::Implementation {
   std::vector<double> x, multipliers, reduced_gradient;
 
  private:
-  // A stationary point of the violation, or a stall, may be an accident of the start: a zero gradient, a kink.
-  static constexpr int most_starts = 3;
-
-  bool is_worth_retrying(NlpStatus status, const NlpRequest& request) const {
-    // A child of a nonconvex node is usually infeasible for good reason.
-    const bool nonconvex_child = !work.convex && request.start && !request.start->status.empty();
-    return request.retries &&
-           (status == NlpStatus::stalled || (status == NlpStatus::locally_infeasible && !nonconvex_child));
-  }
-
-  NlpStatus solve_cold(const NlpRequest& request) {
-    const bool has_point = request.start && request.start->x.size() == initial_.size();
-    const std::vector<double>& from = has_point ? request.start->x : initial_;
-    for (int j = 0; j < std::ssize(from); ++j) work.iterate.z[j] = work.iterate.clipped(j, from[j] / work.nlp.unit(j));
-    NlpStatus status = NlpStatus::stalled;
-    for (int attempt = 0; attempt < most_starts; ++attempt) {
-      work.curvature_kept = false;
-      if (const Verdict verdict = starting_point_.find(attempt)) return *verdict;
-      status = cold_.run();
-      if (!is_worth_retrying(status, request)) break;
-    }
-    return status;
-  }
-
   NlpResult finish(NlpStatus status, bool warm) {
     NlpResult result{.status = status, .bound = work.bound, .iterations = work.effort.iterations};
     const bool needs_point = status != NlpStatus::cutoff && status != NlpStatus::infeasible &&
@@ -91,11 +55,9 @@ class Grg::Implementation {
     return result;
   }
 
-  std::vector<double> initial_;
   bool rows_contradict_ = false;
   PredictorCorrector warm_;
-  StartingPoint starting_point_;
-  FeasiblePath cold_;
+  ColdSolve cold_;
 };
 
 Grg::Grg(const Model& model, bool convex) : implementation_(std::make_unique<Implementation>(model, convex)) {}
@@ -107,10 +69,7 @@ std::span<const double> Grg::ray() const { return implementation_->work.ray; }
 std::shared_ptr<const WarmStart> Grg::warm_start() { return implementation_->warm_starts.save(); }
 
 std::span<const double> Grg::multipliers() {
-  const Workspace& work = implementation_->work;
-  std::vector<double>& multipliers = implementation_->multipliers = work.multipliers;
-  for (int i = 0; i < work.nlp.row_count(); ++i) multipliers[i] /= work.nlp.unit(work.nlp.slack(i));
-  return multipliers;
+  return implementation_->multipliers = implementation_->work.model_multipliers();
 }
 
 std::span<const double> Grg::reduced_gradient() {

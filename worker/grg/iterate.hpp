@@ -40,6 +40,10 @@ struct Iterate {
   bool is_fixed(int j) const { return lower[j] == upper[j]; }
   bool is_movable(int j) const { return role[j] > Role::superbasic && !is_fixed(j); }
   double clipped(int j, double value) const { return std::min(std::max(value, lower[j]), upper[j]); }
+  /// Where a move takes a variable, or the opposite move if that one leaves the box.
+  double reflected(int j, double move) const {
+    return clipped(j, z[j] + move == clipped(j, z[j] + move) ? z[j] + move : z[j] - move);
+  }
   /// The role of a variable that is neither basic nor superbasic.
   Role resting_role(int j, double value) const {
     return value <= lower[j] ? Role::at_lower : value >= upper[j] ? Role::at_upper : Role::held;

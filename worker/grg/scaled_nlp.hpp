@@ -48,6 +48,10 @@ class ScaledNlp {
   void set_hessian(double objective_weight, std::span<const double> multipliers);
   void add_hessian_product(const SparseVector& v, SparseVector& product);
   void add_hessian_column(int j, SparseVector& product);
+  /// Both vectors are in the model's units.
+  void add_model_hessian_product(const SparseVector& v, SparseVector& product) {
+    if (has_curvature_) evaluator_.add_hessian_product(v, product);
+  }
 
   /// Multiplies the unit of a nonlinear row.
   void rescale_row(int row, double factor);

@@ -15,6 +15,7 @@ constexpr std::array leniencies{1.0, 10.0, 100.0};
 }  // namespace
 
 Verdict StartingPoint::find(int attempt) {
+  was_found_ = false;
   origin_ = work_.iterate.z;
   random_.seed(attempt + 1);
   std::size_t narrowest = 0;
@@ -33,7 +34,8 @@ Verdict StartingPoint::find(int attempt) {
     }
     if (status == QpStatus::exhausted) return work_.exhausted();
     if (status != QpStatus::optimal) return NlpStatus::stalled;
-    if (work_.iterate.evaluate()) return std::nullopt;
+    was_found_ = work_.iterate.evaluate();
+    if (was_found_) return std::nullopt;
   }
   return NlpStatus::locally_infeasible;
 }
@@ -45,9 +47,7 @@ void StartingPoint::scatter(int attempt) {
   // Most domains lie on the positive side, so the first round of attempts only moves up.
   std::uniform_real_distribution share(attempt <= std::ssize(radii) / 2 ? 0.5 : -1.0, 1.0);
   for (const int j : work_.nlp.nonlinear_variables()) {
-    const double move = radius * share(random_) * iterate.size(j);
-    const double moved = iterate.z[j] + move;
-    iterate.z[j] = iterate.clipped(j, moved == iterate.clipped(j, moved) ? moved : iterate.z[j] - move);
+    iterate.z[j] = iterate.reflected(j, radius * share(random_) * iterate.size(j));
   }
 }
 

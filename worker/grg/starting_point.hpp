@@ -15,6 +15,7 @@ class StartingPoint {
   /// Starts from the iterate; a later `attempt` first moves further from it, at random. Nothing means success, and
   /// the problem is then evaluated at the iterate.
   Verdict find(int attempt);
+  bool was_found() const { return was_found_; }
 
  private:
   void scatter(int attempt);
@@ -23,6 +24,7 @@ class StartingPoint {
   Workspace& work_;
   std::vector<double> origin_, lower_, upper_;
   std::minstd_rand random_;
+  bool was_found_ = false;
 };
 
 }  // namespace minlp::grg

@@ -14,7 +14,7 @@ Workspace::Workspace(const Model& model, bool is_convex)
     : convex(is_convex),
       nlp(model),
       iterate(nlp),
-      basis(iterate),
+      basis(iterate, effort),
       hessian(iterate, basis, effort, convex),
       lagrangian(iterate, convex),
       qp(iterate, basis, hessian, lagrangian, effort),
@@ -58,6 +58,28 @@ double Workspace::raise_bound(std::span<const double> y) {
   bound_is_latest = lagrangian.was_convex() && minimum >= bound;
   if (bound_is_latest) bound = minimum;
   return nlp.objective() - std::max(minimum, bound);
+}
+
+std::vector<double> Workspace::model_multipliers() const {
+  std::vector<double> y = multipliers;
+  for (int i = 0; i < nlp.row_count(); ++i) y[i] /= nlp.unit(nlp.slack(i));
+  return y;
+}
+
+bool Workspace::take_optimum(std::span<const double> x, std::span<const double> y, std::span<const Role> roles) {
+  for (int j = 0; j < nlp.variable_count(); ++j) iterate.z[j] = x[j] / nlp.unit(j);
+  if (!iterate.evaluate()) return false;
+  std::ranges::copy(roles, iterate.role.begin());
+  for (int i = 0; i < nlp.row_count(); ++i) {
+    const int s = nlp.slack(i);
+    const double side = roles[s] == Role::at_lower ? iterate.lower[s] : iterate.upper[s];
+    iterate.z[s] = roles[s] >= Role::at_lower && std::isfinite(side) ? side : nlp.activity(i);
+    multipliers[i] = y[i] * nlp.unit(s);
+  }
+  for (int k = 0; const int i : nlp.nonlinear_rows()) weights[k++] = multipliers[i];
+  basis.forget();
+  curvature_kept = false;
+  return true;
 }
 
 Verdict Workspace::judge(double leniency) {

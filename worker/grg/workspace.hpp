@@ -49,6 +49,11 @@ struct Workspace {
   /// Optimal or cutoff, if the last evaluation shows it. `leniency` multiplies the precision.
   Verdict judge(double leniency = 1);
 
+  /// The multipliers in the model's units, in which they outlast a rescaling of the rows.
+  std::vector<double> model_multipliers() const;
+  /// Goes to a point with its multipliers, both in the model's units, and evaluates. False outside a domain.
+  bool take_optimum(std::span<const double> x, std::span<const double> y, std::span<const Role> roles);
+
   NlpStatus exhausted() const { return effort.stopped ? NlpStatus::stopped : NlpStatus::iteration_limit; }
   /// Takes the scale of the objective from the last evaluation.
   void measure_objective();

@@ -4,19 +4,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "worker/linear_algebra/vector_kernel.hpp"
+
 namespace minlp::grg {
 namespace {
 
 using Segment = Eigen::Map<Eigen::VectorXd>;
 using ConstSegment = Eigen::Map<const Eigen::VectorXd>;
-
-// The loader picks the widest version that the processor has, so one binary serves a mixed cluster.
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define MINLP_VECTOR_KERNEL \
-  __attribute__((target_clones("avx2", "default"), optimize("tree-vectorize", "vect-cost-model=dynamic")))
-#else
-#define MINLP_VECTOR_KERNEL
-#endif
 
 MINLP_VECTOR_KERNEL void forward_substitute(const double* __restrict rows, int stride, int size, double* __restrict v) {
   for (int i = 0; i < size; ++i, rows += stride) {

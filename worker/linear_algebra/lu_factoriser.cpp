@@ -1,5 +1,7 @@
 #include "worker/linear_algebra/lu_factoriser.hpp"
 
+#include <Eigen/OrderingMethods>
+#include <Eigen/SparseCore>
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -7,17 +9,29 @@
 #include "worker/linear_algebra/tolerances.hpp"
 
 namespace minlp::grg {
+namespace {
+
+// The shortest columns first is a bad order once it has cost this many multiplications for each entry, and these more.
+constexpr std::int64_t work_for_each_entry = 20;
+constexpr std::int64_t spare_work = 20'000;
+constexpr std::int64_t work_between_checks = 1'000'000;
+
+}  // namespace
 
 LuFactoriser::LuFactoriser(int row_count) : row_count_(row_count), values_(row_count), touched_(row_count) {}
 
-bool LuFactoriser::factorise(const SparseLists& matrix, SparseLu& lu) {
+bool LuFactoriser::factorise(const SparseLists& matrix, SparseLu& lu, const StopRule& stop) {
   matrix_ = &matrix;
   lu_ = &lu;
   take_slacks();
   count_entries();
   take_column_singletons();
   take_row_singletons();
-  take_nucleus();
+  if (!take_nucleus(stop)) {
+    fills_ = true;
+    lu.head = given_;
+    return factorise(matrix, lu, stop);
+  }
 
   const bool complete = std::ssize(lu.head) == row_count_;
   for (int row = 0; !complete && row < row_count_; ++row) {
@@ -132,13 +146,42 @@ void LuFactoriser::take_singleton(int candidate, int row) {
   close_pivot(candidates_[candidate], row, pivot);
 }
 
-void LuFactoriser::take_nucleus() {
+// False if it gives up the order.
+bool LuFactoriser::take_nucleus(const StopRule& stop) {
   pending_.clear();
   for (int c = 0; c < std::ssize(candidates_); ++c) {
     if (column_count_[c] > 0) pending_.push_back(c);
   }
+  order_nucleus();
+  work_ = 0;
+  std::int64_t next_check = work_between_checks;
+  for (const int c : pending_) {
+    if (std::ssize(lu_->head) == row_count_) break;
+    eliminate(candidates_[c]);
+    if (!fills_ && work_ > spare_work + work_for_each_entry * std::ssize(links_)) return false;
+    if (work_ < next_check) continue;
+    if (stop.reached()) break;
+    next_check = work_ + work_between_checks;
+  }
+  return true;
+}
+
+void LuFactoriser::order_nucleus() {
   std::ranges::sort(pending_, {}, [&](int c) { return std::pair(column_count_[c], c); });
-  for (const int c : pending_) eliminate(candidates_[c]);
+  if (!fills_ || pending_.empty()) return;
+  const int count = static_cast<int>(pending_.size());
+  Eigen::SparseMatrix<double> nucleus(row_count_, count);
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int k = 0; k < count; ++k) {
+    for (const Entry& entry : (*matrix_)[candidates_[pending_[k]]]) {
+      if (is_open(entry)) entries.emplace_back(entry.index, k, 1);
+    }
+  }
+  nucleus.setFromTriplets(entries.begin(), entries.end());
+  Eigen::COLAMDOrdering<int>::PermutationType place;
+  Eigen::COLAMDOrdering<int>()(nucleus, place);
+  const std::vector<int> unordered = pending_;
+  for (int k = 0; k < count; ++k) pending_[place.indices()[k]] = unordered[k];
 }
 
 void LuFactoriser::eliminate(int column) {
@@ -183,6 +226,7 @@ double LuFactoriser::solve_lower(int column) {
     const double value = std::exchange(values_[lu.pivot_row[k]], 0);
     if (value == 0) continue;
     lu.upper_columns.add(k, value);
+    work_ += 1 + std::ssize(lu.lower_columns[k]);
     for (const Entry& entry : lu.lower_columns[k]) {
       add(entry.index, -value * entry.value);
       magnitude = std::max(magnitude, std::abs(value * entry.value));

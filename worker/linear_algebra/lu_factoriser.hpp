@@ -3,20 +3,23 @@
 #include <cstdint>
 #include <queue>
 #include <vector>
+
+#include "common/search/stop_rule.hpp"
 #include "worker/linear_algebra/sparse_lu.hpp"
 
 namespace minlp::grg {
 
 /// Computes a SparseLu: singletons first, which is all of most bases, then the rest column by column (left-looking)
-/// with threshold pivoting on the sparsest row.
+/// with threshold pivoting on the sparsest row. The shortest columns go first, until that has once filled the factors;
+/// from then on COLAMD orders them.
 class LuFactoriser {
  public:
   explicit LuFactoriser(int row_count);
 
   /// Factorises the columns in lu.head, of which there may be any number, and reorders it. The matrix ends with one
   /// slack column, -e_i, for each row. Dependent columns are left out, and slacks take the rows that remain.
-  /// Returns whether the set of columns is unchanged.
-  bool factorise(const SparseLists& matrix, SparseLu& lu);
+  /// Returns whether the set of columns is unchanged. Once the rule is reached, the columns still to come are left out.
+  bool factorise(const SparseLists& matrix, SparseLu& lu, const StopRule& stop = {});
 
  private:
   struct Link {
@@ -30,7 +33,8 @@ class LuFactoriser {
   void take_column_singletons();
   void take_row_singletons();
   void take_singleton(int candidate, int row);
-  void take_nucleus();
+  bool take_nucleus(const StopRule& stop);
+  void order_nucleus();
   void eliminate(int column);
   double solve_lower(int column);
   int sparsest_row(double least_pivot) const;
@@ -38,6 +42,8 @@ class LuFactoriser {
   bool is_open(const Entry& entry) const { return lu_->row_pivot[entry.index] == none && entry.value != 0; }
 
   int row_count_;
+  bool fills_ = false;
+  std::int64_t work_ = 0;  ///< The multiplications in the nucleus.
   const SparseLists* matrix_ = nullptr;
   SparseLu* lu_ = nullptr;
   std::vector<int> given_, candidates_;

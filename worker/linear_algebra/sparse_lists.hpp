@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <span>
 #include <vector>
@@ -18,6 +19,13 @@ struct Entry {
 inline double cancelling_sum(double a, double b) {
   const double sum = a + b;
   return std::abs(sum) > tolerance::roundoff * std::abs(b) ? sum : 0 * sum;
+}
+
+/// Infinite if an entry is not a number.
+inline double largest_magnitude(std::span<const double> v) {
+  double largest = 0;
+  for (const double entry : v) largest = std::isnan(entry) ? HUGE_VAL : std::max(largest, std::abs(entry));
+  return largest;
 }
 
 /// v -= multiple times the entries.

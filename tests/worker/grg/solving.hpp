@@ -45,4 +45,18 @@ inline void plan_production(Sketch& sketch, int periods) {
   sketch.minimise(call(Op::sum, costs));
 }
 
+/// Optimal control by Euler's method, with three variables for each step: minimise the integral of x² + u² over [0, 1],
+/// where x' = u and x(0) = 1. The continuous optimum is tanh 1. The cost so far is a state, so the rows are curved.
+inline void steer(Sketch& sketch, int steps) {
+  Formula state = 1, cost = 0;
+  for (int t = 0; t < steps; ++t) {
+    const Formula control = sketch.real(-2, 2), next_state = sketch.real(), next_cost = sketch.real();
+    sketch.equal(next_state - state - control / steps, 0);
+    sketch.equal(next_cost - cost - (square(state) + square(control)) / steps, 0);
+    state = next_state;
+    cost = next_cost;
+  }
+  sketch.minimise(cost);
+}
+
 }  // namespace minlp::test

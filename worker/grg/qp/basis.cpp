@@ -1,10 +1,17 @@
 #include "worker/grg/qp/basis.hpp"
 
 namespace minlp::grg {
+namespace {
 
-Basis::Basis(Iterate& iterate)
+// From here on a solve costs much more than a look at the clock.
+constexpr int many_rows = 500;
+
+}  // namespace
+
+Basis::Basis(Iterate& iterate, Effort& effort)
     : iterate_(iterate),
       nlp_(iterate.nlp),
+      effort_(effort),
       factoriser_(nlp_.row_count()),
       position_(nlp_.size()),
       work_(nlp_.row_count()),
@@ -19,7 +26,7 @@ bool Basis::factorise() {
     }
   }
   previous_ = lu_.head;
-  const bool kept = factoriser_.factorise(nlp_.columns(), lu_);
+  const bool kept = factoriser_.factorise(nlp_.columns(), lu_, *effort_.stop);
   if (!kept) {
     for (const int j : previous_) role[j] = iterate_.resting_role(j, iterate_.z[j]);
     for (const int j : lu_.head) role[j] = Role::basic;
@@ -99,6 +106,7 @@ bool Basis::exchange(int leaving, Role leaving_role, int entering, double pivot)
 void Basis::improve_conditioning(double growth) {
   for (int j = 0; j < nlp_.variable_count(); ++j) {
     if (iterate_.role[j] != Role::held && iterate_.role[j] != Role::superbasic) continue;
+    if (nlp_.row_count() > many_rows && effort_.out_of_time()) return;
     Entry fastest, fastest_fixed;
     solved_column(j).for_each([&](int k, double value) {
       const int basic = lu_.head[k];

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "worker/grg/effort.hpp"
 #include "worker/grg/iterate.hpp"
 #include "worker/linear_algebra/lu_factoriser.hpp"
 
@@ -12,7 +13,7 @@ namespace minlp::grg {
 /// The basic variables and the factors of their columns B of the Jacobian A. It keeps Iterate::role in step.
 class Basis {
  public:
-  explicit Basis(Iterate& iterate);
+  Basis(Iterate& iterate, Effort& effort);
 
   /// The roles were set from outside: the next refresh() takes the basis from them.
   void forget() { version_ = from_roles; }
@@ -49,6 +50,7 @@ class Basis {
 
   Iterate& iterate_;
   const ScaledNlp& nlp_;
+  Effort& effort_;
   SparseLu lu_;
   LuFactoriser factoriser_;
   std::int64_t version_ = from_roles;

@@ -10,9 +10,10 @@ constexpr double least_pivot = 1e-7;
 
 }  // namespace
 
-KktFactors::KktFactors(Iterate& iterate)
+KktFactors::KktFactors(Iterate& iterate, Effort& effort)
     : iterate_(iterate),
       nlp_(iterate.nlp),
+      effort_(effort),
       order_(nlp_.size() + nlp_.row_count()),
       factoriser_(order_),
       moves_(nlp_.size()),
@@ -30,7 +31,7 @@ void KktFactors::assemble(std::span<const double> diagonal) {
   for (int j = 0; j < size; ++j) {
     matrix_.add(j, diagonal[j]);
     const int first = matrix_.entry_count();
-    if (j < nlp_.variable_count() && nlp_.is_nonlinear(j)) {
+    if (j < nlp_.variable_count() && nlp_.is_nonlinear(j) && !effort_.out_of_time()) {
       nlp_.add_hessian_column(j, product_);
       matrix_.entries.back().value += product_[j];
       product_.drain([&](int k, double value) {
@@ -87,7 +88,7 @@ void KktFactors::follow_partition() {
   lu_.head.clear();
   for (int j = 0; j < nlp_.size(); ++j) lu_.head.push_back(column_of(j, moves_[j]));
   for (int column = nlp_.size(); column < order_; ++column) lu_.head.push_back(column);
-  factoriser_.factorise(matrix_, lu_);
+  factoriser_.factorise(matrix_, lu_, *effort_.stop);
   position_.assign(matrix_.size(), -1);
   for (int k = 0; k < order_; ++k) position_[lu_.head[k]] = k;
   factorised_ = true;

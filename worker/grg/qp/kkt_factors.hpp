@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "worker/grg/effort.hpp"
 #include "worker/grg/iterate.hpp"
 #include "worker/linear_algebra/lu_factoriser.hpp"
 
@@ -18,7 +19,7 @@ namespace minlp::grg {
 /// solve a preconditioner rather than exact.
 class KktFactors {
  public:
-  explicit KktFactors(Iterate& iterate);
+  KktFactors(Iterate& iterate, Effort& effort);
 
   /// Takes the problem's Jacobian and Hessian, and adds a diagonal.
   void assemble(std::span<const double> diagonal);
@@ -38,6 +39,7 @@ class KktFactors {
 
   Iterate& iterate_;
   ScaledNlp& nlp_;
+  Effort& effort_;
   int order_;
   SparseLists matrix_;  ///< The columns of p, of y, and then the slacks, of which those of the first rows are d's.
   LuFactoriser factoriser_;

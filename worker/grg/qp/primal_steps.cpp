@@ -23,6 +23,7 @@ QpStatus TangentQp::optimise() {
     const int freed = stationary ? most_attractive() : none;
     // Where rounding errors drive the pivots they never end. The Lagrangian will judge the point.
     if ((stationary && freed == none) || degenerate_steps_ > 2 * patience + nlp_.row_count()) return QpStatus::optimal;
+    if (stationary && hessian_.has_cascaded()) return QpStatus::optimal;
     if (const QpStatus status = count_iteration(); status != QpStatus::optimal) return status;
 
     const bool flat = stationary && !release(freed);
@@ -51,10 +52,11 @@ bool TangentQp::is_attractive(int j) const {
   const double room = iterate_.role[j] == Role::superbasic ? iterate_.upper[j] - iterate_.lower[j]
                       : d > 0                              ? iterate_.z[j] - iterate_.lower[j]
                                                            : iterate_.upper[j] - iterate_.z[j];
-  const double gain = std::abs(d) > tolerance::reduced_gradient * gradient_norm_ && iterate_.role[j] != Role::superbasic
-                          ? std::abs(d) * room
-                          : std::abs(d) * std::min(room, iterate_.reach(j));
-  return gain > precision_share * precision_;
+  // A proof must allow for the whole room. Elsewhere a negligible slope is followed only so far.
+  const bool counts_in_full = iterate_.role[j] == Role::superbasic
+                                  ? hessian_.is_convex() && room < infinity
+                                  : hessian_.is_convex() || std::abs(d) > tolerance::reduced_gradient * gradient_norm_;
+  return std::abs(d) * (counts_in_full ? room : std::min(room, iterate_.reach(j))) > precision_share * precision_;
 }
 
 int TangentQp::most_attractive() {

@@ -15,6 +15,12 @@ constexpr double regularisation = 1e-9;
 // An edge on which a basic moves this fast calls for another basis.
 constexpr double steep_edge = 1e4;
 constexpr double tolerated_growth = 10;
+// Each reflected pivot enlarges the next, which can double them all the way to overflow. Once one is this many times
+// the largest curvature, all nonlinear variables get a shift instead: a share of that curvature, and then more.
+constexpr double cascade_ratio = 30;
+constexpr double first_shift = 1e-3;
+constexpr double shift_growth = 4;
+constexpr int most_shifts = 12;
 
 }  // namespace
 
@@ -45,6 +51,8 @@ void ReducedHessian::clear() {
   superbasics_.clear();
   cholesky_.clear();
   factorised_ = true;
+  cascaded_ = false;
+  largest_curvature_ = 0;
 }
 
 void ReducedHessian::flatten() {
@@ -55,21 +63,28 @@ void ReducedHessian::flatten() {
 void ReducedHessian::rebuild(double damping, double floor) {
   curved_ = true;
   floor_ = floor;
-  for (const bool may_give_up : {true, false}) {
+  double shift = 0;
+  bool may_give_up = true;
+  for (int count = 0; count <= most_shifts; ++count) {
     if (modified_) std::ranges::fill(diagonal_, 0.0);
-    modified_ = damping > 0;
+    modified_ = damping > 0 || shift > 0;
     for (const int j : modified_ ? nlp_.nonlinear_variables() : std::span<const int>()) {
-      if (!iterate_.is_fixed(j)) diagonal_[j] = damping / (iterate_.size(j) * iterate_.size(j));
+      if (!iterate_.is_fixed(j)) diagonal_[j] = damping / (iterate_.size(j) * iterate_.size(j)) + shift;
     }
     if (build(may_give_up)) return;
-    basis_.improve_conditioning(tolerated_growth);
+    if (cascaded_) {
+      shift = std::max(shift_growth * shift, first_shift * largest_curvature_);
+    } else {
+      basis_.improve_conditioning(tolerated_growth);
+      may_give_up = false;
+    }
   }
 }
 
 // If so, kkt_ is assembled.
 bool ReducedHessian::outgrows_factor(int count) {
   if (count <= largest_factor_) return false;
-  if (!kkt_) kkt_.emplace(iterate_);
+  if (!kkt_) kkt_.emplace(iterate_, effort_);
   kkt_->assemble(diagonal_);
   if (!kkt_->is_exact()) largest_factor_ = largest_factor_of_dense_hessian;
   return count > largest_factor_;
@@ -119,15 +134,15 @@ bool ReducedHessian::build(bool may_give_up) {
       steep |= std::abs(value) > steep_edge;
       if (kept && nlp_.is_nonlinear(k)) edge_rows_[k].push_back({size() - 1, value});
     });
-    if (steep && may_give_up) return false;
-    if (size() > largest_factor && effort_.out_of_time()) break;
+    if (cascaded_ || (steep && may_give_up)) return false;
+    if (nlp_.size() > largest_factor && effort_.out_of_time()) break;
   }
   return true;
 }
 
 void ReducedHessian::adopt(std::span<const int> superbasics, const Cholesky& factor) {
   if (modified_) std::ranges::fill(diagonal_, 0.0);
-  modified_ = false;
+  modified_ = cascaded_ = false;
   curved_ = factorised_ = true;
   superbasics_.assign(superbasics.begin(), superbasics.end());
   cholesky_.assign(factor);
@@ -164,7 +179,9 @@ bool ReducedHessian::append_column(int j, double curvature) {
 
   double pivot = curvature - explained;
   const double noise = floor_ + tolerance::curvature_cancellation * explained;
+  if (!cascaded_) largest_curvature_ = std::max(largest_curvature_, std::abs(curvature));
   if (!convex_ && pivot < -noise) {
+    cascaded_ |= -pivot > cascade_ratio * largest_curvature_;
     diagonal_[j] -= 2 * pivot;
     modified_ = true;
     pivot = -pivot;

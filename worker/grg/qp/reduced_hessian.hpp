@@ -26,8 +26,11 @@ class ReducedHessian {
   /// Starts again with the Hessian that the problem now holds, and makes every held variable with curvature superbasic.
   /// Moving a nonlinear variable by its size costs damping / 2. Curvature below `floor` is none.
   void rebuild(double damping, double floor);
+  bool is_convex() const { return convex_; }
   /// Whether M is that of the problem's own Hessian.
   bool is_exact() const { return curved_ && !modified_; }
+  /// Whether the reflections of negative curvature have begun to feed each other, so that M is losing its meaning.
+  bool has_cascaded() const { return cascaded_; }
 
   /// product += (H + D) v.
   void multiply(const SparseVector& v, SparseVector& product);
@@ -61,8 +64,8 @@ class ReducedHessian {
   Basis& basis_;
   Effort& effort_;
   bool convex_;
-  bool curved_ = false, modified_ = false, factorised_ = true;
-  double floor_ = 0;
+  bool curved_ = false, modified_ = false, factorised_ = true, cascaded_ = false;
+  double floor_ = 0, largest_curvature_ = 0;
   std::vector<int> superbasics_, candidates_;
   std::vector<double> diagonal_;  ///< D, by variable.
   Cholesky cholesky_;

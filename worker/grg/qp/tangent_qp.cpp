@@ -146,7 +146,7 @@ void TangentQp::begin_pivoting() {
 
 QpStatus TangentQp::count_iteration() {
   if (--pivots_left_ < 0) return QpStatus::failed;
-  if (effort_.is_report_due()) (*effort_.on_progress)(nlp_.objective(), iterate_.infeasibility());
+  effort_.report(iterate_);
   return effort_.spend() ? QpStatus::optimal : QpStatus::exhausted;
 }
 

@@ -1,0 +1,126 @@
+#include <gtest/gtest.h>
+
+#include "common/model/evaluator.hpp"
+#include "tests/worker/grg/solving.hpp"
+#include "worker/barrier/sparse_hessian.hpp"
+
+namespace minlp::test {
+namespace {
+
+// Far fewer than the variables, of which the feasible path would move each by itself.
+constexpr int few_iterations = 150;
+
+/// Only the Hessian of one expression.
+struct Curvature final : barrier::Functions {
+  explicit Curvature(const Model& model)
+      : evaluator(model.graph, model.variable_count(), std::vector{model.objective.nonlinear}) {}
+
+  const barrier::Evaluation* evaluate(std::span<const double>) override { return nullptr; }
+  bool meets_rows() override { return true; }
+  void set_hessian(double, std::span<const double>) override {}
+  void add_hessian_product(const SparseVector& v, SparseVector& product) override {
+    evaluator.add_hessian_product(v, product);
+  }
+  bool may_iterate() override { return true; }
+
+  Evaluator evaluator;
+};
+
+TEST(SparseHessian, HasEveryEntryThatAColumnsOwnProductHas) {
+  for (int seed = 0; seed < 300; ++seed) {
+    Dice dice(seed);
+    Sketch s;
+    const int size = seed % 30 == 0 ? 90 : 8;
+    const std::vector<Formula> x = dice.variables(s, size);
+    std::vector<Formula> terms{x[0] * call(Op::sum, x)};
+    for (int count = 0; count < 4; ++count) {
+      std::vector leaves{dice.pick(x), dice.pick(x), dice.pick(x)};
+      terms.push_back(dice.formula(leaves, 2));
+    }
+    s.minimise(call(Op::sum, terms));
+    const std::vector<double> point = dice.point(s.model);
+    Curvature curvature(s.model);
+    if (!std::isfinite(curvature.evaluator.value(0, point))) continue;
+    curvature.evaluator.set_hessian(point, std::vector{1.0});
+    barrier::SparseHessian hessian(size, *barrier::hessian_pattern(s.model, {}));
+    std::vector dense(size, std::vector<double>(size));
+    const std::span<const double> values = hessian.values(curvature, {});
+    for (int e = 0; const auto [i, j] : hessian.pattern()) dense[i][j] = dense[j][i] = values[e++];
+    for (int j = 0; j < size; ++j) {
+      SparseVector unit(size), column(size);
+      unit.set(j, 1);
+      curvature.add_hessian_product(unit, column);
+      for (int i = 0; i < size; ++i) ASSERT_NEAR(dense[i][j], column[i], 1e-9 * (1 + std::abs(column[i]))) << seed;
+    }
+  }
+}
+
+TEST(Barrier, SteersToTheContinuousOptimumAndLeavesAWarmStart) {
+  Sketch s;
+  steer(s, 1000);
+  Boxed boxed(s.model, false);
+  const NlpResult root = boxed.solve();
+  ASSERT_EQ(root.status, NlpStatus::optimal);
+  EXPECT_NEAR(root.objective, std::tanh(1.0), 1e-3);
+  EXPECT_LT(root.iterations, few_iterations);
+
+  boxed.lower[0] = 0;
+  const NlpResult child = boxed.solve({.start = boxed.grg.warm_start()});
+  ASSERT_EQ(child.status, NlpStatus::optimal);
+  EXPECT_LT(child.iterations, 10);
+  EXPECT_NEAR(child.objective, boxed.solve().objective, 1e-6);
+}
+
+// Each pair lies on the unit circle, and the best place is at 45 degrees. A row is repeated, and all are flat at zero.
+TEST(Barrier, SolvesDependentRowsFromZeroInAnyUnitsWithTheirMultipliers) {
+  constexpr int pairs = 400;
+  for (const double unit : {1e-6, 1.0, 1e6}) {
+    Sketch s;
+    std::vector<Formula> gains;
+    for (int k = 0; k < pairs; ++k) {
+      const Formula x = s.real(), y = s.real();
+      for (int copy = 0; copy < (k == 0 ? 2 : 1); ++copy) s.equal(square(x) + square(y), 1);
+      gains.push_back(x + y);
+    }
+    s.minimise(-unit * call(Op::sum, gains));
+    Boxed boxed(s.model, false);
+    const NlpResult result = boxed.solve();
+    ASSERT_EQ(result.status, NlpStatus::optimal) << unit;
+    EXPECT_NEAR(result.objective / unit, -pairs * std::sqrt(2.0), 1e-4);
+    EXPECT_NEAR(boxed.grg.multipliers().back() / unit, -std::sqrt(0.5), 1e-4);
+  }
+}
+
+TEST(Barrier, EndsOnTheBoundsWithAProofOnAConvexModel) {
+  Sketch s;
+  plan_production(s, 600);
+  Boxed boxed(s.model);
+  const NlpResult result = boxed.solve();
+  ASSERT_EQ(result.status, NlpStatus::optimal);
+  EXPECT_LT(result.iterations, few_iterations);
+  EXPECT_NEAR(result.bound, result.objective, 1e-6 * result.objective);
+  EXPECT_TRUE(check_point(s.model, boxed.grg.x()).feasible);
+  EXPECT_GT(std::ranges::count(boxed.grg.x(), 0.0), 0);
+}
+
+TEST(Barrier, LeavesTheProofOfInfeasibilityToThePath) {
+  Sketch s;
+  plan_production(s, 600);
+  s.at_least(Formula(s.model.graph, s.model.graph.variable(1)), 26);
+  EXPECT_EQ(Boxed(s.model).solve().status, NlpStatus::infeasible);
+}
+
+TEST(Barrier, ObeysTheStopRuleAndTheIterationLimit) {
+  Sketch s;
+  plan_production(s, 600);
+  Boxed boxed(s.model);
+  const std::atomic<bool> cancelled = true;
+  EXPECT_EQ(boxed.solve({}, {.cancelled = &cancelled}).status, NlpStatus::stopped);
+  const NlpResult limited = boxed.solve({.iteration_limit = 5});
+  EXPECT_EQ(limited.status, NlpStatus::iteration_limit);
+  EXPECT_EQ(limited.iterations, 5);
+  EXPECT_EQ(boxed.solve().status, NlpStatus::optimal);
+}
+
+}  // namespace
+}  // namespace minlp::test

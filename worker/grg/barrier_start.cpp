@@ -1,0 +1,142 @@
+#include "worker/grg/barrier_start.hpp"
+
+#include <array>
+#include <ranges>
+
+namespace minlp::grg {
+namespace {
+
+constexpr barrier::Start distant_start{.mu = 0.1, .push = 0.01};
+constexpr barrier::Start near_start{.mu = 1e-5, .push = 1e-5, .is_central = true};
+// Each pass takes new scales, at the point where the last one ended.
+constexpr int most_passes = 3;
+// How far the starts move each nonlinear variable, relative to its size, and the lowest share of that, signed.
+struct Scatter {
+  double radius, lowest;
+};
+constexpr std::array<Scatter, 5> scatters{{{0, 0}, {1, -1}, {1, 0.1}, {0.01, 0.1}, {30, 0.1}}};
+// A smaller shift of the scaled Hessian only makes up for a direction in which nothing changes.
+constexpr double saddle_convexity = 1e-7;
+constexpr int crossover_iterations = 200;
+constexpr double basis_growth = 10;
+
+}  // namespace
+
+BarrierStart::BarrierStart(Workspace& workspace, PredictorCorrector& corrector)
+    : work_(workspace), iterate_(workspace.iterate), nlp_(workspace.nlp), corrector_(corrector) {}
+
+Verdict BarrierStart::run(From from, BestPoint& best) {
+  using barrier::Ending;
+  came_close_ = work_.curvature_kept = false;
+  Ending ending = Ending::failed;
+  if (prepare()) {
+    load_bounds();
+    ending = minimise(from == From::afar ? distant_start : near_start, best);
+  }
+  for (int pass = 1; pass < most_passes && (ending == Ending::stuck || ending == Ending::badly_scaled); ++pass) {
+    ending = minimise(distant_start, best);
+  }
+  if (work_.effort.out_of_time() || ending == Ending::exhausted) return work_.exhausted();
+  if (ending != Ending::converged || !return_to_optimum()) return std::nullopt;
+  work_.measure_objective();
+  if (const Verdict verdict = cross_over()) return verdict;
+  came_close_ = return_to_optimum();
+  if (const Verdict verdict = work_.judge(tolerance::stalled_factor)) return verdict;
+  if (!work_.convex && iterate_.worst_violation() <= 1) return NlpStatus::optimal;
+  return std::nullopt;
+}
+
+bool BarrierStart::prepare() {
+  if (hessian_ || too_dense_) return !too_dense_;
+  auto pattern = barrier::hessian_pattern(nlp_.model(), *work_.effort.stop);
+  too_dense_ = !pattern && !work_.effort.out_of_time();
+  if (!pattern) return false;
+  hessian_.emplace(nlp_.variable_count(), std::move(*pattern));
+  return true;
+}
+
+void BarrierStart::load_bounds() {
+  bounds_ = {iterate_.lower, iterate_.upper, iterate_.slop};
+  for (std::vector<double>* values : {&bounds_.lower, &bounds_.upper, &bounds_.slop}) {
+    for (int j = 0; j < nlp_.size(); ++j) (*values)[j] *= nlp_.unit(j);
+  }
+}
+
+barrier::Ending BarrierStart::minimise(const barrier::Start& start, BestPoint& best) {
+  BarrierFunctions functions(work_, best);
+  const barrier::Evaluation* at_start = find_interior_start(functions, start.push);
+  if (at_start == nullptr) return barrier::Ending::failed;
+  barrier::StandardForm form(functions, *hessian_, bounds_, x_, *at_start);
+  std::optional<barrier::NewtonSystem> system = barrier::NewtonSystem::plan(form, *work_.effort.stop);
+  if (!system) return barrier::Ending::failed;
+  barrier::InteriorPoint method(form, *system, *work_.effort.stop);
+  const barrier::Ending ending = method.minimise(start, work_.accuracy);
+  // A variable that has not moved at all may sit at a centre of symmetry.
+  const auto has_stayed = [&](int j) {
+    return nlp_.is_nonlinear(form.origin(j)) &&
+           std::abs(method.iterate().point.z[j] - form.start()[j]) <= tolerance::roundoff;
+  };
+  may_be_saddle_ = system->convexity() > saddle_convexity ||
+                   std::ranges::any_of(std::views::iota(0, form.variable_count()), has_stayed);
+  if (ending == barrier::Ending::converged) keep_optimum(form, method.iterate());
+  return ending;
+}
+
+// Sets x_, inside its bounds and every function's domain.
+const barrier::Evaluation* BarrierStart::find_interior_start(BarrierFunctions& functions, double push) {
+  const std::vector<double> origin = iterate_.z;
+  std::minstd_rand random;
+  x_.resize(nlp_.variable_count());
+  for (const auto [radius, lowest] : scatters) {
+    for (int j = 0; j < nlp_.variable_count(); ++j) {
+      iterate_.z[j] = origin[j];
+      const double move = nlp_.is_nonlinear(j) ? radius * std::uniform_real_distribution(lowest, 1.0)(random) : 0;
+      const double moved = iterate_.reflected(j, move * iterate_.size(j));
+      x_[j] = barrier::pushed_inside(moved * nlp_.unit(j), bounds_.lower[j], bounds_.upper[j], push);
+    }
+    const barrier::Evaluation* evaluation = functions.evaluate(x_);
+    if (evaluation != nullptr && (radius > 0 || !has_flat_violated_row())) return evaluation;
+  }
+  return nullptr;
+}
+
+// Newton's method cannot tell which way such a row lies.
+bool BarrierStart::has_flat_violated_row() const {
+  return std::ranges::any_of(nlp_.nonlinear_rows(), [&](int i) {
+    const auto is_flat = [&](Entry entry) { return entry.value == 0 || iterate_.is_fixed(entry.index); };
+    const auto is_free = [&](Entry entry) { return !iterate_.is_fixed(entry.index); };
+    return !iterate_.meets(i) && std::ranges::all_of(nlp_.rows()[i], is_flat) &&
+           std::ranges::any_of(nlp_.rows()[i], is_free);
+  });
+}
+
+// A bound is active if its multiplier is larger than its distance.
+void BarrierStart::keep_optimum(barrier::StandardForm& form, const barrier::PrimalDual& optimum) {
+  x_ = form.model_point(optimum.point.z);
+  multipliers_ = form.model_multipliers(optimum.y);
+  roles_.assign(nlp_.size(), Role::basic);
+  for (int j = 0; j < nlp_.size(); ++j) {
+    if (iterate_.upper[j] - iterate_.lower[j] <= iterate_.slop[j]) roles_[j] = Role::at_lower;
+  }
+  for (const barrier::PrimalDual::Bound& bound : optimum.bounds) {
+    if (bound.multiplier <= bound.distance(optimum.point.z)) continue;
+    roles_[form.origin(bound.variable)] = bound.sign > 0 ? Role::at_lower : Role::at_upper;
+  }
+}
+
+Verdict BarrierStart::cross_over() {
+  const double reached = nlp_.objective() + tolerance::stalled_factor * work_.precision();
+  for (int j = 0; j < nlp_.size(); ++j) {
+    if (roles_[j] != Role::basic) iterate_.z[j] = roles_[j] == Role::at_lower ? iterate_.lower[j] : iterate_.upper[j];
+  }
+  if (!iterate_.evaluate()) return std::nullopt;
+  iterate_.rescale_rows(work_.weights);
+  work_.basis.refresh();
+  work_.basis.improve_conditioning(basis_growth);
+  const Verdict verdict = work_.effort.within(crossover_iterations, [&] { return corrector_.run(); });
+  if (verdict == NlpStatus::cutoff || (verdict == NlpStatus::optimal && (work_.convex || nlp_.objective() <= reached)))
+    return verdict;
+  return std::nullopt;
+}
+
+}  // namespace minlp::grg
