@@ -43,6 +43,12 @@ double Evaluator::value_and_gradient(int k, std::span<const double> x, std::span
   return implementation_->expressions[k].value_and_gradient(x.data(), gradient.data());
 }
 
+bool Evaluator::is_smooth(int k) const { return implementation_->expressions[k].is_smooth(); }
+
+bool Evaluator::supports(int k, std::span<const double> x, double sign, const IsFixed& is_fixed) {
+  return implementation_->expressions[k].supports(x.data(), sign, is_fixed);
+}
+
 void Evaluator::set_hessian(std::span<const double> x, std::span<const double> weights) {
   implementation_->hessian.set(x.data(), weights);
 }

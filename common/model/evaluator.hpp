@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 
@@ -12,8 +13,8 @@ namespace minlp {
 /// no call after construction allocates. x always holds all the model's variables.
 ///
 /// Outside an expression's domain, and on overflow, the value is not finite. Where the value is finite so are the
-/// derivatives: on the edge of a domain (sqrt or x^0.3 at 0) they are those of a point just inside, and on a kink the
-/// gradient is a subgradient.
+/// derivatives: on the edge of a domain (sqrt or x^0.3 at 0) they are those of a point just inside, and on a kink those
+/// of one piece or of none. Ask `supports` before a proof rests on a gradient.
 class Evaluator {
  public:
   /// Expression k is expressions[k]. The graph is not needed afterwards.
@@ -28,6 +29,13 @@ class Evaluator {
 
   double value(int k, std::span<const double> x);
   double value_and_gradient(int k, std::span<const double> x, std::span<double> gradient);
+
+  /// Whether it is differentiable all over its domain.
+  bool is_smooth(int k) const;
+  using IsFixed = std::function<bool(int variable)>;
+  /// For a convex sign × expression: whether it is defined at x and lies above the plane that value_and_gradient gives
+  /// there, while the fixed variables stay. The chain rule fails for sqrt(x y) at the origin, and for -abs(x) at 0.
+  bool supports(int k, std::span<const double> x, double sign, const IsFixed& is_fixed);
 
   /// Sets H to the sum of weights[k] times the Hessian of expression k at x. A zero weight costs nothing.
   /// H stays as it is through later calls of value and value_and_gradient.

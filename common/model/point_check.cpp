@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/algebra/terms.hpp"
+
 namespace minlp {
 namespace {
 
@@ -11,6 +13,38 @@ double scaled_violation(double value, double lower, double upper) {
   const double below = value < lower ? (lower - value) / std::max(1.0, std::abs(lower)) : 0;
   const double above = value > upper ? (value - upper) / std::max(1.0, std::abs(upper)) : 0;
   return std::max(below, above);
+}
+
+bool takes_discrete_values(const Model& model, ExprId expression) {
+  const ExpressionGraph& graph = model.graph;
+  const auto is_rounded = [&](ExprId id) { return graph.node(id).op == Op::floor || graph.node(id).op == Op::ceil; };
+  return std::ranges::all_of(nodes_below(graph, {&expression, 1}, is_rounded), [&](ExprId id) {
+    return graph.node(id).op != Op::variable || model.variables[graph.node(id).index].is_discrete();
+  });
+}
+
+// The tolerance is relative to the side, and also to what is left of it once the discrete terms are moved there.
+bool holds(const Model& model, const Row& row, double value, std::span<const double> x,
+           std::span<const double> node_values) {
+  if (!std::isfinite(value)) return false;
+  const double side = value < row.lower ? row.lower : row.upper;
+  const double miss = std::max(row.lower - value, value - row.upper);
+  if (miss <= feasibility_tolerance) return true;
+  if (std::isinf(side)) return false;
+  double rest = side - row.body.constant;
+  double largest = std::abs(side);
+  const auto add = [&](double term, bool is_discrete) {
+    largest = std::max(largest, std::abs(term));
+    if (is_discrete) rest -= term;
+  };
+  for (const auto& [j, coefficient] : row.body.linear) add(coefficient * x[j], model.variables[j].is_discrete());
+  const bool is_near = miss <= feasibility_tolerance * std::abs(side);
+  if (!is_near && miss > proof_tolerance::largest_row_rounding) return false;
+  for (const auto& [weight, atom] : terms_of(model.graph, row.body.nonlinear).terms) {
+    add(weight * node_values[atom], is_near && takes_discrete_values(model, atom));
+  }
+  return (is_near && miss <= feasibility_tolerance * std::abs(rest)) ||
+         miss <= std::min(proof_tolerance::cancellation * largest, proof_tolerance::largest_row_rounding);
 }
 
 bool holds(const SpecialOrderedSet& set, std::span<const double> x) {
@@ -65,12 +99,15 @@ PointCheck check_point(const Model& model, std::span<const double> x) {
     check.violation = std::max(check.violation, scaled_violation(x[j], variable.lower, variable.upper));
     in_domains = in_domains && variable.floor(x[j]) == x[j];
   }
+  in_domains = in_domains && check.violation <= feasibility_tolerance;
+  bool meets_rows = true;
   check.row_values.reserve(model.rows.size());
   for (const Row& row : model.rows) {
     check.row_values.push_back(evaluate_function(row.body, x, node_values));
     check.violation = std::max(check.violation, scaled_violation(check.row_values.back(), row.lower, row.upper));
+    meets_rows = meets_rows && holds(model, row, check.row_values.back(), x, node_values);
   }
-  check.feasible = in_domains && std::isfinite(check.objective) && check.violation <= feasibility_tolerance &&
+  check.feasible = in_domains && std::isfinite(check.objective) && meets_rows &&
                    std::ranges::all_of(model.ordered_sets, [&](const SpecialOrderedSet& set) { return holds(set, x); });
   return check;
 }

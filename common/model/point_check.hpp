@@ -14,7 +14,8 @@ std::vector<double> evaluate_graph(const ExpressionGraph& graph, std::span<const
 double evaluate_function(const Function& function, std::span<const double> x, std::span<const double> node_values);
 
 struct PointCheck {
-  /// Defined everywhere, within the tolerance of rows and bounds, and exactly in its domains and ordered sets.
+  /// Defined everywhere, within the tolerance of rows and bounds, and exactly in its domains and ordered sets. A row's
+  /// tolerance is not widened by its discrete terms, such as a big-M; see docs/statuses.md.
   bool feasible = false;
   double objective = 0;  ///< In the model's own sense.
   double violation = 0;  ///< The worst of rows and bounds, divided by max(1, |bound|).

@@ -22,6 +22,23 @@ inline constexpr double function_rounding = 4 * epsilon;
 inline constexpr double magnified_rounding = 1e-12;
 /// The rounding error of a row's activity, relative to the sum of the sizes of its terms.
 inline constexpr double activity_rounding = 2e-14;
+/// A sum this small, relative to its terms, is a zero that rounding spoilt: 0.3 - 0.1 - 0.2.
+inline constexpr double cancellation = 2 * epsilon;
+/// Two coefficients that presolve has computed with are equal if they agree to this share.
+inline constexpr double coefficient_rounding = 1e-14;
+/// Added to a quadratic form's unit diagonal for each variable before the test for semidefiniteness.
+inline constexpr double semidefinite_rounding = 1e-14;
+/// A row whose terms are too large for the feasibility tolerance is met within their rounding, but no more than this.
+inline constexpr double largest_row_rounding = 1e-3;
+
+/// A slope towards a missing bound counts as zero if it is this share of the terms that cancelled in it.
+inline constexpr double slope_rounding = 1e-9;
+/// Otherwise the variable must have curvature, and the bound pays for a move of so many Newton steps, or of so
+/// many times its value if that is more.
+inline constexpr double sizes_charged = 100;
+inline constexpr double newton_steps_charged = 1e4;
+/// A bound is tried again without the multipliers below this share of the largest. Any choice is safe.
+inline constexpr double multiplier_noise = 1e-9;
 
 }  // namespace proof_tolerance
 }  // namespace minlp

@@ -5,6 +5,8 @@
 #include <optional>
 #include <utility>
 
+#include "common/model/algebra/rounded_sum.hpp"
+
 namespace minlp {
 namespace {
 
@@ -45,6 +47,7 @@ class Expansion {
   WeightedSum of(ExprId root) && {
     for (expand({1, root}); !heap_.empty();) expand(take_highest());
     merge_repeats();
+    sum_.constant = constant_.value();
     return std::move(sum_);
   }
 
@@ -76,7 +79,7 @@ class Expansion {
 
   void keep(WeightedTerm term) {
     if (graph_.node(term.expression).op == Op::constant) {
-      sum_.constant += term.weight * graph_.node(term.expression).value;
+      constant_.add(term.weight * graph_.node(term.expression).value);
     } else {
       sum_.terms.push_back(term);
     }
@@ -97,8 +100,11 @@ class Expansion {
     if (!std::ranges::is_sorted(terms, {}, &WeightedTerm::expression)) {
       std::ranges::sort(terms, {}, &WeightedTerm::expression);
     }
-    for (std::size_t k = 1; k < terms.size(); ++k) {
-      if (terms[k].expression == terms[k - 1].expression) terms[k].weight += std::exchange(terms[k - 1].weight, 0);
+    RoundedSum weight;
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      const bool is_last = k + 1 == terms.size() || terms[k + 1].expression != terms[k].expression;
+      weight.add(terms[k].weight);
+      terms[k].weight = is_last ? std::exchange(weight, {}).value() : 0;
     }
     std::erase_if(terms, [](const WeightedTerm& term) { return term.weight == 0; });
   }
@@ -107,6 +113,7 @@ class Expansion {
   const std::function<bool(ExprId)>& keep_whole_;
   std::vector<WeightedTerm> heap_;
   WeightedSum sum_;
+  RoundedSum constant_;
 };
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "common/presolve/reduce/coefficients.hpp"
 #include "common/presolve/reduce/rules.hpp"
 #include "common/presolve/usage.hpp"
+#include "common/search/known_point.hpp"
 
 namespace minlp {
 namespace {
@@ -36,16 +37,6 @@ bool has_nonlinear_rows(const Model& model) {
   return std::ranges::any_of(model.rows, [](const Row& row) { return !row.body.is_linear(); });
 }
 
-void normalise(Workspace& work, bool assume_convex) {
-  state_domains(work);
-  if (has_nonlinear_rows(work.model)) {
-    substitute_singletons(work, assume_convex);
-    relax_definitions(work, assume_convex);
-    unwrap_rows(work);
-  }
-  remove_kinks(work);
-}
-
 // Curvature often rests on a sign that only the rows imply.
 void state_implied_bounds(Workspace& work) {
   Box box(work.model);
@@ -60,65 +51,127 @@ void state_implied_bounds(Workspace& work) {
   remove_fixed_variables(work);
 }
 
-// These rewrites would only burden a local search, so they are kept only if the whole model comes out convex.
-bool reveal_convexity(Workspace& work, bool assume_convex) {
-  if (work.infeasible) return false;
-  if (!first_nonconvex_function(work.model)) return true;
-  Workspace trial = work;
-  state_implied_bounds(trial);
-  if (!trial.infeasible) {
-    normalise(trial, assume_convex);
-    rewrite_cones(trial);
+// Runs the rules under the stop rule, the profile and the known point.
+class Presolver {
+ public:
+  Presolver(const Options& options, const StopRule& stop, Profile& profile)
+      : options_(options), stop_(stop), profile_(profile) {}
+
+  /// A checkpoint carries the presolved problem into later runs, which need it normalised whatever the time.
+  bool is_too_late() const { return options_.checkpoint_file.empty() && stop_.reached(); }
+
+  /// Returns whether the model is convex. No reduction takes convexity away, though it may hide it from the rules; and
+  /// a reduction may bring it about.
+  bool run(Workspace& work) {
+    normalise(work);
+    bool convex = reveal_convexity(work);
+    if (options_.method != Method::automatic || !options_.levers.presolve) return convex;
+    const long changes_before = work.change_count();
+    reduce(work);
+    if (!convex && work.change_count() != changes_before && !stop_.reached()) convex = reveal_convexity(work);
+    if (!convex) return convexify(work);
+    apply(work, "binary squares", shift_binary_squares, stop_);
+    return true;
   }
-  const bool convex = !trial.infeasible && !first_nonconvex_function(trial.model);
-  if (convex || assume_convex || trial.infeasible) work = std::move(trial);
-  return convex;
-}
 
-// Runs the step, and tells whether another would be worth its time.
-template <class Step>
-bool makes_progress(Workspace& work, const StopRule& stop, Step step) {
-  if (work.infeasible || stop.reached()) return false;
-  const long changes_before = work.change_count();
-  step();
-  return (work.change_count() - changes_before) * size_per_change >
-         work.model.variable_count() + work.model.row_count();
-}
+ private:
+  template <class Rule, class... Arguments>
+  void apply(Workspace& work, std::string_view name, Rule rule, const Arguments&... arguments) {
+    if (work.infeasible || is_too_late()) return;
+    const std::string full_name = "presolve/" + std::string(name);
+    const long changes_before = work.change_count();
+    TimedCall call(tally_of(profile_, full_name));
+    rule(work, arguments...);
+    call.succeeds_if(work.infeasible || work.change_count() != changes_before);
+    if (work.watched) work.watched->check(full_name, work.model, work.infeasible);
+  }
 
-void reduce_cheaply(Workspace& work, const StopRule& stop) {
-  const auto substitute = [](Workspace& w) { substitute_singletons(w, false); };
-  const auto round = [&] {
-    for (const auto rule : {remove_fixed_variables, simplify_rows, fix_dominated_variables, merge_parallel_rows,
-                            aggregate_variables, simplify_rows, +substitute, tighten_by_propagation}) {
-      if (!work.infeasible && !stop.reached()) rule(work);
+  bool is_convex(const Workspace& work) {
+    if (work.infeasible || is_too_late()) return false;
+    return TimedCall(tally_of(profile_, "presolve/convexity")).succeeds_if(!first_nonconvex_function(work.model));
+  }
+
+  void normalise(Workspace& work) {
+    apply(work, "domains", state_domains);
+    if (has_nonlinear_rows(work.model)) {
+      apply(work, "singletons", substitute_singletons, options_.assume_convex);
+      apply(work, "definitions", relax_definitions, options_.assume_convex);
+      apply(work, "outer functions", unwrap_rows);
     }
-  };
-  for (int k = 0; k < most_rounds && makes_progress(work, stop, round); ++k) continue;
-}
-
-void reduce(Workspace& work, bool with_probing, const StopRule& stop) {
-  if (work.infeasible || stop.reached()) return;
-  linearise_binary_terms(work);
-  merge_disjunctive_copies(work);
-  reduce_cheaply(work, stop);
-  for (int pass = 0; with_probing && pass < most_probing_passes; ++pass) {
-    if (!makes_progress(work, stop, [&] { probe(work, stop); })) break;
-    reduce_cheaply(work, stop);
+    apply(work, "kinks", remove_kinks);
   }
-  if (!work.infeasible) simplify_rows(work);
-}
 
-bool convexify(Workspace& work, const StopRule& stop) {
-  int discrete = 0;
-  for (int j = 0; j < work.model.variable_count(); ++j) {
-    if (!work.is_removed(j) && work.model.variables[j].is_discrete()) ++discrete;
+  // These rewrites would only burden a local search, so they are kept only if the whole model comes out convex.
+  bool reveal_convexity(Workspace& work) {
+    if (is_convex(work)) return true;
+    if (work.infeasible || is_too_late()) return false;
+    Workspace trial = work;
+    apply(trial, "implied bounds", state_implied_bounds);
+    normalise(trial);
+    apply(trial, "cones", rewrite_cones);
+    const bool convex = is_convex(trial);
+    if (convex || options_.assume_convex || trial.infeasible) work = std::move(trial);
+    return convex;
   }
-  if (discrete == 0 || discrete > most_discrete_to_convexify) return false;
-  Workspace trial = work;
-  shift_binary_squares(trial, stop);
-  if (trial.change_count() == work.change_count() || first_nonconvex_function(trial.model)) return false;
-  work = std::move(trial);
-  return true;
+
+  // Runs the step, and tells whether another would be worth its time.
+  template <class Step>
+  bool makes_progress(Workspace& work, Step step) {
+    if (work.infeasible || stop_.reached()) return false;
+    const long changes_before = work.change_count();
+    step();
+    return (work.change_count() - changes_before) * size_per_change >
+           work.model.variable_count() + work.model.row_count();
+  }
+
+  void reduce_cheaply(Workspace& work) {
+    const auto round = [&] {
+      apply(work, "fixed variables", remove_fixed_variables);
+      apply(work, "rows", simplify_rows);
+      apply(work, "dominated variables", fix_dominated_variables);
+      apply(work, "parallel rows", merge_parallel_rows);
+      apply(work, "aggregation", aggregate_variables);
+      apply(work, "rows", simplify_rows);
+      apply(work, "singletons", substitute_singletons, false);
+      apply(work, "propagation", tighten_by_propagation);
+    };
+    for (int k = 0; k < most_rounds && makes_progress(work, round); ++k) continue;
+  }
+
+  void reduce(Workspace& work) {
+    if (stop_.reached()) return;
+    apply(work, "binary terms", linearise_binary_terms);
+    apply(work, "disjunctions", merge_disjunctive_copies);
+    reduce_cheaply(work);
+    for (int pass = 0; options_.levers.probing && pass < most_probing_passes; ++pass) {
+      if (!makes_progress(work, [&] { apply(work, "probing", probe, stop_); })) break;
+      reduce_cheaply(work);
+    }
+    apply(work, "rows", simplify_rows);
+  }
+
+  bool convexify(Workspace& work) {
+    int discrete = 0;
+    for (int j = 0; j < work.model.variable_count(); ++j) {
+      if (!work.is_removed(j) && work.model.variables[j].is_discrete()) ++discrete;
+    }
+    if (discrete == 0 || discrete > most_discrete_to_convexify || work.infeasible || stop_.reached()) return false;
+    Workspace trial = work;
+    apply(trial, "binary squares", shift_binary_squares, stop_);
+    if (trial.change_count() == work.change_count() || !is_convex(trial)) return false;
+    work = std::move(trial);
+    return true;
+  }
+
+  const Options& options_;
+  const StopRule& stop_;
+  Profile& profile_;
+};
+
+void hand_on(WatchedPoint& watched, KnownPoint& known) {
+  if (!watched.culprit().empty()) known.report(watched.culprit());
+  known.x = std::move(watched.x);
+  known.objective = watched.objective();
 }
 
 std::string name_of_function(const Model& model, int k) {
@@ -126,7 +179,7 @@ std::string name_of_function(const Model& model, int k) {
 }
 
 Problem as_it_came(Model original, PresolveReport& report) {
-  report = {.abandoned = true};
+  report.abandoned = true;
   Problem problem{.model = minimised(original)};
   for (int j = 0; j < original.variable_count(); ++j) problem.to_original.variables.push_back({.linear = {{j, 1}}});
   problem.original = std::move(original);
@@ -137,26 +190,19 @@ Problem as_it_came(Model original, PresolveReport& report) {
 
 Problem presolve(Model original, const Options& options, const StopRule& stop, PresolveReport& report) {
   if (options.relax) drop_domains(original);
-  // A checkpoint carries the presolved problem into later runs, which need it whole.
-  const auto is_too_late = [&] { return options.checkpoint_file.empty() && stop.reached(); };
-  if (is_too_late()) return as_it_came(std::move(original), report);
+  report = {};
+  Presolver presolver(options, stop, report.profile);
+  if (presolver.is_too_late()) return as_it_came(std::move(original), report);
   Workspace work(minimised(original));
-  if (!work.infeasible) normalise(work, options.assume_convex);
-  if (!work.infeasible && is_too_late()) return as_it_came(std::move(original), report);
-  // No reduction takes convexity away, though it may hide it from the rules; and a reduction may bring it about.
-  bool convex = reveal_convexity(work, options.assume_convex);
-  if (options.method == Method::automatic && options.levers.presolve) {
-    const long changes_before = work.change_count();
-    reduce(work, options.levers.probing, stop);
-    if (!convex && work.change_count() != changes_before && !stop.reached()) {
-      convex = reveal_convexity(work, options.assume_convex);
-    }
-    if (convex) shift_binary_squares(work, stop);
-    if (!convex && !work.infeasible) convex = convexify(work, stop);
+  if (options.known_point) {
+    work.watched.emplace(options.known_point->x, work.model);
+    work.watched->check("presolve/bounds", work.model, work.infeasible);
   }
-  if (!work.infeasible && is_too_late()) return as_it_came(std::move(original), report);
+  const bool convex = presolver.run(work);
+  if (!work.infeasible && presolver.is_too_late()) return as_it_came(std::move(original), report);
 
-  report = {.reductions = work.counts(), .convexity_recognised = convex};
+  report.reductions = work.counts();
+  report.convexity_recognised = convex;
   if (const auto k = convex || work.infeasible ? std::nullopt : first_nonconvex_function(work.model)) {
     report.first_nonconvex = name_of_function(work.model, *k);
   }
@@ -164,8 +210,9 @@ Problem presolve(Model original, const Options& options, const StopRule& stop, P
   if (work.infeasible) {
     problem.infeasible = true;
   } else {
-    std::move(work).finish(problem);
+    work.finish(problem);
   }
+  if (work.watched) hand_on(*work.watched, *options.known_point);
   return problem;
 }
 

@@ -55,7 +55,8 @@ void Workspace::count(std::string_view what) {
   ++(found != counts_.end() ? *found : counts_.emplace_back(PresolveReport::Count{std::string(what)})).count;
 }
 
-ExprId Workspace::add_variable(std::string name, Interval bounds) {
+ExprId Workspace::add_variable(std::string name, Interval bounds, ExprId stands_for) {
+  if (watched) watched->x.push_back(evaluate_graph(model.graph, watched->x)[stands_for]);
   model.variables.push_back({.name = std::move(name), .lower = bounds.lower, .upper = bounds.upper});
   state_.push_back(State::free);
   return model.graph.variable(model.variable_count() - 1);
@@ -85,6 +86,11 @@ void Workspace::tighten(int j, Interval allowed) {
   }
   variable.lower = allowed.lower;
   variable.upper = allowed.upper;
+}
+
+void Workspace::fix_without_loss(int variable, double value) {
+  if (watched) watched->x[variable] = value;
+  tighten(variable, Interval::point(value));
 }
 
 bool Workspace::can_eliminate(int variable, std::span<const LinearTerm> in_terms_of) const {
@@ -191,7 +197,7 @@ VariableMap Workspace::map_back(std::span<const int> new_number, int original_co
   return map;
 }
 
-void Workspace::finish(Problem& problem) && {
+void Workspace::finish(Problem& problem) {
   apply_eliminations();
   std::vector<int> new_number(model.variables.size(), -1);
   std::vector<Variable> variables;
@@ -199,7 +205,9 @@ void Workspace::finish(Problem& problem) && {
     if (is_removed(j)) continue;
     new_number[j] = static_cast<int>(variables.size());
     variables.push_back(std::move(model.variables[j]));
+    if (watched) watched->x[new_number[j]] = watched->x[j];
   }
+  if (watched) watched->x.resize(variables.size());
   problem.to_original = map_back(new_number, problem.original.variable_count());
   problem.infeasible = infeasible;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string_view>
 #include <utility>
@@ -7,6 +8,7 @@
 
 #include "common/model/intervals/interval.hpp"
 #include "common/presolve/presolve.hpp"
+#include "common/presolve/watched_point.hpp"
 
 namespace minlp {
 
@@ -24,9 +26,12 @@ class Workspace {
   long change_count() const { return change_count_; }
   const std::vector<PresolveReport::Count>& counts() const { return counts_; }
 
-  ExprId add_variable(std::string name, Interval bounds);
+  /// A new variable that stands for the value of an expression.
+  ExprId add_variable(std::string name, Interval bounds, ExprId stands_for);
   /// Intersects a variable's bounds with `allowed`, up to rounding, and notes when nothing is left.
   void tighten(int variable, Interval allowed);
+  /// Fixes a variable at a value to which every feasible point can move without harm.
+  void fix_without_loss(int variable, double value);
   /// The row stays in its place, empty, until apply_eliminations.
   void remove_row(int i) { model.rows[i] = {}; }
 
@@ -42,11 +47,12 @@ class Workspace {
   void restore_as(int variable, Function definition) { way_back_.emplace_back(variable, std::move(definition)); }
   void apply_eliminations();
 
-  /// Numbers what is left anew, and fills the problem's model and map.
-  void finish(Problem& problem) &&;
+  /// Numbers what is left anew, and fills the problem's model and map. Only `watched` is of use afterwards.
+  void finish(Problem& problem);
 
   Model model;
   bool infeasible = false;
+  std::optional<WatchedPoint> watched;  ///< Only with Options::known_point.
 
  private:
   enum class State : char { free, in_ordered_set, referenced, removed };

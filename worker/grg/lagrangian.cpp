@@ -1,10 +1,18 @@
 #include "worker/grg/lagrangian.hpp"
 
+#include <array>
+
+#include "common/model/proof_tolerances.hpp"
+
 namespace minlp::grg {
 namespace {
 
-// Multipliers come from a linear solve, so they carry more error than a sum does.
-constexpr double multiplier_error = 1e-11;
+using namespace proof_tolerance;
+
+// Where the chain rule gives no tangent, one is sought this far inside the box, relative to each variable's size.
+constexpr std::array inward_moves{1e-14, 1e-10, 1e-6};
+// The share of a certificate's value that may be charged for one variable without a bound.
+constexpr double certificate_precision = 1e-6;
 
 }  // namespace
 
@@ -13,72 +21,199 @@ Lagrangian::Lagrangian(const Iterate& iterate, bool convex)
       nlp_(iterate.nlp),
       convex_(convex),
       gradient_(nlp_.variable_count()),
-      used_(nlp_.row_count()) {}
+      used_(nlp_.row_count()),
+      slope_sizes_(nlp_.variable_count()),
+      direction_(convex ? nlp_.variable_count() : 0),
+      curvature_(convex ? nlp_.variable_count() : 0) {
+  if (!convex) return;
+  const Model& model = nlp_.model();
+  std::vector<ExprId> expressions;
+  for (const int i : nlp_.nonlinear_rows()) expressions.push_back(model.rows[i].body.nonlinear);
+  expressions.push_back(model.objective.nonlinear);
+  evaluator_.emplace(model.graph, model.variable_count(), expressions);
+  for (int k = 0; k < std::ssize(expressions); ++k) {
+    if (!evaluator_->is_smooth(k)) rough_.push_back(k);
+  }
+  weights_.resize(expressions.size());
+  nearby_ = slopes_here_ = slopes_nearby_ = gradient_;
+  unbounded_.reserve(gradient_.size());
+}
 
 double Lagrangian::minimum(std::span<const double> multipliers, double precision) {
-  objective_weight_ = 1;
-  std::copy_n(nlp_.gradient().begin(), gradient_.size(), gradient_.begin());
-  const double rows = add_rows(multipliers);
-  was_convex_ = was_convex_ && convex_;
-  const double value = nlp_.objective() + rows + add_variables(precision);
+  double value = 0;
+  if (convex_) {
+    value = proved_minimum(multipliers, 1, precision);
+    // Rounding below the precision is within every gap.
+    value -= std::max(0.0, function_rounding * value_size_ - precision);
+  } else {
+    value = tangent_value(multipliers, 1, 0);
+    value -= fall_within_reach(precision);
+    was_convex_ = false;
+  }
   return std::isfinite(value) ? value : -infinity;
 }
 
 bool Lagrangian::proves_infeasible(std::span<const double> multipliers, double margin) {
-  objective_weight_ = 0;
-  std::ranges::fill(gradient_, 0.0);
-  const double rows = add_rows(multipliers);
-  const double value = rows + add_variables(tolerance::certificate);
+  const double value = proved_minimum(multipliers, 0, 0);
   if (!was_convex_ || !(value > margin)) return false;
   for (int i = 0; i < nlp_.row_count(); ++i) {
     if (used_[i] != 0) margin += tolerance::roundoff * std::abs(used_[i]) * nlp_.row_magnitude(i);
   }
-  return value > margin;
+  return value > margin + function_rounding * value_size_;
 }
 
-double Lagrangian::add_rows(std::span<const double> multipliers) {
+// A multiplier that should be zero leaves a slope that nothing cancels. Any multipliers give a bound, so the smallest
+// are then left out.
+double Lagrangian::proved_minimum(std::span<const double> multipliers, double objective_weight, double precision) {
+  const auto attempt = [&](double least_multiplier) {
+    double value = tangent_value(multipliers, objective_weight, least_multiplier);
+    if (!was_convex_ && !convex_) return -infinity;
+    value += mend_tangents();
+    value -= fall_to_bounds();
+    if (!std::isfinite(value) || (objective_weight == 0 && value <= 0)) return -infinity;
+    return value - fall_without_bounds(objective_weight == 0 ? certificate_precision * value : precision);
+  };
+  const double value = attempt(0);
+  if (value > -infinity) return value;
+  double smallest = infinity;
+  double largest = 0;
+  for (const double y : used_) {
+    if (y != 0) smallest = std::min(smallest, std::abs(y));
+    largest = std::max(largest, std::abs(y));
+  }
+  return smallest < multiplier_noise * largest ? attempt(multiplier_noise * largest) : value;
+}
+
+double Lagrangian::tangent_value(std::span<const double> multipliers, double objective_weight,
+                                 double least_multiplier) {
+  objective_weight_ = objective_weight;
   was_convex_ = true;
-  double sum = 0;
+  for (int j = 0; j < nlp_.variable_count(); ++j) {
+    gradient_[j] = objective_weight == 0 ? 0 : nlp_.gradient()[j];
+    slope_sizes_[j] = std::abs(gradient_[j]);
+  }
+  double sum = objective_weight == 0 ? 0 : nlp_.objective();
+  value_size_ = 0;
   for (int i = 0; i < nlp_.row_count(); ++i) {
     const double y = multipliers[i];
     used_[i] = 0;
-    if (y == 0) continue;
+    if (std::abs(y) <= least_multiplier) continue;
     // The model's own bounds, since phase 1 changes the iterate's.
     const Row& row = nlp_.model().rows[i];
     const double side = y > 0 ? row.lower : row.upper;
     if (std::isinf(side)) continue;
     used_[i] = y;
     sum += y * (side / nlp_.unit(nlp_.slack(i)) - nlp_.activity(i));
-    for (const auto [j, value] : nlp_.rows()[i]) gradient_[j] -= y * value;
+    for (const auto [j, value] : nlp_.rows()[i]) {
+      gradient_[j] -= y * value;
+      slope_sizes_[j] += std::abs(y * value);
+    }
     if (nlp_.is_nonlinear(nlp_.slack(i))) was_convex_ &= convex_ && std::isinf(y > 0 ? row.upper : row.lower);
   }
   return sum;
 }
 
-double Lagrangian::add_variables(double precision) {
-  double sum = 0;
-  for (int j = 0; j < nlp_.variable_count(); ++j) {
-    const double slope = gradient_[j];
-    if (slope == 0) continue;
-    const double at = nlp_.x()[j] / nlp_.unit(j);
-    double room = slope > 0 ? at - iterate_.lower[j] : iterate_.upper[j] - at;
-    if (room > tolerance::reach) {
-      const double reach = std::min(room, iterate_.reach(j));
-      if (is_rounding_error(j)) {
-        room = 0;
-      } else if (std::abs(slope) * reach <= precision) {
-        room = reach;
-      }
-    }
-    sum -= std::abs(slope) * room;
-  }
-  return sum;
+// Of expression k in the Lagrangian, in the model's units.
+double Lagrangian::weight_of(int k) const {
+  if (k == std::ssize(nlp_.nonlinear_rows())) return objective_weight_;
+  const int i = nlp_.nonlinear_rows()[k];
+  return -used_[i] / nlp_.unit(nlp_.slack(i));
 }
 
-bool Lagrangian::is_rounding_error(int j) const {
-  double magnitude = objective_weight_ * std::abs(nlp_.gradient()[j]);
-  for (const auto [i, value] : nlp_.columns()[j]) magnitude += std::abs(used_[i] * value);
-  return std::abs(gradient_[j]) <= multiplier_error * magnitude;
+// Replaces each gradient that is no subgradient by that of a point nearby, and returns the change of the tangent's
+// value.
+double Lagrangian::mend_tangents() {
+  double change = 0;
+  for (const int k : rough_) change += weight_of(k) == 0 ? 0 : mend_tangent(k);
+  return change;
+}
+
+double Lagrangian::mend_tangent(int k) {
+  const double weight = weight_of(k);
+  const std::span<const double> x = nlp_.x();
+  const Evaluator::IsFixed is_fixed = [this](int j) { return iterate_.is_fixed(j); };
+  if (evaluator_->supports(k, x, weight, is_fixed)) return 0;
+  const std::span<const int> variables = evaluator_->variables(k);
+  const double value_here = evaluator_->value_and_gradient(k, x, slopes_here_);
+  for (const double share : inward_moves) {
+    for (const double direction : {1, -1}) {
+      for (std::size_t v = 0; v < variables.size(); ++v) {
+        // Unequal moves break a tie between two variables.
+        const int j = variables[v];
+        const double move = direction * share * iterate_.size(j) / (1 + static_cast<double>(v % 3));
+        const double at = x[j] / nlp_.unit(j);
+        nearby_[j] = nlp_.unit(j) * iterate_.clipped(j, iterate_.clipped(j, at + move) == at ? at - move : at + move);
+      }
+      if (!evaluator_->supports(k, nearby_, weight, is_fixed)) continue;
+      double value = evaluator_->value_and_gradient(k, nearby_, slopes_nearby_);
+      for (std::size_t v = 0; v < variables.size(); ++v) {
+        const int j = variables[v];
+        value += slopes_nearby_[v] * (x[j] - nearby_[j]);
+        gradient_[j] += weight * (slopes_nearby_[v] - slopes_here_[v]) * nlp_.unit(j);
+      }
+      return weight * (value - value_here);
+    }
+  }
+  return -infinity;
+}
+
+// How far a variable can move down its slope.
+double Lagrangian::room(int j) const {
+  const double at = nlp_.x()[j] / nlp_.unit(j);
+  return gradient_[j] > 0 ? at - iterate_.lower[j] : iterate_.upper[j] - at;
+}
+
+double Lagrangian::fall_within_reach(double precision) const {
+  double fall = 0;
+  for (int j = 0; j < nlp_.variable_count(); ++j) {
+    const double slope = std::abs(gradient_[j]);
+    if (slope <= slope_rounding * slope_sizes_[j] && (slope == 0 || room(j) > tolerance::reach)) continue;
+    const double reach = std::min(room(j), iterate_.reach(j));
+    fall += slope * (slope * reach <= precision ? reach : room(j));
+  }
+  return fall;
+}
+
+// The variables without a bound are listed for later.
+double Lagrangian::fall_to_bounds() {
+  unbounded_.clear();
+  double fall = 0;
+  for (int j = 0; j < nlp_.variable_count(); ++j) {
+    if (!iterate_.is_fixed(j)) value_size_ += slope_sizes_[j] * std::abs(nlp_.x()[j]) / nlp_.unit(j);
+    const double slope = std::abs(gradient_[j]);
+    if (slope <= function_rounding * slope_sizes_[j]) continue;
+    if (room(j) < infinity) {
+      fall += slope * room(j);
+    } else if (slope <= slope_rounding * slope_sizes_[j]) {
+      fall += slope * std::abs(nlp_.x()[j]) / nlp_.unit(j);
+    } else if (convex_ && nlp_.is_nonlinear(j)) {
+      unbounded_.push_back(j);
+    } else {
+      return infinity;
+    }
+  }
+  return fall;
+}
+
+// A slope that is the rounding left by Newton's method ends within a multiple of the next Newton step.
+double Lagrangian::fall_without_bounds(double most) {
+  if (unbounded_.empty()) return 0;
+  const auto slope_of = [&](int j) { return std::abs(gradient_[j]) / nlp_.unit(j); };
+  const auto least_fall = [&](int j) { return slope_of(j) * sizes_charged * std::abs(nlp_.x()[j]); };
+  if (std::ranges::any_of(unbounded_, [&](int j) { return least_fall(j) > most; })) return infinity;
+  for (int k = 0; k < std::ssize(weights_); ++k) weights_[k] = weight_of(k);
+  evaluator_->set_hessian(nlp_.x(), weights_);
+  double fall = 0;
+  for (const int j : unbounded_) {
+    direction_.clear();
+    direction_.set(j, 1);
+    curvature_.clear();
+    evaluator_->add_hessian_product(direction_, curvature_);
+    const double newton_fall = slope_of(j) * slope_of(j) / curvature_[j];
+    if (!(curvature_[j] > 0 && newton_steps_charged * newton_fall <= most)) return infinity;
+    fall += std::max(least_fall(j), newton_steps_charged * newton_fall);
+  }
+  return fall;
 }
 
 }  // namespace minlp::grg

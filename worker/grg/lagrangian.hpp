@@ -1,8 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "common/model/evaluator.hpp"
 #include "worker/grg/iterate.hpp"
 
 namespace minlp::grg {
@@ -14,7 +16,8 @@ class Lagrangian {
  public:
   Lagrangian(const Iterate& iterate, bool convex);
 
-  /// The tangent's minimum. A variable that would gain less than `precision` over its reach goes no further.
+  /// The tangent's minimum. `precision` is the most that may be charged for a slope towards a missing bound. Without
+  /// convexity it is a test of stationarity, in which a variable that gains less over its reach goes no further.
   double minimum(std::span<const double> multipliers, double precision);
   /// Whether the rows with these multipliers are missed by more than `margin` everywhere in the box.
   bool proves_infeasible(std::span<const double> multipliers, double margin);
@@ -24,16 +27,32 @@ class Lagrangian {
   std::span<const double> gradient() const { return gradient_; }
 
  private:
-  double add_rows(std::span<const double> multipliers);
-  double add_variables(double precision);
-  bool is_rounding_error(int j) const;
+  double tangent_value(std::span<const double> multipliers, double objective_weight, double least_multiplier);
+  double weight_of(int k) const;
+  double mend_tangents();
+  double mend_tangent(int k);
+
+  double room(int j) const;
+  double fall_within_reach(double precision) const;
+  double fall_to_bounds();
+  double fall_without_bounds(double most);
+  double proved_minimum(std::span<const double> multipliers, double objective_weight, double precision);
 
   const Iterate& iterate_;
   const ScaledNlp& nlp_;
   bool convex_;
   bool was_convex_ = false;
   double objective_weight_ = 0;
+  double value_size_ = 0;  ///< Of the terms of the tangent's value.
   std::vector<double> gradient_, used_;
+  std::vector<double> slope_sizes_;  ///< Of the terms of each slope.
+  std::vector<int> unbounded_;       ///< The variables whose slopes point to a missing bound.
+
+  /// For a convex model: the nonlinear rows, then the objective. GRG's own evaluator must stay where it is.
+  std::optional<Evaluator> evaluator_;
+  std::vector<int> rough_;  ///< Those of them that have a kink or an infinite slope somewhere.
+  std::vector<double> weights_, nearby_, slopes_here_, slopes_nearby_;
+  SparseVector direction_, curvature_;
 };
 
 }  // namespace minlp::grg

@@ -3,36 +3,37 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/proof_tolerances.hpp"
+
 namespace minlp {
-namespace {
 
-/// Allowed for rounding, relative to the sum of the magnitudes that were added up.
-constexpr double summation_error = 1e-14;
+using namespace proof_tolerance;
 
-/// A reduced cost below this share of its own terms is what their cancellation left.
-constexpr double cancellation_error = 1e-7;
-/// One below this share of the largest multiplier comes from multipliers that should be zero. It is charged for a move
-/// of so many times the column's size.
-constexpr double multiplier_error = 1e-8;
-constexpr double charged_reach = 1e6;
-
-}  // namespace
-
+// A multiplier that should be zero leaves a reduced cost that nothing cancels. Any multipliers give a bound, so the
+// smallest are then left out.
 double SafeBound::compute(const LinearProgram& lp, std::span<const LinearTerm> row_multipliers, bool with_cost,
                           std::span<const double> values) {
-  with_cost ? reduced_costs_.assign(lp.cost().begin(), lp.cost().end()) : reduced_costs_.assign(lp.cost().size(), 0);
+  const double bound = bound_of(lp, row_multipliers, 0, with_cost, values);
+  if (bound > -infinity) return bound;
+  double largest = 0;
+  for (const LinearTerm& term : row_multipliers) largest = std::max(largest, std::abs(term.coefficient));
+  return bound_of(lp, row_multipliers, multiplier_noise * largest, with_cost, values);
+}
+
+double SafeBound::bound_of(const LinearProgram& lp, std::span<const LinearTerm> row_multipliers,
+                           double least_multiplier, bool with_cost, std::span<const double> values) {
+  reduced_costs_.assign(lp.cost().size(), 0);
+  if (with_cost) std::ranges::copy(lp.cost(), reduced_costs_.begin());
   magnitudes_.assign(lp.cost().size(), 0);
-  largest_multiplier_ = 0;
   double bound = 0;
   double magnitude = 0;
   for (const auto& [i, multiplier] : row_multipliers) {
     const double term = multiplier * (multiplier > 0 ? lp.lower(i) : lp.upper(i));
-    if (!std::isfinite(term)) continue;
+    if (!std::isfinite(term) || std::abs(multiplier) <= least_multiplier) continue;
     for (const auto& [j, coefficient] : lp.normal(i)) {
       reduced_costs_[j] -= multiplier * coefficient;
       magnitudes_[j] += std::abs(multiplier * coefficient);
     }
-    largest_multiplier_ = std::max(largest_multiplier_, std::abs(multiplier));
     bound += term;
     magnitude += std::abs(term);
   }
@@ -40,21 +41,14 @@ double SafeBound::compute(const LinearProgram& lp, std::span<const LinearTerm> r
     const double cost = reduced_costs_[j];
     if (cost == 0) continue;
     double term = cost * (cost > 0 ? lp.lower(j) : lp.upper(j));
-    if (term == -infinity) term = without_bound(lp, j, with_cost, values[j]);
+    if (term == -infinity && std::abs(cost) <= slope_rounding * magnitudes_[j]) {
+      term = cost * values[j] - std::abs(cost * values[j]);
+    }
     bound += term;
     magnitude += std::abs(term);
   }
-  bound -= summation_error * magnitude;
+  bound -= activity_rounding * magnitude;
   return std::isnan(bound) ? -infinity : bound;
-}
-
-double SafeBound::without_bound(const LinearProgram& lp, int column, bool with_cost, double value) const {
-  const double cost = reduced_costs_[column];
-  const double charge = std::abs(cost) * (1 + std::abs(value));
-  if (std::abs(cost) <= cancellation_error * magnitudes_[column]) return cost * value - charge;
-  if ((with_cost && lp.cost()[column] != 0) || std::abs(cost) > multiplier_error * largest_multiplier_)
-    return -infinity;
-  return cost * value - charged_reach * charge;
 }
 
 }  // namespace minlp

@@ -11,20 +11,20 @@ namespace minlp {
 /// factors can weaken it but not make it wrong (Neumaier and Shcherbina, 2004).
 class SafeBound {
  public:
-  /// `values` are the present point. A column whose reduced cost asks for a bound
-  /// that it lacks makes the result -infinity, unless that cost is a rounding error. Without `with_cost`, a positive
-  /// result proves that the LP is infeasible.
+  /// `values` are the present point. A column whose reduced cost asks for a bound that it lacks makes the result
+  /// -infinity, unless that cost is what rounding left of its own terms. Without `with_cost`, a positive result proves
+  /// that the LP is infeasible.
   double compute(const LinearProgram& lp, std::span<const LinearTerm> row_multipliers, bool with_cost,
                  std::span<const double> values);
   /// What the rows' multipliers left of the cost.
   std::span<const double> reduced_costs() const { return reduced_costs_; }
 
  private:
-  double without_bound(const LinearProgram& lp, int column, bool with_cost, double value) const;
+  double bound_of(const LinearProgram& lp, std::span<const LinearTerm> row_multipliers, double least_multiplier,
+                  bool with_cost, std::span<const double> values);
 
   std::vector<double> reduced_costs_;
   std::vector<double> magnitudes_;  ///< Of the terms of each reduced cost.
-  double largest_multiplier_ = 0;
 };
 
 }  // namespace minlp

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/search/gap.hpp"
+#include "common/search/known_point.hpp"
 #include "worker/branching/ordered_sets.hpp"
 
 namespace minlp {
@@ -11,6 +12,8 @@ namespace {
 
 // GRG's accuracy at a leaf whose bound must meet its value, as when no gap is allowed.
 constexpr double leaf_accuracy = rounding_gap / 10;
+// The known point may owe part of its value to the tolerance of the rows.
+constexpr double known_point_allowance = 10 * feasibility_tolerance;
 
 }  // namespace
 
@@ -30,6 +33,35 @@ PaperSolver::PaperSolver(SearchContext& context)
 }
 
 void PaperSolver::solve(const Subproblem& node, NodeOutcome& outcome) {
+  process(node, outcome);
+  const std::shared_ptr<KnownPoint>& known = context_.options().known_point;
+  if (known && !outcome.interrupted && !outcome.unbounded) check_known_point(node, outcome, *known);
+}
+
+/// If the node stands for the known point, so must a child or the closed part, under a bound that the point keeps.
+void PaperSolver::check_known_point(const Subproblem& node, const NodeOutcome& outcome, KnownPoint& known) const {
+  const auto holds_point = [&](const Subproblem& part) {
+    std::vector<double> lower = root_lower_;
+    std::vector<double> upper = root_upper_;
+    Subproblem widest = part;
+    if (part.steps_outward) widest.include_outward_values();
+    widest.narrow(lower, upper);
+    for (std::size_t j = 0; j < lower.size(); ++j) {
+      const bool is_branched_on = lower[j] != root_lower_[j] || upper[j] != root_upper_[j];
+      if (is_branched_on && (known.x[j] < lower[j] || known.x[j] > upper[j])) return false;
+    }
+    return true;
+  };
+  if (!holds_point(node)) return;
+  const auto child = std::ranges::find_if(outcome.children, holds_point);
+  const bool is_passed_on = child != outcome.children.end();
+  const double most = known.objective + known_point_allowance * std::max(1.0, std::abs(known.objective));
+  if ((is_passed_on ? child->bound : outcome.closed_bound) > most) {
+    known.report(is_passed_on ? "paper/bound of a child" : "paper/closed node");
+  }
+}
+
+void PaperSolver::process(const Subproblem& node, NodeOutcome& outcome) {
   set_box(node);
   NlpResult result = solve_relaxation(node);
   if (result.status == NlpStatus::stopped) {

@@ -25,6 +25,8 @@ class PaperSolver final : public NodeSolver {
  private:
   enum class Side : std::uint8_t { fixed, open_ended };
 
+  void process(const Subproblem& node, NodeOutcome& outcome);
+  void check_known_point(const Subproblem& node, const NodeOutcome& outcome, KnownPoint& known) const;
   void set_box(const Subproblem& node);
   NlpResult solve_relaxation(const Subproblem& node);
   NlpResult run_grg(const NlpRequest& request);

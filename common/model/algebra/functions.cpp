@@ -5,15 +5,14 @@
 #include <utility>
 
 #include "common/model/algebra/terms.hpp"
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp {
-namespace {
 
-constexpr double cancellation_tolerance = 1e-14;
-
-}  // namespace
-
-double cancelling_sum(double a, double b) { return std::abs(a + b) < cancellation_tolerance * std::abs(a) ? 0 : a + b; }
+double cancelling_sum(double a, double b) {
+  const bool is_exact = a == std::floor(a) && b == std::floor(b);
+  return !is_exact && std::abs(a + b) < proof_tolerance::coefficient_rounding * std::abs(a) ? 0 : a + b;
+}
 
 void gather_terms(std::vector<LinearTerm>& terms) {
   std::ranges::sort(terms, {}, &LinearTerm::variable);

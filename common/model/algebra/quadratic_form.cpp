@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/proof_tolerances.hpp"
+
 namespace minlp {
 namespace {
 
 constexpr std::size_t most_products = 5'000'000;
-// A sum this small, relative to its parts, is what rounding left of zero.
-constexpr double cancellation_tolerance = 1e-15;
 
 // False if the expression is not affine.
 bool read_affine(const ExpressionGraph& graph, ExprId expression, std::vector<LinearTerm>& result) {
@@ -40,7 +40,8 @@ std::vector<QuadraticTerm> merged(std::vector<QuadraticTerm> products) {
       total.coefficient += next->coefficient;
       size += std::abs(next->coefficient);
     }
-    if (!std::isfinite(size) || std::abs(total.coefficient) > cancellation_tolerance * size) form.push_back(total);
+    if (!std::isfinite(size) || std::abs(total.coefficient) > proof_tolerance::function_rounding * size)
+      form.push_back(total);
   }
   return form;
 }

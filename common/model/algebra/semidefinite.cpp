@@ -4,12 +4,11 @@
 #include <cmath>
 
 #include "common/model/algebra/quadratic_form.hpp"
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp {
 namespace {
 
-// Added to a unit diagonal for each variable: the rounding of the entries and of the factorisation, with a margin.
-constexpr double rounding_per_variable = 1e-14;
 // With this share of its entries a matrix has a nearly full factor, which dense kernels find several times sooner.
 constexpr double dense_share = 0.05;
 
@@ -46,7 +45,7 @@ bool is_positive_semidefinite(std::span<const QuadraticTerm> form) {
   }
   if (std::ranges::all_of(off_diagonal_sum, [](double sum) { return sum <= 1; })) return true;
 
-  for (int i = 0; i < size; ++i) entries.emplace_back(i, i, 1 + rounding_per_variable * size);
+  for (int i = 0; i < size; ++i) entries.emplace_back(i, i, 1 + proof_tolerance::semidefinite_rounding * size);
   Eigen::SparseMatrix<double> matrix(size, size);
   matrix.setFromTriplets(entries.begin(), entries.end());
   if (static_cast<double>(entries.size()) > dense_share * size * size) {

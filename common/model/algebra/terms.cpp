@@ -4,15 +4,25 @@
 #include <cmath>
 #include <queue>
 
+#include "common/model/algebra/rounded_sum.hpp"
+
 namespace minlp {
 namespace {
 
 // Passing over a node in a scan of the graph is about this much cheaper than taking one from a heap.
 constexpr int scan_advantage = 64;
-// Two coefficients this close, relative to their size, differ only by rounding.
-constexpr double proportion_tolerance = 1e-14;
 
-bool nearly_equal(double a, double b) { return std::abs(a - b) <= proportion_tolerance * std::abs(a); }
+bool nearly_equal(double a, double b) { return std::abs(a - b) <= proof_tolerance::coefficient_rounding * std::abs(a); }
+
+// Fixed variables have turned these summands into constants, and what is left of their sum is rounding.
+bool cancel_out(const ExpressionGraph& graph, std::span<const ExprId> summands) {
+  RoundedSum sum;
+  for (const ExprId id : summands) {
+    if (graph.node(id).op != Op::constant) return false;
+    sum.add(graph.node(id).value);
+  }
+  return sum.value() == 0;
+}
 
 }  // namespace
 
@@ -95,6 +105,7 @@ std::vector<ExprId> copy_expressions(const ExpressionGraph& source, std::span<co
     const ExprNode node = source.node(id);
     if (node.op == Op::constant) return target.constant(node.value);
     if (node.op == Op::variable) return target.variable(node.index);
+    if (node.op == Op::sum && cancel_out(target, operands)) return target.constant(0);
     return node.op == Op::black_box ? target.call(node.index, operands) : target.apply(node.op, operands);
   };
   for (const ExprId id : nodes) copies.push_back(copy(id));

@@ -11,6 +11,7 @@
 #include "common/model/algebra/monomial.hpp"
 #include "common/model/algebra/terms.hpp"
 #include "common/model/intervals/node_facts.hpp"
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp {
 
@@ -58,7 +59,7 @@ class ConvexityProver {
   bool entropy_is_convex(const Terms& affine, const WeightedTerm& term);
   bool perspective_is_convex(const Terms& scale, std::span<const WeightedTerm> terms);
 
-  static constexpr double exponent_tolerance = 1e-14;  // The rounding of a sum of exponents.
+  static constexpr double exponent_tolerance = proof_tolerance::coefficient_rounding;
   static constexpr int deepest_nesting = 100;
   static constexpr std::int64_t most_steps = 10'000'000;
 

@@ -27,6 +27,16 @@ UnaryResult Unary::general(double u) const {
   return {f.value, finite(f.slope), finite(f.curvature)};
 }
 
+bool Unary::is_smooth() const {
+  return form == Form::plain ? handler_of(op).contact == nullptr : contact(0) == Contact::tangent;
+}
+
+Contact Unary::contact(double u) const {
+  if (form == Form::to_constant_power) return operators::power_contact(u, constant);
+  if (form == Form::power_of_constant && constant <= 0) return Contact::none;
+  return form == Form::plain && handler_of(op).contact != nullptr ? handler_of(op).contact({&u, 1}) : Contact::tangent;
+}
+
 BinaryResult differentiate(Op op, double a, double b) {
   const BinaryResult f = handler_of(op).binary(a, b);
   return {f.value, finite(f.a), finite(f.b), finite(f.aa), finite(f.ab), finite(f.bb)};

@@ -29,7 +29,20 @@ struct Unary {
 
   UnaryResult operator()(double u) const { return form == Form::square ? UnaryResult{u * u, 2 * u, 2} : general(u); }
   UnaryResult general(double u) const;
+  bool is_smooth() const;
+  Contact contact(double u) const;
 };
+
+/// Whether an operator, times this weight, lies locally above its plane. If that is so of every operator, weighted by
+/// its adjoint, the gradient is a Fréchet subgradient, which for a convex function holds globally. An infinite slope
+/// needs a weight that is not zero, to outweigh the second-order terms of the operators after it.
+inline bool stays_above(Contact contact, double weight) {
+  if (contact == Contact::kink_above || contact == Contact::kink_below) {
+    return contact == Contact::kink_above ? weight >= 0 : weight <= 0;
+  }
+  return contact == Contact::tangent || (contact == Contact::steep_above && weight > 0) ||
+         (contact == Contact::steep_below && weight < 0);
+}
 
 struct UnaryCall {
   Unary function;

@@ -58,4 +58,22 @@ double Elements::value_and_gradient(const double* x, double* gradient) {
   return evaluate_all<true>(*this, x, gradient);
 }
 
+bool Elements::is_smooth() const {
+  return std::ranges::all_of(ridges, [](const Ridge& ridge) { return ridge.function.is_smooth(); }) &&
+         std::ranges::all_of(tapes, [](const Placed<Tape>& tape) { return tape.element.is_smooth(); });
+}
+
+bool Elements::supports(const double* x, double sign, const std::function<bool(int)>& is_fixed) {
+  const auto ridge_supports = [&](Ridge& ridge) {
+    const UnaryResult& f = evaluate(ridge, x);
+    if (!std::isfinite(f.value)) return false;
+    return (std::abs(f.slope) < largest_derivative &&
+            stays_above(ridge.function.contact(ridge.argument), sign * ridge.weight)) ||
+           std::ranges::all_of(terms_of(ridge), std::cref(is_fixed), &Term::variable);
+  };
+  return std::ranges::all_of(ridges, ridge_supports) && std::ranges::all_of(tapes, [&](Placed<Tape>& tape) {
+           return std::isfinite(tape.element.value(x)) && tape.element.supports(sign * tape.weight, is_fixed);
+         });
+}
+
 }  // namespace minlp::evaluation

@@ -58,6 +58,10 @@ struct Elements {
   double value(const double* x);
   double value_and_gradient(const double* x, double* gradient);
 
+  /// As in Evaluator.
+  bool is_smooth() const;
+  bool supports(const double* x, double sign, const std::function<bool(int)>& is_fixed);
+
   std::span<const Term> terms_of(const Ridge& ridge) const {
     return {ridge_terms.data() + ridge.first_term, static_cast<std::size_t>(ridge.term_count)};
   }

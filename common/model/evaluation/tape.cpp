@@ -24,9 +24,10 @@ Tape::Tape(Program program)
   const std::vector<double> cells(variables_.size() + instructions_.size());
   live_ = {cells, cells, std::move(program.edges), std::move(program.bends)};
   tangents_ = second_adjoints_ = cells;
+  inert_.resize(cells.size());
   int widest = 0;
   for (const Instruction& instruction : instructions_) {
-    if (instruction.kind >= Kind::choice) widest = std::max(widest, instruction.last_edge - instruction.first_edge);
+    if (instruction.kind >= Kind::binary) widest = std::max(widest, instruction.last_edge - instruction.first_edge);
   }
   arguments_.resize(widest);
   box_gradient_.resize(widest);
@@ -117,6 +118,54 @@ std::span<const double> Tape::gradient() {
     for (double& entry : gradient) entry = finite(entry);
   }
   return gradient;
+}
+
+bool Tape::is_smooth() const {
+  return std::ranges::all_of(instructions_, [](const Instruction& instruction) {
+    return instruction.kind == Kind::unary ? instruction.unary.is_smooth()
+                                           : handler_of(instruction.op).contact == nullptr;
+  });
+}
+
+Contact Tape::contact_of(const Instruction& instruction) {
+  const int count = instruction.last_edge - instruction.first_edge;
+  const Edge* edges = live_.edges.data() + instruction.first_edge;
+  for (int k = 0; k < count; ++k) {
+    if (std::abs(edges[k].partial) >= largest_derivative && inert_[edges[k].from] == 0) return Contact::none;
+  }
+  if (instruction.kind == Kind::unary) return instruction.unary.contact(live_.values[edges[0].from]);
+  const auto contact = handler_of(instruction.op).contact;
+  if (contact == nullptr || (instruction.op == Op::if_then_else && inert_[edges[0].from] != 0)) return Contact::tangent;
+  for (int k = 0; k < count; ++k) arguments_[k] = live_.values[edges[k].from];
+  if (instruction.op == Op::power && inert_[edges[1].from] != 0) {
+    return Unary{Unary::Form::to_constant_power, Op::power, arguments_[1]}.contact(arguments_[0]);
+  }
+  return contact({arguments_.data(), static_cast<std::size_t>(count)});
+}
+
+bool Tape::is_inert(const Instruction& instruction, Contact contact) const {
+  const std::span edges(live_.edges.data() + instruction.first_edge, live_.edges.data() + instruction.last_edge);
+  const auto is_still = [&](const Edge& edge) { return inert_[edge.from] != 0; };
+  const auto is_zero = [&](const Edge& edge) { return is_still(edge) && live_.values[edge.from] == 0; };
+  if (std::ranges::all_of(edges, is_still)) return true;
+  if (instruction.kind == Kind::multiply) return std::ranges::any_of(edges, is_zero);
+  if (instruction.kind == Kind::binary) return instruction.op == Op::divide && is_zero(edges[0]);
+  const OperatorHandler& handler = handler_of(instruction.kind == Kind::unary ? instruction.unary.op : instruction.op);
+  return handler.shape == Shape::stepped && handler.passed_operand == nullptr && contact == Contact::tangent;
+}
+
+bool Tape::supports(double sign, const std::function<bool(int)>& is_fixed) {
+  const auto is_cut_off = [](double slope) { return std::abs(slope) >= largest_derivative; };
+  if (std::ranges::any_of(gradient(), is_cut_off)) return false;
+  std::size_t cell = 0;
+  for (const int variable : variables_) inert_[cell++] = is_fixed(variable) ? 1 : 0;
+  for (const Instruction& instruction : instructions_) {
+    const Contact contact = contact_of(instruction);
+    inert_[cell] = is_inert(instruction, contact) ? 1 : 0;
+    if (inert_[cell] == 0 && !stays_above(contact, sign * live_.adjoints[cell])) return false;
+    ++cell;
+  }
+  return true;
 }
 
 void Tape::multiply_by_hessian(const State& state) {

@@ -72,6 +72,10 @@ class Tape {
   void lower_hessian(double* entries);
   void keep_hessian();
 
+  /// As in Evaluator, at the point of the last call of value.
+  bool is_smooth() const;
+  bool supports(double sign, const std::function<bool(int)>& is_fixed);
+
   /// product += scale H v, with the H that was kept. reserve_kept_hessian makes the room for it.
   void add_hessian_product(double scale, const SparseVector& v, SparseVector& product);
   void reserve_kept_hessian() { kept_ = live_; }
@@ -87,6 +91,8 @@ class Tape {
   void run();
   double run_choice(const Instruction& instruction);
   double run_black_box(const Instruction& instruction);
+  Contact contact_of(const Instruction& instruction);
+  bool is_inert(const Instruction& instruction, Contact contact) const;
   /// From a direction in the first tangents_ to the product in the first second_adjoints_.
   void multiply_by_hessian(const State& state);
   void seed_black_box(const State& state, const Instruction& instruction, double adjoint);
@@ -100,6 +106,7 @@ class Tape {
   std::vector<double> tangents_;
   std::vector<double> second_adjoints_;
   std::vector<BlackBox> black_boxes_;
+  std::vector<char> inert_;  ///< The cells that stay as they are while the free variables move a little.
   std::vector<double> arguments_;
   std::vector<double> box_gradient_;
 };

@@ -9,6 +9,8 @@ using proof_tolerance::activity_rounding;
 
 // A rounding error that moves a bound by less than this is not allowed for, so that rows fix variables exactly.
 constexpr double negligible_shift = 1e-10;
+// Up to this size of a row, a tolerance relative to all of it is small beside a discrete step.
+constexpr double ordinary_size = 1e3;
 // One call reads at most this many times the model's nonzeros.
 constexpr long node_passes = 4;
 constexpr long root_passes = 30;
@@ -147,6 +149,33 @@ struct Propagator::Implementation {
     });
   }
 
+  // Half of what check_point allows. A big-M, or any other discrete term, counts only for its rounding.
+  double tolerance_of(const PropagationRows::Sum& sum, double sign, double bound, double size) const {
+    const auto tolerance = [](double terms, double side) {
+      return std::max(propagation_slack * std::max(1.0, terms),
+                      feasibility_tolerance / 2 * std::min(terms, std::max(1.0, std::abs(side))));
+    };
+    if (size <= ordinary_size) return tolerance(size, bound);
+    Activity discrete;
+    const auto add = [&](double weight, Interval range) { discrete.add((weight * range).lower, 0); };
+    for (const auto& [variable, coefficient] : rows.linear_terms(sum)) {
+      if (queue.is_discrete(variable)) add(sign * coefficient, bounds(variable));
+    }
+    if (sum.nonlinear >= 0) {
+      const auto& part = rows.nonlinear_parts[sum.nonlinear];
+      const auto is_discrete = [&](const auto& item) { return queue.is_discrete(item.variable); };
+      for (const Parabola& parabola : part.parabolas) {
+        if (is_discrete(parabola)) add(sign * parabola.weight, square_range(parabola));
+      }
+      if (std::ranges::all_of(part.tape.leaves(), is_discrete)) {
+        for (int k = 0; k < std::ssize(part.weights); ++k) add(sign * part.weights[k], part.tape.term_range(k));
+      }
+    }
+    const double rest = std::min(std::abs(bound), std::abs(bound - sign * sum.constant - discrete.finite));
+    const double terms = size - discrete.size - std::abs(bound) - std::abs(sum.constant) + rest;
+    return tolerance(std::max(terms, 2.0), rest) + activity_rounding * size;
+  }
+
   // Enforces sign × sum <= bound.
   bool propagate_side(const PropagationRows::Sum& sum, double sign, double bound) {
     if (bound == infinity) return true;
@@ -156,8 +185,7 @@ struct Propagator::Implementation {
     const double slack = bound - sign * sum.constant - activity.finite;
     if (slack >= activity.widest) return true;
 
-    const double tolerance = std::max(propagation_slack * std::max(1.0, size),
-                                      feasibility_tolerance / 2 * std::min(size, std::max(1.0, std::abs(bound))));
+    const double tolerance = tolerance_of(sum, sign, bound, size);
     Room room{slack, activity_rounding * size, slack + tolerance, activity.infinite == 1};
     if (!room.only_unbounded_term && room.tolerant < 0) return false;
     if (!room.only_unbounded_term) room.slack = std::max(slack, 0.0);

@@ -81,7 +81,7 @@ void fix_dominated_variables(Workspace& work) {
     if (may_fall && may_rise) {
       value = std::clamp(variable.nearest(variable.initial.value_or(0)), variable.lower, variable.upper);
     }
-    if (std::abs(value) <= largest_fixed_value) work.tighten(j, Interval::point(value));
+    if (std::abs(value) <= largest_fixed_value) work.fix_without_loss(j, value);
   }
   remove_fixed_variables(work);
 }

@@ -11,10 +11,15 @@ namespace {
 
 // Up to here a double holds integers with digits to spare.
 constexpr double largest_integer = 1e9;
-constexpr double parallel_tolerance = 1e-14;
 constexpr double constant_noise = 1e-11;
 // Among rows with equal hashes, each is compared with this many that follow.
 constexpr std::size_t most_comparisons = 20;
+
+// For a row whose body has this value, of which `discrete` can take only certain values.
+bool is_tolerated(const Row& row, double value, double discrete) {
+  return value >= row.lower - tolerance_at(row.lower, discrete) &&
+         value <= row.upper + tolerance_at(row.upper, discrete);
+}
 
 void turn_into_bounds(Workspace& work, const Row& row) {
   const auto [j, coefficient] = row.body.linear[0];
@@ -26,18 +31,18 @@ void turn_into_bounds(Workspace& work, const Row& row) {
   Interval allowed{terms.lower / coefficient + 0.0, terms.upper / coefficient + 0.0};
   if (coefficient < 0) std::swap(allowed.lower, allowed.upper);
   // The tolerance that counts is the row's. A discrete value just outside it must not be rounded back in.
-  const auto is_tolerated = [&, coefficient = coefficient](double x) {
+  const auto may_take = [&, coefficient = coefficient](double x) {
     const double value = coefficient * x + row.body.constant;
-    return value >= row.lower - tolerance_at(row.lower) && value <= row.upper + tolerance_at(row.upper);
+    return is_tolerated(row, value, variable.is_discrete() ? value : row.body.constant);
   };
   if (variable.is_discrete()) {
-    if (!is_tolerated(variable.nearest(allowed.lower))) allowed.lower = variable.ceiling(allowed.lower);
-    if (!is_tolerated(variable.nearest(allowed.upper))) allowed.upper = variable.floor(allowed.upper);
+    if (!may_take(variable.nearest(allowed.lower))) allowed.lower = variable.ceiling(allowed.lower);
+    if (!may_take(variable.nearest(allowed.upper))) allowed.upper = variable.floor(allowed.upper);
   } else if (allowed.lower > variable.upper || allowed.upper < variable.lower) {
     const bool is_above = allowed.lower > variable.upper;
     const double nearest = is_above ? variable.upper : variable.lower;
     const double wanted = is_above ? allowed.lower : allowed.upper;
-    if (!is_tolerated(nearest) && std::abs(wanted - nearest) > rounding_at(nearest)) work.infeasible = true;
+    if (!may_take(nearest) && std::abs(wanted - nearest) > rounding_at(nearest)) work.infeasible = true;
     allowed = Interval::point(nearest);
   }
   work.tighten(j, allowed);
@@ -60,8 +65,8 @@ void round_sides(Workspace& work, Row& row) {
   const auto rounded_down = [&](double bound, double constant) {
     if (!(std::abs(bound) + std::abs(constant) <= largest_integer)) return bound;
     const double steps = (bound - constant) / step;
-    const double whole =
-        std::abs(steps - std::round(steps)) * step <= tolerance_at(bound) ? std::round(steps) : std::floor(steps);
+    const double whole = std::abs(steps - std::round(steps)) * step <= tolerance_at(bound, bound) ? std::round(steps)
+                                                                                                  : std::floor(steps);
     return std::abs(whole - steps) <= rounding_at(steps) ? bound : whole * step + constant;
   };
   const Interval rounded{-rounded_down(-row.lower, -row.body.constant), rounded_down(row.upper, row.body.constant)};
@@ -99,8 +104,8 @@ bool are_parallel(const Function& a, const Function& b) {
   if (a.linear.empty() || b.linear.empty()) return false;
   const double ratio = a.linear[0].coefficient / b.linear[0].coefficient;
   return std::ranges::equal(a.linear, b.linear, [&](const LinearTerm& x, const LinearTerm& y) {
-    return x.variable == y.variable &&
-           std::abs(x.coefficient - ratio * y.coefficient) <= parallel_tolerance * std::abs(x.coefficient);
+    return x.variable == y.variable && std::abs(x.coefficient - ratio * y.coefficient) <=
+                                           proof_tolerance::coefficient_rounding * std::abs(x.coefficient);
   });
 }
 
@@ -132,10 +137,10 @@ void simplify_rows(Workspace& work) {
     Row& row = work.model.rows[i];
     const Function& body = row.body;
     if (body.is_linear() && body.linear.empty()) {
-      work.infeasible =
-          body.constant < row.lower - tolerance_at(row.lower) || body.constant > row.upper + tolerance_at(row.upper);
+      work.infeasible = !is_tolerated(row, body.constant, body.constant);
     } else if (body.is_linear() && body.linear.size() == 1) {
-      turn_into_bounds(work, row);
+      // A coefficient that is only rounding must not be divided by.
+      if (!drop_implied_sides(facts, row)) turn_into_bounds(work, row);
     } else {
       if (body.is_linear()) round_sides(work, row);
       if (!drop_implied_sides(facts, row)) continue;

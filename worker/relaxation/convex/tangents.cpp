@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/proof_tolerances.hpp"
 #include "worker/relaxation/convex/interior_point.hpp"
 
 namespace minlp {
@@ -15,8 +16,6 @@ constexpr double least_fraction = 1e-5;
 constexpr double steepest_slope = 1e9;
 constexpr double retreats[] = {1e-6, 1e-4, 1e-2, 0.1, 0.3, 0.5, 0.5, 0.5, 0.5, 0.9, 1};
 constexpr double least_coefficient_share = 1e-10;
-/// Allowed for rounding, relative to the terms of the intercept.
-constexpr double evaluation_error = 1e-14;
 /// The LP would not notice a cut that is nearer than this.
 constexpr double least_efficacy = 1e-7;
 /// A constraint with less slack than this, relatively, counts as active.
@@ -221,7 +220,7 @@ bool Tangents::underestimate_by_chord(int k) {
   point_[j] = x;
   slopes_[0] = (right_value - left_value) / (right - left);
   intercept_ = left_value - slopes_[0] * left;
-  intercept_ -= evaluation_error * (std::abs(left_value) + std::abs(slopes_[0] * left));
+  intercept_ -= proof_tolerance::activity_rounding * (std::abs(left_value) + std::abs(slopes_[0] * left));
   return std::abs(slopes_[0]) <= steepest_slope && std::isfinite(intercept_);
 }
 
@@ -231,13 +230,15 @@ bool Tangents::underestimate_here(int k) {
   intercept_ = weight * evaluator_.value_and_gradient(k, point_, slopes_);
   double magnitude = std::abs(intercept_);
   if (!std::isfinite(magnitude)) return false;
+  const auto is_fixed_in_box = [this](int j) { return box_.lower[j] == box_.upper[j]; };
+  if (!evaluator_.is_smooth(k) && !evaluator_.supports(k, point_, weight, is_fixed_in_box)) return false;
   for (std::size_t v = 0; v < variables.size(); ++v) {
     slopes_[v] *= weight;
     if (!(std::abs(slopes_[v]) <= steepest_slope)) return false;
     intercept_ -= slopes_[v] * point_[variables[v]];
     magnitude += std::abs(slopes_[v] * point_[variables[v]]);
   }
-  intercept_ -= evaluation_error * magnitude;
+  intercept_ -= proof_tolerance::activity_rounding * magnitude;
   return true;
 }
 
