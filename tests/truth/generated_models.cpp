@@ -1,0 +1,75 @@
+// Solves generated models, and reports the false proofs and the share of the bounded ones that were proved.
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <CLI/CLI.hpp>
+
+#include "tests/truth/trial.hpp"
+
+using namespace minlp;
+using namespace minlp::truth;
+
+namespace {
+
+struct Totals {
+  int faults = 0;
+  int lost_points = 0;
+  int refused = 0;
+  int bounded = 0;
+  std::vector<int> unproved;  // Of the bounded.
+  std::map<std::string_view, int> statuses;
+};
+
+void run(int seed, const Options& options, bool prints, Totals& totals) {
+  const TypedModel model = generate(seed);
+  if (prints) fmt::print("# seed {}\n{}", seed, model.text());
+  std::fflush(stdout);
+  try {
+    const Trial trial = run_trial(model, options);
+    if (prints) fmt::print("# {}\n", to_string(trial.status));
+    if (!trial.fault.empty()) fmt::print("# FALSE {}: {}\n", seed, trial.fault);
+    if (!trial.culprit.empty()) fmt::print("# LOST {}: {}\n", seed, trial.culprit);
+    totals.faults += trial.fault.empty() ? 0 : 1;
+    totals.lost_points += trial.culprit.empty() ? 0 : 1;
+    ++totals.statuses[to_string(trial.status)];
+    totals.bounded += model.is_bounded() ? 1 : 0;
+    if (model.is_bounded() && !trial.is_proof()) totals.unproved.push_back(seed);
+  } catch (const ModelError& error) {
+    if (prints) fmt::print("# refused: {}\n", error.what());
+    ++totals.refused;
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) try {
+  CLI::App app("Solves generated models, and checks each answer against samples.");
+  int first = 0;
+  int count = 1000;
+  bool prints = false;
+  std::string method = "auto";
+  Options options{.time_limit = 1};
+  app.add_option("--first", first, "The first seed");
+  app.add_option("--count", count, "How many models");
+  app.add_option("--method", method)->check(CLI::IsMember(methods));
+  app.add_option("--seconds", options.time_limit, "The limit for each");
+  app.add_option("--nodes", options.node_limit, "The same in nodes");
+  app.add_flag("--print", prints, "Print each model as a .mod file");
+  CLI11_PARSE(app, argc, argv);
+  options.method = methods.at(method);
+
+  Totals totals;
+  for (int seed = first; seed < first + count; ++seed) run(seed, options, prints, totals);
+  fmt::print("# bounded and unproved: {}\n#", fmt::join(totals.unproved, " "));
+  for (const auto& [status, times] : totals.statuses) fmt::print(" {} {},", times, status);
+  const auto proved = totals.bounded - std::ssize(totals.unproved);
+  fmt::print(
+      " {} refused by the reader\n# {} false proofs and {} lost points in {} models; proved {} of {} bounded "
+      "({:.2f}%)\n",
+      totals.refused, totals.faults, totals.lost_points, count, proved, totals.bounded,
+      100.0 * static_cast<double>(proved) / std::max(1, totals.bounded));
+  return totals.faults + totals.lost_points > 0 ? 1 : 0;
+} catch (const std::exception& error) {
+  fmt::print(stderr, "{}\n", error.what());
+  return 2;
+}

@@ -1,0 +1,51 @@
+#include "tests/truth/trial.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "common/search/known_point.hpp"
+#include "problems/mod/mod_reader.hpp"
+#include "tests/truth/oracle.hpp"
+
+namespace minlp::truth {
+namespace {
+
+// What a bound may pass the witness by, absolutely and relatively.
+constexpr double bound_tolerance = 1e-6;
+
+std::string find_fault(const TypedModel& model, const Options& options, const Outcome& outcome,
+                       std::optional<Witness> witness) {
+  const Status status = outcome.search.status;
+  if (outcome.objective && is_surely_infeasible(model, outcome.x)) {
+    return fmt::format("the point ({}) is infeasible", fmt::join(outcome.x, ", "));
+  }
+  if (status == Status::unbounded && model.is_bounded()) return "a ray in a bounded box";
+  if (outcome.objective && outcome.bound) witness = search_near(model, outcome.x, witness);
+  if (!witness) return "";
+  const double sign = model.maximises ? -1 : 1;
+  double claim = status == Status::infeasible ? infinity : outcome.bound ? sign * *outcome.bound : -infinity;
+  if (status == Status::optimal && outcome.objective) {
+    const double gap = std::max(options.absolute_gap, options.relative_gap * std::abs(*outcome.objective));
+    claim = std::max(claim, sign * *outcome.objective - gap);
+  }
+  if (claim <= witness->objective + bound_tolerance * (1 + std::abs(witness->objective))) return "";
+  return fmt::format("{} with the bound {}, but ({}) gives {}", to_string(status), sign * claim,
+                     fmt::join(witness->x, ", "), sign * witness->objective);
+}
+
+}  // namespace
+
+Outcome solve_text(const std::string& text, Options options) {
+  options.threads = 1;
+  return solve(parse_mod({{"typed.mod", text}}), options, *Cluster::local());
+}
+
+Trial run_trial(const TypedModel& model, Options options) {
+  const std::optional<Witness> witness = find_witness(model);
+  if (witness) options.known_point = std::make_shared<KnownPoint>(witness->x, witness->objective);
+  const Outcome outcome = solve_text(model.text(), options);
+  return {outcome.search.status, find_fault(model, options, outcome, witness),
+          witness ? options.known_point->culprit() : ""};
+}
+
+}  // namespace minlp::truth

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "app/solve.hpp"
+#include "tests/truth/typed_model.hpp"
+
+namespace minlp::truth {
+
+inline const std::map<std::string, Method> methods{
+    {"auto", Method::automatic}, {"dak", Method::dak}, {"bbb", Method::bbb}};
+
+/// One solve of a generated model, judged by the oracle.
+struct Trial {
+  Status status = Status::failed;
+  std::string fault;    ///< What was claimed and what refutes it; empty if nothing does.
+  std::string culprit;  ///< The step that lost the oracle's point, even if another point made up for it.
+
+  bool is_proof() const {
+    return status == Status::optimal || status == Status::infeasible || status == Status::unbounded;
+  }
+};
+
+Trial run_trial(const TypedModel& model, Options options);
+
+/// Reads the text of a .mod file, and solves it on one thread.
+Outcome solve_text(const std::string& text, Options options = {});
+
+}  // namespace minlp::truth
