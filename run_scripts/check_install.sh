@@ -3,7 +3,7 @@
 # Installs the solver in each of these ways (default: all) into a scratch folder, and solves a model from there:
 #   cmake deb fetch_content wheel git no_mpi portable
 # The last five each compile the solver again; CMAKE_CXX_COMPILER_LAUNCHER=ccache saves most of that.
-# portable tries wheel.sh's wheel in a Debian 11 that has only Python. It needs root; BARE_ROOT names one made earlier.
+# portable tries wheel.sh's wheel in a Debian 11 that has only Python. It needs root.
 set -Eeuo pipefail
 # shellcheck source=run_scripts/setup/common.sh
 source "$(dirname "$(readlink -f "$0")")/setup/common.sh"
@@ -108,17 +108,13 @@ by_no_mpi() {
   solves laptop/bin/minlp_mpi --threads 2
 }
 
-# pip runs from its own wheel, so that the root needs no package but Python and the part of it that pip imports.
 by_portable() {
-  local bare=${BARE_ROOT:-$scratch/bare} wheel
+  local wheel
   wheel=$("$root/run_scripts/wheel.sh" "$scratch/portable")
-  [[ -d $bare ]] || debootstrap --variant=minbase --include=python3 bullseye "$bare" >/dev/null
-  rm -rf "$bare/trial"
-  mkdir "$bare/trial"
-  cp "$wheel" model.mod /usr/share/python-wheels/pip-*.whl "$bare/trial"
-  chroot "$bare" sh -ec 'cd /trial
-    python3 -m venv --without-pip env
-    env/bin/python pip-*.whl/pip install --quiet --no-index minlp_mpi-*.whl
+  debootstrap --variant=minbase --include=python3-venv bullseye bare >/dev/null
+  cp "$wheel" model.mod bare
+  chroot bare sh -ec 'python3 -m venv env
+    env/bin/pip install --quiet --no-index minlp_mpi-*.whl
     env/bin/python -c "import minlp_mpi
 result = minlp_mpi.solve(\"model.mod\", threads=2)
 assert result.status == \"optimal\" and result.workers == 2 and abs(result.objective - 1.25) < 1e-4, result"'
