@@ -16,7 +16,7 @@ using Task = std::packaged_task<void()>;
 
 constexpr auto polling_interval = 20ms;
 // A small model is read whatever the limit, so that its initial point and a checkpoint can still be written.
-constexpr auto grace = 150ms;
+constexpr auto grace = 250ms;
 // The readers recurse. Under `ulimit -s unlimited`, as on many clusters, a thread would get only 2 MB.
 constexpr std::size_t stack_bytes = std::size_t{32} << 20U;
 
