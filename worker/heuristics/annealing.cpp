@@ -43,13 +43,13 @@ class Annealing final : public Heuristic {
  private:
   std::vector<double> choose_start(const HeuristicNode& node) {
     workspace_.enter_root();
-    const TrialBox& box = workspace_.box;
+    const Box& box = workspace_.domain.box();
     std::vector<double> x(node.x.begin(), node.x.end());
     const Solution* incumbent = workspace_.context.incumbent();
     const int kind = runs_++ % 3;
     if (kind == 1 && incumbent != nullptr) x = incumbent->x;
-    if (kind == 2) x = sample_box(box.lower(), box.upper(), random_);
-    for (const int j : workspace_.discrete) x[j] = box.nearest(j, x[j]);
+    if (kind == 2) x = sample_box(box.lower, box.upper, random_);
+    for (const int j : workspace_.discrete) x[j] = workspace_.nearest(j, x[j]);
     return x;
   }
 

@@ -1,12 +1,14 @@
-#include <cmath>
+#include <algorithm>
 
+#include "worker/branching/distance_rule.hpp"
+#include "worker/heuristics/dive.hpp"
 #include "worker/heuristics/heuristic.hpp"
-#include "worker/heuristics/small_tree.hpp"
 
 namespace minlp {
 namespace {
 
-constexpr int leaves_of_a_dive = 2;
+/// Keeps a side that costs nothing from hiding what the other side costs.
+constexpr double least_rise = 1e-6;
 
 /// Bounds one variable and solves again until the point is integral. The rules take turns.
 class Diving final : public Heuristic {
@@ -14,12 +16,12 @@ class Diving final : public Heuristic {
   explicit Diving(HeuristicWorkspace& workspace) : workspace_(workspace) {}
 
   void run(const HeuristicNode& node, Relaxation& relaxation) override {
-    workspace_.box.reset(node.lower, node.upper);
-    SmallTree(workspace_, relaxation, next_rule()).search(node.start, leaves_of_a_dive);
+    workspace_.enter(node.lower, node.upper);
+    Dive(workspace_, relaxation, next_rule()).run(node.start);
   }
 
  private:
-  TreeRule next_rule() {
+  DiveRule next_rule() {
     switch (runs_++ % 4) {
       case 0:
         // Raising a binary decides a choice or pays for a unit, which settles much and is seldom infeasible.
@@ -27,23 +29,26 @@ class Diving final : public Heuristic {
       case 1:
         return [this](const Candidate& candidate) { return towards_incumbent(candidate); };
       case 2:
-        return [this](const Candidate& candidate) { return prefer_decisive(workspace_.pseudocosts, candidate); };
+        return [this](const Candidate& candidate) { return most_decisive(candidate); };
       default:
-        return [this](const Candidate& candidate) { return at_random(candidate); };
+        return [this](const Candidate& candidate) { return prefer_at_random(workspace_.random, candidate); };
     }
   }
 
   /// The guided dive of Danna, Rothberg and Le Pape.
   Preference towards_incumbent(const Candidate& candidate) const {
     const Solution* incumbent = workspace_.context.incumbent();
-    if (incumbent == nullptr) return prefer_nearest(candidate);
+    if (incumbent == nullptr) return {-fractionality(candidate), candidate.nearer_side()};
     return incumbent->x[candidate.variable] < candidate.value ? Preference{-candidate.fraction(), -1}
                                                               : Preference{candidate.fraction() - 1, +1};
   }
 
-  Preference at_random(const Candidate& candidate) {
-    Random& random = workspace_.random;
-    return {random.uniform(), random.chance(candidate.fraction()) ? +1 : -1};
+  /// The candidate whose two sides both raise the objective most, towards the cheaper.
+  Preference most_decisive(const Candidate& candidate) const {
+    const Pseudocosts& pseudocosts = workspace_.pseudocosts;
+    const double below = pseudocosts.unit_rise(candidate.variable, -1) * (candidate.value - candidate.floor);
+    const double above = pseudocosts.unit_rise(candidate.variable, +1) * (candidate.ceiling - candidate.value);
+    return {std::max(below, least_rise) * std::max(above, least_rise), below < above ? -1 : +1};
   }
 
   HeuristicWorkspace& workspace_;

@@ -7,9 +7,6 @@
 
 namespace minlp {
 
-/// A smaller relative gain is the same optimum found again.
-inline constexpr double least_gain = 1e-6;
-
 /// One way to look for points. It offers them through its HeuristicWorkspace, and returns once that is exhausted.
 class Heuristic {
  public:
@@ -28,5 +25,7 @@ std::unique_ptr<Heuristic> make_neighbourhood(HeuristicWorkspace& workspace);
 std::unique_ptr<Heuristic> make_multistart(HeuristicWorkspace& workspace);
 std::unique_ptr<Heuristic> make_local_search(HeuristicWorkspace& workspace);
 std::unique_ptr<Heuristic> make_annealing(HeuristicWorkspace& workspace);
+std::unique_ptr<Heuristic> make_linearisation(HeuristicWorkspace& workspace);
+std::unique_ptr<Heuristic> make_undercover(HeuristicWorkspace& workspace);
 
 }  // namespace minlp

@@ -28,7 +28,7 @@ class LocalSearch final : public Heuristic {
  private:
   void try_a_move(Relaxation& relaxation) {
     Random& random = workspace_.random;
-    TrialBox& box = workspace_.box;
+    const Box& box = workspace_.domain.box();
     const double cutoff = next_threshold();
     std::vector<double> x = current_.x;
     workspace_.enter_root();
@@ -36,13 +36,13 @@ class LocalSearch final : public Heuristic {
     random.shuffle(order_);
     const std::size_t moved = std::min<std::size_t>(order_.size(), random.chance(0.5) ? 1 : 2);
     for (const int j : std::span(order_).first(moved)) {
-      const int direction = x[j] <= box.lower()[j] ? +1 : (x[j] >= box.upper()[j] ? -1 : random.sign());
+      const int direction = x[j] <= box.lower[j] ? +1 : (x[j] >= box.upper[j] ? -1 : random.sign());
       const double value = workspace_.model.variables[j].step(x[j], direction);
-      if (!std::isfinite(value) || !box.fix(j, value, cutoff)) return;
+      if (!std::isfinite(value) || !workspace_.fix(j, value, cutoff)) return;
     }
     if (!workspace_.fix_in_turn(order_, x, cutoff)) return;
     // What a move switches on starts at zero, which is often a stationary point.
-    if (!workspace_.convex && random.chance(0.5)) x = sample_near(x, box.lower(), box.upper(), random);
+    if (!workspace_.convex && random.chance(0.5)) x = sample_near(x, box.lower, box.upper, random);
     const std::optional<double> value = workspace_.complete(x, &relaxation);
     if (!value || *value >= cutoff) return;
     if (uphill_moves_ > 0) --uphill_moves_;

@@ -1,12 +1,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <vector>
 
+#include "worker/branching/branching_rule.hpp"
 #include "worker/heuristics/heuristic.hpp"
 #include "worker/heuristics/incidence.hpp"
-#include "worker/heuristics/small_tree.hpp"
 #include "worker/heuristics/start_sampler.hpp"
 
 namespace minlp {
@@ -21,25 +20,25 @@ constexpr double growth = 1.25;
 constexpr double random_start_share = 0.7;
 constexpr double keeps_continuous_share = 0.5;
 
-/// Fixes most discrete variables and searches a small tree over the rest.
+/// Fixes most discrete variables and hands the rest to the real search.
 class Neighbourhood final : public Heuristic {
  public:
   explicit Neighbourhood(HeuristicWorkspace& workspace) : workspace_(workspace), incidence_(workspace.model) {
     free_share_.fill(first_free_share);
   }
 
-  void run(const HeuristicNode& node, Relaxation& relaxation) override {
+  void run(const HeuristicNode& node, Relaxation& /*relaxation*/) override {
     workspace_.enter_root();
     if (workspace_.context.incumbent() == nullptr) {
-      if (enclose(node.x)) search(relaxation, node.start);
+      if (enclose(node.x)) search(node.x);
       return;
     }
     const Solution centre = *workspace_.context.incumbent();
     const auto kind = static_cast<Kind>(runs_++ % kind_count);
     double& free_share = free_share_[kind];
     const std::vector<int> order = kind == disagreeing ? by_disagreement(centre.x, node.x) : by_connection();
-    const bool is_complete = !fix_all_but_first(order, free_share, centre.x) ||
-                             search(relaxation, workspace_.convex ? node.start : start_near(centre.x));
+    const bool is_complete =
+        !fix_all_but_first(order, free_share, centre.x) || search(workspace_.convex ? centre.x : start_near(centre.x));
     if (workspace_.context.incumbent()->objective < centre.objective) return;
     free_share = std::clamp(is_complete ? free_share * growth : free_share / growth, least_free_share, most_free_share);
   }
@@ -55,7 +54,7 @@ class Neighbourhood final : public Heuristic {
       changes.push_back(
           {j, variable.floor(x[j] + integrality_tolerance), variable.ceiling(x[j] - integrality_tolerance)});
     }
-    return workspace_.box.narrow(changes, infinity);
+    return workspace_.narrow(changes, infinity);
   }
 
   /// RINS (Danna, Rothberg and Le Pape): first the variables in which the relaxation differs from the incumbent.
@@ -79,26 +78,29 @@ class Neighbourhood final : public Heuristic {
     std::vector<BoundChange> changes;
     for (const int j : order.subspan(kept)) changes.push_back({j, centre[j], centre[j]});
     workspace_.charge(work_of_a_solve);
-    return workspace_.box.narrow(changes, workspace_.context.cutoff());
+    return workspace_.narrow(changes, workspace_.context.cutoff());
   }
 
   /// On a nonconvex model the incumbent is often a local optimum of the relaxation too, and would end the search.
-  std::shared_ptr<const WarmStart> start_near(std::span<const double> centre) {
-    const TrialBox& box = workspace_.box;
+  std::vector<double> start_near(std::span<const double> centre) {
+    const Box& box = workspace_.domain.box();
     Random& random = workspace_.random;
-    if (!random.chance(random_start_share)) return start_at(centre);
-    std::vector<double> x = sample_box(box.lower(), box.upper(), random);
+    if (!random.chance(random_start_share)) return {centre.begin(), centre.end()};
+    std::vector<double> x = sample_box(box.lower, box.upper, random);
     if (random.chance(keeps_continuous_share)) {
       for (int j = 0; j < std::ssize(x); ++j) {
         if (!workspace_.model.variables[j].is_discrete()) x[j] = centre[j];
       }
     }
-    return start_at(x);
+    return x;
   }
 
-  bool search(Relaxation& relaxation, std::shared_ptr<const WarmStart> start) {
-    const auto rule = [this](const Candidate& candidate) { return prefer_decisive(workspace_.pseudocosts, candidate); };
-    return SmallTree(workspace_, relaxation, rule).search(std::move(start), std::numeric_limits<int>::max());
+  bool search(std::span<const double> start) {
+    const Box& box = workspace_.domain.stated();
+    return workspace_.search({.model = restricted(workspace_.model, box.lower, box.upper, start),
+                              .cutoff = workspace_.context.cutoff(),
+                              .is_convex = workspace_.convex,
+                              .on_point = [this](std::span<const double> x) { workspace_.context.offer(x); }});
   }
 
   HeuristicWorkspace& workspace_;

@@ -98,7 +98,7 @@ class Pump final : public Heuristic {
     workspace_.enter_root();
     // After a dead end, the variables that are still free are rounded without regard to the rows.
     workspace_.fix_in_turn(order_, rounded_, infinity);
-    for (const int j : order_) rounded_[j] = workspace_.box.nearest(j, rounded_[j]);
+    for (const int j : order_) rounded_[j] = workspace_.nearest(j, rounded_[j]);
     workspace_.enter_root();
   }
 

@@ -8,6 +8,8 @@
 namespace minlp {
 namespace {
 
+constexpr int most_repairs = 10;
+
 /// Fixes the discrete variables one by one with propagation, then solves the NLP that is left.
 class Rounding final : public Heuristic {
  public:
@@ -24,12 +26,22 @@ class Rounding final : public Heuristic {
   enum class Direction : std::uint8_t { nearest, random, up };
 
   void round(const HeuristicNode& node, Relaxation& relaxation, Direction direction) {
-    workspace_.box.reset(node.lower, node.upper);
+    workspace_.enter(node.lower, node.upper);
     target_.assign(node.x.begin(), node.x.end());
     if (direction != Direction::nearest) move_target(direction);
     // The largest value of a choice among binaries goes first, and propagation settles the others.
     std::ranges::stable_sort(order_, std::greater{}, [&](int j) { return priority(j, node.x[j]); });
-    if (workspace_.fix_in_turn(order_, target_, workspace_.context.cutoff())) workspace_.complete(target_, &relaxation);
+    if (fix_with_repair()) workspace_.complete(target_, &relaxation);
+  }
+
+  /// Each try begins with the variables at which the earlier ones came to a dead end.
+  bool fix_with_repair() {
+    const NodeDomain::Mark start = workspace_.domain.mark();
+    for (int repairs = workspace_.context.incumbent() == nullptr ? most_repairs : 0;; --repairs) {
+      if (workspace_.fix_in_turn(order_, target_, workspace_.context.cutoff())) return true;
+      if (repairs == 0 || workspace_.is_exhausted()) return false;
+      workspace_.domain.undo(start);
+    }
   }
 
   void move_target(Direction direction) {

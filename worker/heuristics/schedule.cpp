@@ -35,6 +35,8 @@ struct Plan {
 constexpr std::array plans{
     Plan{"heuristic/rounding", &Levers::rounding, make_rounding, Needs::discrete, 0.02, 0.02, 0, true},
     Plan{"heuristic/diving", &Levers::diving, make_diving, Needs::discrete, 0.04, 0.1, 0, true},
+    Plan{"heuristic/linearisation", &Levers::neighbourhood, make_linearisation, Needs::discrete, 0, 0.3, 0},
+    Plan{"heuristic/undercover", &Levers::neighbourhood, make_undercover, Needs::nothing, 0, 0.15, 0},
     Plan{"heuristic/pump", &Levers::pump, make_pump, Needs::discrete, 0.03, 0.1, 4},
     Plan{"heuristic/neighbourhood", &Levers::neighbourhood, make_neighbourhood, Needs::discrete, 0.1, 0.3, 3},
     Plan{"heuristic/local_search", &Levers::local_search, make_local_search, Needs::discrete, 0.02, 0.15, 3},
@@ -65,6 +67,8 @@ constexpr double most_earned_work = 200'000;
 /// gets `least_root_multiple` times the work of its own solve.
 constexpr double small_model = 300;
 constexpr double least_root_multiple = 4;
+/// With this many variables and rows the relaxation may take seconds.
+constexpr double large_model = 1000;
 /// A deferred exploration pauses after so many fruitless runs, and one more for so many variables.
 constexpr int runs_before_deferring = 4;
 constexpr int variables_per_run_before_deferring = 10;
@@ -127,6 +131,11 @@ struct HeuristicSchedule::Implementation {
             {node.x.begin(), node.x.end()},
             node.start,
             node.objective};
+    // A run that cannot finish one cold solve is wasted.
+    budget = std::max(budget, workspace->work());
+    // The point that the user's start led to comes first, and so wins a tie.
+    const auto is_member = [&](int j) { return node.x[j] == workspace->model.variables[j].nearest(node.x[j]); };
+    if (std::ranges::all_of(workspace->discrete, is_member)) context.offer(node.x);
     patience_scale = std::min(1.0, std::max(small_model / size_of(workspace->model),
                                             least_root_multiple * workspace->work() / most_fruitless_work));
     const int most_runs =
@@ -249,6 +258,21 @@ void HeuristicSchedule::run(const HeuristicNode& node, Relaxation& relaxation) {
     schedule.explore(node, relaxation);
   } else {
     schedule.run_those_due(node, relaxation);
+  }
+}
+
+void HeuristicSchedule::start() {
+  Implementation& schedule = *implementation_;
+  const Problem& problem = schedule.context.problem();
+  if (problem.convex || size_of(problem.model) < large_model) return;
+  const Box box(problem.model);
+  const std::vector<double> x = problem.model.initial_point();
+  for (Account& account : schedule.accounts) {
+    const bool needs_relaxation = account.plan->make != make_rounding && account.plan->make != make_linearisation;
+    if (needs_relaxation || schedule.context.incumbent() != nullptr) continue;
+    schedule.prepare();
+    if (!schedule.is_ready(account)) continue;
+    schedule.run(account, account.root_work, {box.lower, box.upper, x}, schedule.workspace->nlp());
   }
 }
 

@@ -27,6 +27,8 @@ class HeuristicSchedule {
   HeuristicSchedule(SearchContext& context, std::unique_ptr<SubSolver> sub_solver);
   ~HeuristicSchedule();
 
+  /// Call once before the first root: a large nonconvex model gets a try that needs no relaxation.
+  void start();
   /// Call at every node that is about to be branched on, and at the root of a nonconvex problem whatever its outcome.
   /// The relaxation's own point and basis may be anywhere afterwards.
   void run(const HeuristicNode& node, Relaxation& relaxation);

@@ -13,8 +13,10 @@ struct SubProblem {
   double cutoff = infinity;  ///< Only points below it are of interest.
   double work = 0;           ///< In GRG iterations of the whole model, so that the search can be repeated.
   bool is_convex = false;    ///< Known to the caller. Otherwise presolve finds out.
-  /// Gets each better point, in the variables of `model`. The search goes on while it returns true.
-  std::function<bool(std::span<const double>)> on_point;
+  /// The model is only a likeness, whose optimum is worth little more than its first few points.
+  bool is_rough = false;
+  /// Gets each better point, in the variables of `model`.
+  std::function<void(std::span<const double>)> on_point;
 };
 
 struct SubResult {

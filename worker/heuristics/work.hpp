@@ -6,6 +6,8 @@ namespace minlp {
 
 /// Work is counted in iterations, so that a search can be repeated. Starting a solve counts as this many.
 inline constexpr double work_of_a_solve = 4;
+/// Copying and presolving a model cost about as much as this many of its iterations.
+inline constexpr double work_of_presolve = 60;
 /// What an iteration of GRG costs in those of the LP.
 inline constexpr double grg_over_lp = 3;
 

@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "common/model/box.hpp"
+#include "common/presolve/presolve.hpp"
 #include "worker/branching/branching_rule.hpp"
 #include "worker/branching/ordered_sets.hpp"
 
@@ -21,8 +23,22 @@ constexpr double cold_share = 0.4;
 constexpr double farthest = 1e12;
 /// The record of assignments starts afresh at this size, which bounds its memory.
 constexpr std::size_t most_remembered = 100'000;
+/// From this many variables and rows on, presolve costs less than it saves a cold solve.
+constexpr int worth_presolving = 300;
 
 }  // namespace
+
+Model restricted(const Model& model, std::span<const double> lower, std::span<const double> upper,
+                 std::span<const double> start) {
+  Model copy = model;
+  for (int j = 0; j < model.variable_count(); ++j) {
+    Variable& variable = copy.variables[j];
+    variable.lower = lower[j];
+    variable.upper = upper[j];
+    variable.initial = start[j];
+  }
+  return copy;
+}
 
 HeuristicWorkspace::HeuristicWorkspace(SearchContext& search, SubSolver* sub_solver)
     : context(search),
@@ -30,24 +46,47 @@ HeuristicWorkspace::HeuristicWorkspace(SearchContext& search, SubSolver* sub_sol
       convex(search.problem().convex),
       discrete(discrete_variables(model)),
       random(Random::mix(search.options().seed) ^ Random::mix(~static_cast<std::uint64_t>(search.worker_index()))),
-      box(model, search.options().levers.propagation),
+      domain(model),
       pseudocosts(model.variable_count()),
       sub_solver_(sub_solver),
-      unit_(convex && search.statistics().lp_iterations > 0 ? 1 / grg_over_lp : 1) {
-  for (const Variable& variable : model.variables) {
-    root_lower_.push_back(variable.lower);
-    root_upper_.push_back(variable.upper);
-  }
+      unit_(convex && search.statistics().lp_iterations > 0 ? 1 / grg_over_lp : 1),
+      root_(model) {
+  if (search.options().levers.propagation) propagator_.emplace(model);
 }
 
 double HeuristicWorkspace::work() const {
   const Statistics& statistics = context.statistics();
   return work_in({.grg_iterations = statistics.grg_iterations, .lp_iterations = statistics.lp_iterations}) / unit_ +
-         other_work_ + work_of_a_solve * static_cast<double>(statistics.nodes) +
-         work_of_a_propagation * static_cast<double>(box.propagations());
+         other_work_ + work_of_a_solve * static_cast<double>(statistics.nodes);
 }
 
-void HeuristicWorkspace::enter_root() { box.reset(root_lower_, root_upper_); }
+void HeuristicWorkspace::enter(std::span<const double> lower, std::span<const double> upper) {
+  domain.reset(lower.first(model.variables.size()), upper.first(model.variables.size()));
+}
+
+bool HeuristicWorkspace::narrow(std::span<const BoundChange> changes, double cutoff) {
+  const NodeDomain::Mark before = domain.mark();
+  if (!domain.narrow(changes)) return keep_if(false, before);
+  if (!propagator_ || domain.mark() == before) return true;
+  charge(work_of_a_propagation);
+  return keep_if(domain.propagate(*propagator_, before, cutoff), before);
+}
+
+bool HeuristicWorkspace::propagate_all(double cutoff) {
+  if (!propagator_) return true;
+  const NodeDomain::Mark before = domain.mark();
+  charge(work_of_a_solve);
+  return keep_if(domain.propagate_all(*propagator_, cutoff), before);
+}
+
+bool HeuristicWorkspace::keep_if(bool is_feasible, NodeDomain::Mark before) {
+  if (!is_feasible) domain.undo(before);
+  return is_feasible;
+}
+
+double HeuristicWorkspace::nearest(int variable, double x) const {
+  return std::clamp(model.variables[variable].nearest(x), domain.box().lower[variable], domain.box().upper[variable]);
+}
 
 Relaxation& HeuristicWorkspace::nlp() {
   if (!nlp_) nlp_.emplace(context);
@@ -55,7 +94,7 @@ Relaxation& HeuristicWorkspace::nlp() {
 }
 
 NlpResult HeuristicWorkspace::solve(Relaxation& relaxation, std::shared_ptr<const WarmStart> start) {
-  return solve(relaxation, {.lower = box.relaxed_lower(), .upper = box.relaxed_upper(), .start = std::move(start)});
+  return solve(relaxation, {.lower = domain.stated().lower, .upper = domain.stated().upper, .start = std::move(start)});
 }
 
 NlpResult HeuristicWorkspace::solve(Relaxation& relaxation, NlpRequest request) {
@@ -72,53 +111,111 @@ NlpResult HeuristicWorkspace::solve(Relaxation& relaxation, NlpRequest request) 
 }
 
 std::optional<double> HeuristicWorkspace::offer(const NlpResult& result, std::span<const double> x) {
-  if (!result.feasible || has_run_away(result, x)) return std::nullopt;
-  return context.offer(x);
+  if (!result.feasible) return std::nullopt;
+  const Solution* incumbent = context.incumbent();
+  const double scale = incumbent != nullptr ? 1 + std::abs(incumbent->objective) : 0;
+  // On a tie the earlier point stays, which is the one that the user's start led to.
+  if (incumbent != nullptr &&
+      result.objective >= std::max(context.cutoff(), incumbent->objective - least_gain * scale)) {
+    return result.objective;
+  }
+  const bool runs_off = result.status == NlpStatus::unbounded ||
+                        (incumbent != nullptr && result.objective < incumbent->objective - scale);
+  return runs_off || !is_far_out(x) ? context.offer(x) : std::nullopt;
 }
 
-bool HeuristicWorkspace::has_run_away(const NlpResult& result, std::span<const double> x) const {
-  if (result.status == NlpStatus::unbounded) return true;
+bool HeuristicWorkspace::is_far_out(std::span<const double> x) const {
   for (int j = 0; j < model.variable_count(); ++j) {
-    if (std::abs(x[j]) > farthest && std::isinf(x[j] > 0 ? root_upper_[j] : root_lower_[j])) return true;
+    if (std::abs(x[j]) > farthest && std::isinf(x[j] > 0 ? root_.upper[j] : root_.lower[j])) return true;
   }
   return false;
 }
 
-std::optional<double> HeuristicWorkspace::complete(std::span<const double> x, Relaxation* screen) {
-  fixed_lower_.assign(box.relaxed_lower().begin(), box.relaxed_lower().end());
-  fixed_upper_.assign(box.relaxed_upper().begin(), box.relaxed_upper().end());
-  for (const int j : discrete) fixed_lower_[j] = fixed_upper_[j] = box.nearest(j, x[j]);
-  if (!fix_ordered_sets(model, x, fixed_lower_, fixed_upper_)) return std::nullopt;
+bool HeuristicWorkspace::fix_discrete(std::span<const double> x) {
+  completed_.assign(x.begin(), x.end());
+  fixed_lower_.assign(domain.stated().lower.begin(), domain.stated().lower.end());
+  fixed_upper_.assign(domain.stated().upper.begin(), domain.stated().upper.end());
+  for (const int j : discrete) completed_[j] = fixed_lower_[j] = fixed_upper_[j] = nearest(j, x[j]);
   charge(work_of_a_solve);
-  if (fixed_lower_ == fixed_upper_) return context.offer(fixed_lower_);
+  return fix_ordered_sets(model, x, fixed_lower_, fixed_upper_);
+}
+
+std::optional<double> HeuristicWorkspace::complete(std::span<const double> x, Relaxation* screen) {
+  if (!fix_discrete(x)) return std::nullopt;
+  if (fixed_lower_ == fixed_upper_) return context.offer(completed_ = fixed_lower_);
   // Only on a convex model does an assignment give the same result from every start.
   if (convex && !is_new_assignment()) return std::nullopt;
 
-  NlpRequest request{.lower = fixed_lower_, .upper = fixed_upper_};
   if (screen != nullptr && !screen->is_exact()) {
-    if (solve(*screen, request).status != NlpStatus::optimal) return std::nullopt;
+    if (solve(*screen, {.lower = fixed_lower_, .upper = fixed_upper_}).status != NlpStatus::optimal)
+      return std::nullopt;
     x = screen->x();
     // Without nonlinear rows it is feasible already, and the NLP of a large model may be a long wait.
     if (context.incumbent() == nullptr) context.offer(x);
   }
-  // A warm start is cheaper, but on a nonconvex model only a cold one can reach another basin.
-  if (!last_nlp_start_ || (!convex && random.chance(cold_share))) request.start = start_at(x);
-  const NlpResult result = solve(nlp(), request);
-  return offer(result, nlp().x());
+  // What a node excludes of the continuous variables may hold the best point of this assignment.
+  for (int j = 0; j < model.variable_count(); ++j) {
+    if (domain.is_stated(j)) continue;
+    fixed_lower_[j] = root_.lower[j];
+    fixed_upper_[j] = root_.upper[j];
+  }
+  if (convex) return solve_fixed(last_nlp_start_ ? nullptr : start_at(x));
+  // A warm start is cheaper, but only a cold one can reach another basin.
+  return !last_nlp_start_ || random.chance(cold_share) ? solve_fixed_cold(x) : solve_fixed(nullptr);
 }
 
-bool HeuristicWorkspace::fix_in_turn(std::span<const int> order, std::span<const double> target, double cutoff) {
-  for (const int j : order) {
-    if (box.is_fixed(j)) continue;
+std::optional<double> HeuristicWorkspace::complete_cold(std::span<const double> x) {
+  if (!fix_discrete(x)) return std::nullopt;
+  return fixed_lower_ == fixed_upper_ ? context.offer(completed_ = fixed_lower_) : solve_fixed_cold(x);
+}
+
+std::optional<double> HeuristicWorkspace::solve_fixed(std::shared_ptr<const WarmStart> start) {
+  const NlpResult result = solve(nlp(), {.lower = fixed_lower_, .upper = fixed_upper_, .start = std::move(start)});
+  completed_.assign(nlp().x().begin(), nlp().x().end());
+  return offer(result, completed_);
+}
+
+std::optional<double> HeuristicWorkspace::solve_fixed_cold(std::span<const double> x) {
+  const bool presolves = context.options().levers.presolve && !discrete.empty() &&
+                         model.variable_count() + model.row_count() >= worth_presolving;
+  return presolves ? solve_fixed_presolved(x) : solve_fixed(start_at(x));
+}
+
+/// What the discrete values switch off leaves the model, and with it the degeneracy of big-M and hull rows.
+std::optional<double> HeuristicWorkspace::solve_fixed_presolved(std::span<const double> x) {
+  charge(work_of_presolve);
+  Options options;
+  options.levers.probing = options.levers.symmetry = false;
+  PresolveReport report;
+  const Problem rest = presolve(restricted(model, fixed_lower_, fixed_upper_, x), options, context.stop(), report);
+  if (rest.infeasible || report.abandoned) return std::nullopt;
+  const Box bounds(rest.model);
+  Grg grg(rest.model, rest.convex);
+  const NlpResult result =
+      grg.solve({.lower = bounds.lower, .upper = bounds.upper, .iteration_limit = iteration_limit(), .retries = false},
+                context.stop());
+  context.statistics().grg_iterations += result.iterations;
+  std::vector<double> point = rest.original_point(grg.x());
+  if (!std::ranges::all_of(point, [](double value) { return std::isfinite(value); })) return std::nullopt;
+  completed_ = std::move(point);
+  return offer(result, completed_);
+}
+
+bool HeuristicWorkspace::fix_in_turn(std::span<int> order, std::span<const double> target, double cutoff) {
+  for (auto place = order.begin(); place != order.end(); ++place) {
+    const int j = *place;
+    if (domain.box().is_fixed(j)) continue;
     if (context.stop().reached()) return false;
-    const double value = box.nearest(j, target[j]);
-    if (box.fix(j, value, cutoff)) continue;
+    const double value = nearest(j, target[j]);
+    if (fix(j, value, cutoff)) continue;
     const int side = target[j] < value ? -1 : +1;
     const auto fixes_neighbour = [&](int direction) {
       const double neighbour = model.variables[j].step(value, direction);
-      return std::isfinite(neighbour) && box.fix(j, neighbour, cutoff);
+      return std::isfinite(neighbour) && fix(j, neighbour, cutoff);
     };
-    if (!fixes_neighbour(side) && !fixes_neighbour(-side)) return false;
+    if (fixes_neighbour(side) || fixes_neighbour(-side)) continue;
+    std::rotate(order.begin(), place, place + 1);
+    return false;
   }
   return true;
 }

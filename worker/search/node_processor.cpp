@@ -48,6 +48,7 @@ void NodeProcessor::solve(const Subproblem& node, NodeOutcome& outcome) {
   start_ = context_.options().cold_start ? nullptr : node.start;
   tried_assignment_.clear();
 
+  if (node.depth == 0) heuristics_.start();
   update_root_box();
   // Propagation and fixing discard points whose objective is above the cutoff.
   close_at(cutoff_());

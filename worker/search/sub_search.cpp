@@ -16,10 +16,11 @@ namespace {
 
 /// A sub-problem's last digits are not worth a tree.
 constexpr double least_relative_gap = 1e-3;
+/// A rough search ends at this multiple of the work that its first point took, and this much more.
+constexpr double rough_multiple = 1.5;
+constexpr double rough_allowance = 150;
 /// A plunge goes on while its bound is within this share of the way from the best bound to the cutoff.
 constexpr double plunge_reach = 0.5;
-/// Copying and presolving a model cost about as much as this many of its iterations.
-constexpr double work_of_presolve = 60;
 /// An iteration of a sub-problem is cheaper in proportion to its size, down to this.
 constexpr double least_price = 0.15;
 
@@ -34,6 +35,7 @@ Options options_for(const SubProblem& sub, const Options& outer) {
                   .deterministic = outer.deterministic,
                   .seed = outer.seed};
   options.levers.probing = options.levers.symmetry = false;
+  if (sub.is_rough) options.levers.cuts = options.levers.perspective = false;
   return options;
 }
 
@@ -41,7 +43,13 @@ Options options_for(const SubProblem& sub, const Options& outer) {
 class SubContext final : public SearchContext {
  public:
   SubContext(const SearchContext& outer, const Problem& problem, const Options& options, const SubProblem& sub)
-      : outer_(outer), problem_(problem), options_(options), sub_(sub), stop_(outer.stop()), cutoff_(sub.cutoff) {}
+      : outer_(outer),
+        problem_(problem),
+        options_(options),
+        sub_(sub),
+        stop_(outer.stop()),
+        cutoff_(sub.cutoff),
+        work_limit_(sub.work) {}
 
   /// True if no node is left.
   bool search() {
@@ -65,7 +73,7 @@ class SubContext final : public SearchContext {
   const Options& options() const override { return options_; }
   /// The budget is noticed whenever the rule is asked for, which is at least once for each solve.
   const StopRule& stop() const override {
-    if (is_satisfied_ || work_in(statistics_) >= sub_.work) stop_.deadline = StopRule::Clock::time_point::min();
+    if (work_in(statistics_) >= work_limit_) stop_.deadline = StopRule::Clock::time_point::min();
     return stop_;
   }
   int worker_index() const override { return outer_.worker_index(); }
@@ -82,7 +90,8 @@ class SubContext final : public SearchContext {
     incumbent_ = std::move(solution);
     if (value >= sub_.cutoff) return value;
     cutoff_ = std::min(cutoff_for(value, options_), value - least_relative_gap * std::abs(value));
-    if (!sub_.on_point(problem_.original_point(incumbent_->x))) is_satisfied_ = true;
+    if (sub_.is_rough) work_limit_ = std::min(work_limit_, rough_multiple * work_in(statistics_) + rough_allowance);
+    sub_.on_point(problem_.original_point(incumbent_->x));
     return value;
   }
 
@@ -105,7 +114,7 @@ class SubContext final : public SearchContext {
   const SubProblem& sub_;
   mutable StopRule stop_;
   double cutoff_;
-  bool is_satisfied_ = false;
+  double work_limit_;
   std::optional<Solution> incumbent_;
   Statistics statistics_;
   Profile profile_;

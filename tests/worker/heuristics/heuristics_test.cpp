@@ -8,7 +8,6 @@
 #include "common/model/point_check.hpp"
 #include "tests/support/random_models.hpp"
 #include "tests/worker/heuristics/rig.hpp"
-#include "worker/heuristics/small_tree.hpp"
 #include "worker/heuristics/start_sampler.hpp"
 #include "worker/heuristics/walker.hpp"
 #include "worker/search/automatic_solver.hpp"
@@ -87,27 +86,38 @@ Model camel() {
                            b.product(x, y), b.times(-4, y2), b.times(4, b.square(y2))}));
 }
 
-TEST(TrialBox, PropagatesAFixingAndUndoesIt) {
-  const Model model = choice_of_units();
-  const std::vector<double> lower(6, 0), upper{1, 10, 1, 10, 1, 10};
-  TrialBox box(model, true);
-  box.reset(lower, upper);
-  ASSERT_TRUE(box.fix(0, 1, infinity));
-  EXPECT_EQ(box.upper()[2], 0);
-  EXPECT_NEAR(box.upper()[3], 0, tolerance);
-  EXPECT_EQ(box.relaxed_upper()[3], 10);
-  box.undo(0);
-  EXPECT_TRUE(std::ranges::equal(box.lower(), lower) && std::ranges::equal(box.upper(), upper));
-  EXPECT_TRUE(std::ranges::equal(box.relaxed_upper(), upper));
+TEST(Workspace, PropagatesAFixingAndUndoesIt) {
+  Rig rig(choice_of_units(), true);
+  HeuristicWorkspace workspace(rig, nullptr);
+  const Box root(rig.problem().model);
+  const Box& box = workspace.domain.box();
+  ASSERT_TRUE(workspace.fix(0, 1, infinity));
+  EXPECT_EQ(box.upper[2], 0);
+  EXPECT_NEAR(box.upper[3], 0, tolerance);
+  EXPECT_EQ(workspace.domain.stated().upper[3], 10);
+  workspace.domain.undo(0);
+  EXPECT_TRUE(box.lower == root.lower && box.upper == root.upper);
+  EXPECT_EQ(workspace.domain.stated().upper, root.upper);
 }
 
-TEST(TrialBox, StaysAsItWasAfterAContradiction) {
-  const Model model = choice_of_units();
-  const std::vector<double> lower(6, 0), upper{1, 10, 1, 10, 1, 10};
-  TrialBox box(model, true);
-  box.reset(lower, upper);
-  EXPECT_FALSE(box.narrow(std::vector<BoundChange>{{0, 1, 1}, {2, 1, 1}}, infinity));
-  EXPECT_TRUE(std::ranges::equal(box.lower(), lower) && std::ranges::equal(box.upper(), upper));
+TEST(Workspace, StaysAsItWasAfterAContradiction) {
+  Rig rig(choice_of_units(), true);
+  HeuristicWorkspace workspace(rig, nullptr);
+  const Box root(rig.problem().model);
+  EXPECT_FALSE(workspace.narrow(std::vector<BoundChange>{{0, 1, 1}, {2, 1, 1}}, infinity));
+  EXPECT_TRUE(workspace.domain.box().lower == root.lower && workspace.domain.box().upper == root.upper);
+}
+
+TEST(Rounding, BeginsAgainWithTheVariableThatMetADeadEnd) {
+  // With a at 1, b and c must be both equal and different, which propagation sees only once one of them is fixed.
+  Builder build;
+  const ExprId a = build.binary(), b = build.binary(), c = build.binary();
+  build.row(1, build.sum({b, c}), 1);
+  build.row(-infinity, build.sum({a, b, build.times(-1, c)}), 1);
+  build.row(-infinity, build.sum({a, c, build.times(-1, b)}), 1);
+  Rig rig(build.minimise(build.times(-1, a)), true);
+  rig.run(make_rounding, 1);
+  EXPECT_EQ(rig.best(), 0);
 }
 
 TEST(Rounding, MeetsAChoiceRowWhoseValuesAllRoundToZero) {
@@ -158,22 +168,6 @@ TEST(LocalSearch, SwapsAChoiceAndSolvesForTheContinuousVariables) {
   ASSERT_TRUE(rig.offer(std::vector<double>{1, 4, 0, 0, 0, 0}));
   rig.run(make_local_search, 10);
   EXPECT_NEAR(rig.best(), 17, tolerance);
-}
-
-TEST(SmallTree, MatchesEnumerationWhenItIsLeftToFinish) {
-  for (std::uint64_t seed = 0; seed < 64; ++seed) {
-    const RandomModel random = random_convex_model(seed);
-    Rig rig(random.model, true);
-    GrgRelaxation relaxation(rig);
-    HeuristicWorkspace workspace(rig, nullptr);
-    workspace.allow(1e6);
-    workspace.enter_root();
-    EXPECT_TRUE(SmallTree(workspace, relaxation, prefer_nearest).search(nullptr, 1'000'000)) << seed;
-    ASSERT_EQ(rig.incumbent() != nullptr, random.optimum.has_value()) << seed;
-    if (random.optimum) {
-      EXPECT_NEAR(rig.best(), *random.optimum, tolerance * (1 + std::abs(*random.optimum))) << seed;
-    }
-  }
 }
 
 /// Of 64 random convex models, the share of the feasible ones on which the heuristic finds a point, and the optimum.
@@ -257,13 +251,64 @@ TEST(Schedule, LeavesASaddleForThePublishedMinimum) {
   EXPECT_NEAR(rig.best(), -1.0316285, tolerance);
 }
 
-TEST(Multistart, KeepsALocalMinimumRatherThanAStartThatRunsAway) {
+TEST(Multistart, OffersAStartThatRunsOffAlongFeasiblePoints) {
   // x³ - 3x has its only local minimum, -2, at x = 1, and falls without end below x = -1.
   Builder b;
   const ExprId x = b.variable(-infinity, infinity);
   Rig rig(b.minimise(b.sum({b.product(x, b.square(x)), b.times(-3, x)})), false);
   rig.run(make_multistart, 50);
-  EXPECT_NEAR(rig.best(), -2, tolerance);
+  EXPECT_LT(rig.best(), -1e12);
+}
+
+TEST(Schedule, KeepsThePointOfTheUsersStartOnATie) {
+  Builder b;
+  const ExprId y = b.variable(-infinity, infinity);
+  b.model.variables[0].initial = 2.5;
+  Rig rig(b.minimise(b.of(Op::cos, y)), false);
+  rig.run_schedule();
+  EXPECT_NEAR(rig.incumbent()->x[0], M_PI, 1e-3);
+}
+
+TEST(Schedule, DefersMostOfItsExplorationUntilAskedToKeepLooking) {
+  Rig rig(camel(), false);
+  GrgRelaxation relaxation(rig);
+  HeuristicSchedule schedule(rig, make_sub_search(rig));
+  schedule.defer_exploration();
+  schedule.run(rig.solve_root(relaxation), relaxation);
+  const std::int64_t at_root = rig.statistics().grg_iterations;
+  while (schedule.is_hopeful()) ASSERT_TRUE(schedule.keep_looking(relaxation));
+  EXPECT_LT(10 * at_root, rig.statistics().grg_iterations);
+  EXPECT_NEAR(rig.best(), -1.0316285, tolerance);
+  EXPECT_GT(rig.profile()["heuristic/multistart"].calls, 0);
+}
+
+TEST(Schedule, KeepsLookingWithoutARootAndDifferentlyOnEachWorker) {
+  const auto iterations = [](int worker) {
+    Rig rig(camel(), false);
+    rig.worker = worker;
+    GrgRelaxation relaxation(rig);
+    HeuristicSchedule schedule(rig, make_sub_search(rig));
+    for (int k = 0; k < 50; ++k) EXPECT_TRUE(schedule.keep_looking(relaxation));
+    EXPECT_NEAR(rig.best(), -1.0316285, tolerance);
+    return rig.statistics().grg_iterations;
+  };
+  EXPECT_NE(iterations(1), iterations(2));
+}
+
+TEST(Schedule, GivesALargeNonconvexModelAPointBeforeAnyRelaxation) {
+  // Each unit that is on must lie on a circle, and half of them must be on.
+  constexpr int units = 300;
+  Builder b;
+  std::vector<ExprId> switches;
+  for (int k = 0; k < units; ++k) {
+    const ExprId x = b.variable(0.1, 2), y = b.variable(0, 2);
+    switches.push_back(b.binary());
+    b.row(0.01, b.sum({b.square(x), b.square(y), b.times(-1, switches.back())}), 0.01);
+  }
+  b.row(units / 2.0, b.sum(switches), infinity);
+  Rig rig(b.minimise(b.sum(switches)), false);
+  HeuristicSchedule(rig, make_sub_search(rig)).start();
+  EXPECT_LE(rig.best(), units);
 }
 
 TEST(Schedule, FindsTheDeepestOfManyValleys) {

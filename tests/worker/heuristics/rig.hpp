@@ -48,6 +48,7 @@ class Rig final : public SearchContext {
 
   Options settings;
   StopRule stop_rule;
+  int worker = 0;
   bool stops_at_first_point = false;
 
   /// The schedule's work at the root, and then at the same node as if the tree had grown by so many nodes.
@@ -76,12 +77,18 @@ class Rig final : public SearchContext {
     }
   }
 
+  HeuristicNode solve_root(Relaxation& relaxation) {
+    const NlpResult result = relaxation.solve({.lower = lower_, .upper = upper_});
+    x_.assign(relaxation.x().begin(), relaxation.x().end());
+    return {lower_, upper_, x_, relaxation.warm_start(), result.objective, 0};
+  }
+
   double best() const { return incumbent_ ? incumbent_->objective : infinity; }
 
   const Problem& problem() const override { return problem_; }
   const Options& options() const override { return settings; }
   const StopRule& stop() const override { return stop_rule; }
-  int worker_index() const override { return 0; }
+  int worker_index() const override { return worker; }
   const Solution* incumbent() const override { return incumbent_ ? &*incumbent_ : nullptr; }
   double cutoff() const override { return best() - gap; }
   Statistics& statistics() override { return statistics_; }
@@ -97,12 +104,6 @@ class Rig final : public SearchContext {
  private:
   static constexpr double budget = 1000;
   static constexpr double gap = 1e-6;
-
-  HeuristicNode solve_root(Relaxation& relaxation) {
-    const NlpResult result = relaxation.solve({.lower = lower_, .upper = upper_});
-    x_.assign(relaxation.x().begin(), relaxation.x().end());
-    return {lower_, upper_, x_, relaxation.warm_start(), result.objective, 0};
-  }
 
   Problem problem_;
   std::vector<double> lower_, upper_, x_;
