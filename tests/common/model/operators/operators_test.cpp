@@ -1,5 +1,5 @@
 // Each handler against samples, evaluated here in extended precision.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <array>
