@@ -6,8 +6,6 @@
 namespace minlp {
 namespace {
 
-constexpr bool worker_searches_spatially = false;
-
 /// A model without variables has one point.
 Findings evaluate_only_point(const Problem& problem) {
   Findings findings{.incumbent = initial_solution(problem)};
@@ -28,11 +26,6 @@ void plant(Tree tree, SearchState& state) {
 
 }  // namespace
 
-bool has_two_trees(const Problem& problem, const Options& options) {
-  return !problem.convex && options.method == Method::automatic && options.global != GlobalEffort::off &&
-         problem.model.graph.black_boxes().empty();
-}
-
 SearchState initial_state(const Problem& problem) {
   if (problem.infeasible) return {.findings = {.trees = {.proving = {.is_planted = true}}}};
   if (problem.model.variable_count() == 0) return {.findings = evaluate_only_point(problem)};
@@ -43,7 +36,7 @@ SearchState initial_state(const Problem& problem) {
 
 void plant_missing_trees(const Problem& problem, const Options& options, SearchState& state) {
   if (problem.infeasible || problem.model.variable_count() == 0 || state.findings.trees.proving.is_planted) return;
-  if (worker_searches_spatially && has_two_trees(problem, options)) plant(Tree::proving, state);
+  if (has_two_trees(problem, options)) plant(Tree::proving, state);
 }
 
 std::shared_ptr<const Solution> initial_solution(const Problem& problem) {

@@ -8,6 +8,7 @@
 #include "common/search/options.hpp"
 #include "common/search/result.hpp"
 #include "common/search/subproblem.hpp"
+#include "common/search/two_trees.hpp"
 #include "master/per_tree.hpp"
 
 namespace minlp {
@@ -38,12 +39,6 @@ struct SearchState {
   Findings findings;
   std::vector<Subproblem> open;
 };
-
-/// The tree that every method searches.
-inline Tree first_tree(const Problem& problem) { return problem.convex ? Tree::proving : Tree::local; }
-
-/// Whether a proving tree is searched beside the local one.
-bool has_two_trees(const Problem& problem, const Options& options);
 
 /// The first tree's root alone, or no node at all if nothing is left to decide.
 SearchState initial_state(const Problem& problem);

@@ -27,14 +27,6 @@ void find_candidates(const Model& model, std::span<const int> discrete, std::spa
   }
 }
 
-std::vector<int> discrete_variables(const Model& model) {
-  std::vector<int> discrete;
-  for (int j = 0; j < model.variable_count(); ++j) {
-    if (model.variables[j].is_discrete()) discrete.push_back(j);
-  }
-  return discrete;
-}
-
 std::unique_ptr<BranchingRule> make_paper_rule(Criterion criterion, const Model& model) {
   switch (criterion) {
     case Criterion::nearest:

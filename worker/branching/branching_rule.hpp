@@ -7,13 +7,11 @@
 #include "common/search/knowledge.hpp"
 #include "common/search/options.hpp"
 #include "common/search/subproblem.hpp"
+#include "worker/domain/discrete_values.hpp"
 
 namespace minlp {
 
 class Relaxation;
-
-/// A discrete variable within this of a member counts as integral, and a member of an ordered set as zero.
-inline constexpr double integrality_tolerance = 1e-6;
 
 /// A discrete variable whose value lies between two neighbouring members of its domain.
 struct Candidate {
@@ -32,7 +30,6 @@ struct Candidate {
 /// them only the ones of the highest priority.
 void find_candidates(const Model& model, std::span<const int> discrete, std::span<const double> x, double tolerance,
                      std::vector<Candidate>& candidates);
-std::vector<int> discrete_variables(const Model& model);
 
 /// A node whose relaxation was just solved. The spans are the caller's copies, so a rule may solve again.
 struct BranchingNode {

@@ -63,7 +63,9 @@ class ReliabilityRule final : public BranchingRule {
   Knowledge take_knowledge() override { return {.pseudocosts = pseudocosts_.take_samples()}; }
 
   void learn(const Knowledge& from_others) override {
-    for (const PseudocostSample& sample : from_others.pseudocosts) pseudocosts_.add(sample);
+    for (const PseudocostSample& sample : from_others.pseudocosts) {
+      if (sample.variable < context_.problem().model.variable_count()) pseudocosts_.add(sample);
+    }
   }
 
  private:

@@ -7,6 +7,8 @@ namespace minlp {
 namespace {
 
 constexpr std::size_t capacity = 8000;
+constexpr std::size_t longest_shared = 10;
+constexpr std::size_t most_shared = 200;
 
 }  // namespace
 
@@ -15,6 +17,17 @@ Nogoods::Nogoods(int variable_count)
 
 void Nogoods::add(std::span<const Literal> literals) {
   if (literals.empty()) return;
+  if (literals.size() <= longest_shared && unshared_.size() < most_shared) {
+    unshared_.emplace_back(literals.begin(), literals.end());
+  }
+  store(literals);
+}
+
+void Nogoods::learn(std::span<const std::vector<Literal>> nogoods) {
+  for (const std::vector<Literal>& literals : nogoods) store(literals);
+}
+
+void Nogoods::store(std::span<const Literal> literals) {
   if (nogoods_.size() >= capacity) forget_half();
   nogoods_.push_back({static_cast<int>(literals_.size()), static_cast<int>(literals.size()), ++clock_});
   literals_.insert(literals_.end(), literals.begin(), literals.end());

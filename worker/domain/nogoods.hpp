@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "common/search/subproblem.hpp"
@@ -17,6 +18,9 @@ class Nogoods {
   explicit Nogoods(int variable_count);
 
   void add(std::span<const Literal> literals);
+  /// The short ones that were added since the last call, for other workers to learn.
+  std::vector<std::vector<Literal>> take_short() { return std::exchange(unshared_, {}); }
+  void learn(std::span<const std::vector<Literal>> nogoods);
   /// Appends the values that the nogoods force in the box, without following them up. False if it holds a nogood.
   bool propagate(std::span<const double> lower, std::span<const double> upper, std::vector<BoundChange>& changes);
 
@@ -32,6 +36,7 @@ class Nogoods {
     Literal blocker;  ///< Another of its literals. While that is excluded, the nogood need not be read.
   };
 
+  void store(std::span<const Literal> literals);
   void watch(int nogood);
   void forget_half();
 
@@ -39,6 +44,7 @@ class Nogoods {
   std::vector<Nogood> nogoods_;
   std::vector<std::vector<Watch>> watches_;
   std::vector<int> variables_;  ///< Those that have been in a nogood.
+  std::vector<std::vector<Literal>> unshared_;
   int clock_ = 0;
   std::vector<char> is_listed_;
 };

@@ -16,6 +16,7 @@ class ReducedCostFixing {
   /// `bound` was proved for the box, with these reduced costs.
   void remember(std::span<const int> discrete, std::span<const double> lower, std::span<const double> upper,
                 std::span<const double> x, std::span<const double> reduced_costs, double bound);
+  void forget() { slopes_.clear(); }
   /// The changes that narrow the given box. Valid until the next call.
   std::span<const BoundChange> changes(double cutoff, std::span<const double> lower, std::span<const double> upper);
 

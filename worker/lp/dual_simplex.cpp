@@ -17,7 +17,7 @@ constexpr int most_recoveries = 12;
 
 }  // namespace
 
-NlpResult DualSimplex::solve(double cutoff, std::int64_t iteration_limit, const StopRule& stop) {
+LpResult DualSimplex::solve(double cutoff, std::int64_t iteration_limit, const StopRule& stop) {
   is_at_mark_ = false;
   steps_in_place_ = 0;
   if (needs_factors_) {
@@ -28,35 +28,34 @@ NlpResult DualSimplex::solve(double cutoff, std::int64_t iteration_limit, const 
   }
   find_violations();
 
-  NlpResult result;
+  LpResult result;
   result.status = iterate(cutoff, iteration_limit, stop, result);
-  result.feasible = result.status == NlpStatus::optimal;
-  if (result.status == NlpStatus::infeasible)
+  if (result.status == LpStatus::infeasible)
     return {.status = result.status, .bound = infinity, .iterations = result.iterations};
-  if (result.status != NlpStatus::cutoff) result.bound = proved_bound();
+  if (result.status != LpStatus::cutoff) result.bound = proved_bound();
   result.objective = vertex_.objective;
   return result;
 }
 
-NlpStatus DualSimplex::iterate(double cutoff, std::int64_t iteration_limit, const StopRule& stop, NlpResult& result) {
+LpStatus DualSimplex::iterate(double cutoff, std::int64_t iteration_limit, const StopRule& stop, LpResult& result) {
   double next_check = cutoff;
   for (int recoveries = 0; recoveries <= most_recoveries;) {
     if (vertex_.objective >= next_check) {
       result.bound = proved_bound();
-      if (result.bound >= cutoff) return NlpStatus::cutoff;
+      if (result.bound >= cutoff) return LpStatus::cutoff;
       next_check = std::nextafter(vertex_.objective + (vertex_.objective - cutoff), infinity);
     }
     const int entering = violated_.worst(vertex_.weights);
     if (entering < 0) {
-      if (!is_perturbed_ && !has_gone_far_) return NlpStatus::optimal;
-      if (has_gone_far_ && !leave_artificial_bounds()) return NlpStatus::unbounded;
+      if (!is_perturbed_ && !has_gone_far_) return LpStatus::optimal;
+      if (has_gone_far_ && !leave_artificial_bounds()) return LpStatus::unbounded;
       ++recoveries;
       refactorise();
       continue;
     }
-    if (result.iterations >= iteration_limit) return NlpStatus::iteration_limit;
+    if (result.iterations >= iteration_limit) return LpStatus::iteration_limit;
     if (result.iterations > iterations_for_each_constraint * (lp_.constraint_count() + steps_before_perturbing)) break;
-    if (++result.iterations % iterations_between_stop_checks == 0 && stop.reached()) return NlpStatus::stopped;
+    if (++result.iterations % iterations_between_stop_checks == 0 && stop.reached()) return LpStatus::stopped;
 
     const Step step = activate(entering);
     if (step == Step::taken) {
@@ -64,12 +63,12 @@ NlpStatus DualSimplex::iterate(double cutoff, std::int64_t iteration_limit, cons
       if (steps_in_place_ >= steps_before_perturbing) perturb();
       continue;
     }
-    if (step == Step::infeasible && proves_infeasible(entering)) return NlpStatus::infeasible;
+    if (step == Step::infeasible && proves_infeasible(entering)) return LpStatus::infeasible;
     if (factor_.update_count() == 0) break;
     ++recoveries;
     refactorise();
   }
-  return NlpStatus::stalled;
+  return LpStatus::stalled;
 }
 
 DualSimplex::Step DualSimplex::activate(int entering) {
@@ -146,6 +145,12 @@ double DualSimplex::proved_bound() {
     }
   }
   return safe_bound_.compute(lp_, row_multipliers_, true, vertex_.values);
+}
+
+bool DualSimplex::rests_on_local_rows() const {
+  return has_local_rows_ && std::ranges::any_of(row_multipliers_, [&](const LinearTerm& term) {
+           return lp_.row(term.variable)->is_local;
+         });
 }
 
 /// Breaks the ties of a degenerate vertex. The next factorisation brings back the true multipliers.

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "common/search/stop_rule.hpp"
-#include "worker/grg/nlp.hpp"
 #include "worker/lp/linear_program.hpp"
+#include "worker/lp/lp_result.hpp"
 #include "worker/lp/ratio_test.hpp"
 #include "worker/lp/safe_bound.hpp"
 #include "worker/lp/tolerances.hpp"
@@ -32,7 +32,12 @@ class DualSimplex {
   void remove_cuts(std::span<const int> cuts);
 
   /// Goes on from the present vertex. `bound`, `cutoff` and `infeasible` rest on a SafeBound.
-  NlpResult solve(double cutoff, std::int64_t iteration_limit, const StopRule& stop);
+  LpResult solve(double cutoff, std::int64_t iteration_limit, const StopRule& stop);
+
+  /// Replaces the costs.
+  void set_cost(std::span<const LinearTerm> terms);
+  /// As solve, after a change of the costs alone: primal steps lead from the present vertex, which is feasible.
+  LpResult descend(std::int64_t iteration_limit, const StopRule& stop);
 
   /// The activity of each constraint; the first are the columns' values.
   std::span<const double> values() const { return vertex_.values; }
@@ -41,6 +46,9 @@ class DualSimplex {
   double level(int constraint) const;
   /// Those that go with the last solve's bound.
   std::span<const double> reduced_costs() const { return safe_bound_.reduced_costs(); }
+  /// The multipliers of the rows that the last bound or certificate rests on.
+  std::span<const LinearTerm> row_multipliers() const { return row_multipliers_; }
+  bool rests_on_local_rows() const;
   /// After `infeasible`: by how much the certificate holds. The reduced costs are then the certificate's.
   double infeasibility() const { return infeasibility_; }
   /// The rows' share in the combination of active constraints that gives a column: its row of the simplex tableau.
@@ -48,7 +56,9 @@ class DualSimplex {
 
   /// The present vertex. Going back to the one that was last saved or loaded needs no factorisation.
   std::shared_ptr<const LpBasis> save();
+  /// The LP's local rows become those of the basis.
   void load(const std::shared_ptr<const LpBasis>& basis);
+  void remove_local_rows();
 
  private:
   struct Vertex {
@@ -61,13 +71,20 @@ class DualSimplex {
   };
   enum class Step : std::uint8_t { taken, infeasible, inaccurate };
 
-  NlpStatus iterate(double cutoff, std::int64_t iteration_limit, const StopRule& stop, NlpResult& result);
+  LpStatus iterate(double cutoff, std::int64_t iteration_limit, const StopRule& stop, LpResult& result);
   Step activate(int entering);
   const RatioTest::Breakpoint* choose_leaving(double sign, double violation);
   bool proves_infeasible(int entering);
   double proved_bound();
   void perturb();
 
+  int choose_release() const;
+  bool release(int position);
+
+  void note_cost();
+  void express_cost();
+  void settle_values();
+  void remove_inactive_local_rows(std::span<const int> constraints);
   void start_from_bounds();
   void refactorise();
   void compute_multipliers();
@@ -81,7 +98,11 @@ class DualSimplex {
     const double value = vertex_.values[i];
     const double amount = std::max(lp_.lower(i) - value, value - lp_.upper(i));
     const bool counts = amount > lp_tolerance::primal + lp_tolerance::relative_primal * std::abs(value);
-    counts && !is_active(i) ? violated_.set(i, amount, vertex_.weights[i]) : violated_.remove(i);
+    if (counts && !is_active(i)) {
+      violated_.set(i, amount, vertex_.weights[i]);
+    } else {
+      violated_.remove(i);
+    }
   }
   void make_room();
   void mark(std::shared_ptr<const LpBasis> basis);
@@ -91,6 +112,7 @@ class DualSimplex {
   double cost_scale_ = 0;
   VertexFactor factor_;
   Vertex vertex_;
+  bool has_local_rows_ = false;  ///< Ever.
   bool needs_factors_ = true;
   bool is_perturbed_ = false;
   bool has_gone_far_ = false;  ///< The values went by way of an artificial bound and have lost digits.
@@ -102,6 +124,7 @@ class DualSimplex {
   int marked_updates_ = 0;
   bool is_at_mark_ = false;
   std::vector<int> added_since_mark_;
+  std::vector<int> strays_;
 
   RatioTest ratio_test_;
   SafeBound safe_bound_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <span>
 #include <unordered_map>
@@ -45,6 +46,10 @@ class LinearProgram {
   void set_bounds(int column, double lower, double upper) {
     lower_[column] = lower;
     upper_[column] = upper;
+  }
+  void set_cost(std::span<const LinearTerm> terms) {
+    std::ranges::fill(cost_, 0);
+    for (const auto& [j, coefficient] : terms) cost_[j] = coefficient;
   }
   /// Returns the cut's number, which it may have already.
   int add_cut(const LpRowPointer& cut);

@@ -13,19 +13,26 @@ DualSimplex::DualSimplex(std::vector<double> cost, std::span<const LpRow> rows)
       factor_(lp_.column_count()),
       combination_(lp_.column_count()),
       changes_(lp_.column_count()) {
+  note_cost();
+  make_room();
+  start_from_bounds();
+}
+
+void DualSimplex::note_cost() {
+  cost_terms_.clear();
+  cost_scale_ = 0;
   for (int j = 0; j < lp_.column_count(); ++j) {
     if (lp_.cost()[j] != 0) cost_terms_.push_back({j, lp_.cost()[j]});
     cost_scale_ = std::max(cost_scale_, std::abs(lp_.cost()[j]));
   }
   if (cost_scale_ == 0) cost_scale_ = 1;
-  make_room();
-  start_from_bounds();
 }
 
 int DualSimplex::add_cut(const LpRowPointer& cut) {
   const int count = lp_.cut_count();
   const int i = lp_.add_cut(cut);
   if (lp_.cut_count() == count) return i;
+  has_local_rows_ = has_local_rows_ || cut->is_local;
   make_room();
   vertex_.values[i] = activity(lp_.normal(i), vertex_.values.data());
   vertex_.weights[i] = lp_.squared_norm(i);
@@ -36,6 +43,21 @@ int DualSimplex::add_cut(const LpRowPointer& cut) {
 void DualSimplex::remove_cuts(std::span<const int> cuts) {
   lp_.remove_cuts(cuts);
   marked_basis_ = nullptr;
+}
+
+void DualSimplex::remove_inactive_local_rows(std::span<const int> constraints) {
+  std::vector<int> local;
+  for (const int i : constraints) {
+    if (lp_.row(i) && lp_.row(i)->is_local) local.push_back(i);
+  }
+  if (!local.empty()) lp_.remove_cuts(local);
+}
+
+void DualSimplex::remove_local_rows() {
+  if (!has_local_rows_) return;
+  auto basis = std::make_shared<LpBasis>(*save());
+  std::erase_if(basis->cuts, [](const LpBasis::Cut& cut) { return cut.row->is_local; });
+  load(basis);
 }
 
 void DualSimplex::make_room() {
@@ -50,12 +72,13 @@ void DualSimplex::make_room() {
 }
 
 std::shared_ptr<const LpBasis> DualSimplex::save() {
-  if (is_at_mark_ && marked_basis_) return marked_basis_;
+  if (is_at_mark_ && marked_basis_ && (!has_local_rows_ || added_since_mark_.empty())) return marked_basis_;
   auto basis = std::make_shared<LpBasis>();
   basis->sides.assign(vertex_.sides.begin(), vertex_.sides.begin() + lp_.first_cut());
   basis->cuts.reserve(std::ranges::count_if(vertex_.active, [&](int i) { return i >= lp_.first_cut(); }));
   for (int i = lp_.first_cut(); i < lp_.constraint_count(); ++i) {
-    if (is_active(i)) basis->cuts.push_back({lp_.row(i), vertex_.sides[i]});
+    if (is_active(i) || (has_local_rows_ && lp_.row(i) && lp_.row(i)->is_local))
+      basis->cuts.push_back({lp_.row(i), vertex_.sides[i]});
   }
   if (!needs_factors_) mark(basis);
   return basis;
@@ -71,6 +94,10 @@ void DualSimplex::mark(std::shared_ptr<const LpBasis> basis) {
 
 void DualSimplex::load(const std::shared_ptr<const LpBasis>& basis) {
   if (basis == marked_basis_) {
+    if (has_local_rows_) {
+      remove_inactive_local_rows(added_since_mark_);
+      std::erase_if(added_since_mark_, [&](int i) { return !lp_.row(i); });
+    }
     if (is_at_mark_) return;
     vertex_ = marked_vertex_;
     factor_.keep_updates(marked_updates_);
@@ -82,12 +109,22 @@ void DualSimplex::load(const std::shared_ptr<const LpBasis>& basis) {
     is_at_mark_ = true;
     return;
   }
-  if (static_cast<int>(basis->sides.size()) != lp_.first_cut()) return;
+  if (static_cast<int>(basis->sides.size()) != lp_.first_cut()) return remove_local_rows();
   marked_basis_ = nullptr;
   std::fill(std::ranges::copy(basis->sides, vertex_.sides.begin()).out, vertex_.sides.end(), Side::inactive);
+  strays_.clear();
   for (const auto& [row, side] : basis->cuts) {
-    const int i = add_cut(row);
-    vertex_.sides[i] = side;
+    strays_.push_back(add_cut(row));
+    vertex_.sides[strays_.back()] = side;
+  }
+  if (has_local_rows_) {
+    std::vector<char> is_listed(lp_.constraint_count());
+    for (const int i : strays_) is_listed[i] = 1;
+    strays_.clear();
+    for (int i = lp_.first_cut(); i < lp_.constraint_count(); ++i) {
+      if (is_listed[i] == 0) strays_.push_back(i);
+    }
+    remove_inactive_local_rows(strays_);
   }
   vertex_.active.clear();
   for (int i = 0; i < lp_.constraint_count(); ++i) {
@@ -116,6 +153,10 @@ void DualSimplex::refactorise() {
     compute_multipliers();
     choose_sides();
   }
+  settle_values();
+}
+
+void DualSimplex::settle_values() {
   std::ranges::fill(vertex_.values, 0);
   vertex_.objective = 0;
   move_to_levels();
@@ -123,6 +164,7 @@ void DualSimplex::refactorise() {
 }
 
 void DualSimplex::compute_multipliers() {
+  marked_basis_ = nullptr;
   factor_.factorise(lp_, vertex_.active);
   // The factorisation may have put bounds in the place of dependent rows.
   if (std::ranges::any_of(vertex_.active, [&](int i) { return !is_active(i); })) {
@@ -130,6 +172,10 @@ void DualSimplex::compute_multipliers() {
     for (const int i : vertex_.active) sides[i] = is_active(i) ? vertex_.sides[i] : Side::free;
     vertex_.sides = std::move(sides);
   }
+  express_cost();
+}
+
+void DualSimplex::express_cost() {
   combination_.clear();
   factor_.express(cost_terms_, combination_);
   vertex_.multipliers.assign(combination_.data(), combination_.data() + lp_.column_count());

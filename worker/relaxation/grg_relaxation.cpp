@@ -15,12 +15,16 @@ constexpr double accuracy_share_of_gap = 0.1;
 GrgRelaxation::GrgRelaxation(SearchContext& context)
     : context_(context),
       grg_(context.problem().model, context.problem().convex),
+      tally_(tally_of(context.profile(), "engine/grg")),
       accuracy_(std::max(finest_accuracy, accuracy_share_of_gap * context.options().relative_gap)) {}
 
 NlpResult GrgRelaxation::solve(const NlpRequest& request) {
   NlpRequest adjusted = request;
   adjusted.accuracy = std::min(request.accuracy, accuracy_);
+  adjusted.on_progress = [this](double objective, double violation) { context_.report_iterate(objective, violation); };
+  TimedCall call(tally_);
   const NlpResult result = grg_.solve(adjusted, context_.stop());
+  call.succeeds_if(result.status != NlpStatus::stalled);
   context_.statistics().grg_iterations += result.iterations;
   return result;
 }

@@ -22,6 +22,7 @@ class GrgRelaxation final : public Relaxation {
  private:
   SearchContext& context_;
   Grg grg_;
+  Tally& tally_;
   double accuracy_;
 };
 

@@ -5,8 +5,7 @@
 #include <utility>
 
 #include "common/model/propagation.hpp"
-#include "worker/branching/branching_rule.hpp"
-#include "worker/relaxation/cuts/separators.hpp"
+#include "worker/domain/discrete_values.hpp"
 
 namespace minlp {
 namespace {
@@ -47,8 +46,11 @@ constexpr int lp_patience_at_root = 3;
 constexpr int lp_patience = 10;
 constexpr int pool_patience_at_root = 10;
 constexpr int pool_patience = 100;
-/// Removal passes over whole columns, so it waits until this share of the cuts can go.
-constexpr double least_share_to_remove = 0.2;
+/// The rounds at the root pause when the LP's iterations times its size reach this, and again at each multiple.
+constexpr double work_before_first_pause = 5e6;
+constexpr double growth_between_pauses = 4;
+/// The root's first LP pauses after this many iterations at the latest.
+constexpr std::int64_t iterations_before_pause = 10'000;
 
 }  // namespace
 
@@ -58,14 +60,13 @@ OuterApproximation::OuterApproximation(SearchContext& context, Formulation formu
       formulation_(std::move(formulation)),
       discrete_(discrete_variables(model_)),
       box_(model_, static_cast<int>(formulation_.cost.size())),
-      implications_(box_.size()),
       tangents_(model_, formulation_, box_),
-      simplex_(formulation_.cost, formulation_.rows),
-      rounding_(simplex_.lp(), box_, implications_),
-      pool_(box_.size()),
-      cutoff_(context),
-      nogoods_(nogoods),
-      x_(model_.variable_count()) {}
+      lp_(context, formulation_.cost, formulation_.constant_cost, formulation_.rows, box_, nogoods),
+      tangent_tally_(tally_of(context.profile(), "separator/tangents")),
+      next_pause_(work_before_first_pause),
+      x_(model_.variable_count()) {
+  if (const auto& known = context.options().known_point) lp_.watch(with_summands(formulation_, known->x));
+}
 
 void OuterApproximation::restrict_to(std::span<const double> lower, std::span<const double> upper) {
   for (std::size_t j = 0; j < x_.size(); ++j) {
@@ -78,8 +79,8 @@ void OuterApproximation::restrict_to(std::span<const double> lower, std::span<co
 void OuterApproximation::prepare() {
   is_prepared_ = true;
   const Levers& levers = context_.options().levers;
-  if (levers.cuts || levers.perspective) implications_.probe(model_, box_, context_.stop());
-  if (levers.perspective) tangents_.find_switches(implications_);
+  if (levers.cuts || levers.perspective) lp_.implications().probe(model_, box_, context_.stop());
+  if (levers.perspective) tangents_.find_switches(lp_.implications());
   tangents_.start(found_);
   add_found();
 }
@@ -92,45 +93,49 @@ NlpResult OuterApproximation::solve(const NlpRequest& request) {
     if (lower > upper && !reconcile_bounds(model_.variables[j], lower, upper)) {
       return {.status = NlpStatus::infeasible, .bound = infinity};
     }
-    simplex_.set_bounds(j, lower, upper);
+    lp_.simplex().set_bounds(j, lower, upper);
   }
-  if (request.start && request.start->lp_basis) simplex_.load(request.start->lp_basis);
+  lp_.load(request.start);
   return resolve(request.cutoff, request.iteration_limit);
 }
 
 NlpResult OuterApproximation::resolve(double cutoff, std::int64_t iteration_limit) {
-  NlpResult result = simplex_.solve(cutoff - formulation_.constant_cost, iteration_limit, context_.stop());
-  context_.statistics().lp_iterations += result.iterations;
-  result.objective += formulation_.constant_cost;
-  result.bound += formulation_.constant_cost;
-  if (result.status == NlpStatus::cutoff) result.bound = std::max(result.bound, cutoff);
-  learn_nogood(result);
-  const LinearProgram& lp = simplex_.lp();
-  const std::span<const double> values = simplex_.values();
-  for (int j = 0; j < model_.variable_count(); ++j) {
-    x_[j] = simplex_.is_active(j) ? simplex_.level(j) : std::max(lp.lower(j), std::min(values[j], lp.upper(j)));
-  }
+  const NlpResult result = lp_.solve(cutoff, iteration_limit);
+  lp_.read_point(x_);
+  root_work_ += static_cast<double>(result.iterations) * lp_.simplex().lp().constraint_count();
   return result;
 }
 
-NlpResult OuterApproximation::solve_and_separate(const NlpRequest& request, int depth) {
+NlpResult OuterApproximation::pause_if_due(NlpResult result, const NlpRequest& request, const Pause& pause) {
+  const bool has_point = result.status == NlpStatus::optimal || result.status == NlpStatus::iteration_limit;
+  if (!pause || !has_point || (result.status == NlpStatus::optimal && root_work_ < next_pause_)) return result;
+  NlpRequest resumed = request;
+  resumed.start = warm_start();
+  pause(result, resumed.start);
+  next_pause_ = growth_between_pauses * root_work_;
+  const double bound = result.bound;
+  result = solve(resumed);
+  result.bound = std::max(result.bound, bound);
+  return result;
+}
+
+NlpResult OuterApproximation::solve_and_separate(const NlpRequest& request, int depth, const Pause& pause) {
   if (depth == 0) restrict_to(request.lower, request.upper);
-  NlpResult result = solve(request);
+  NlpRequest first = request;
+  if (pause) first.iteration_limit = iterations_before_pause;
+  NlpResult result = pause_if_due(solve(first), request, pause);
   for (int round = 0; round < most_tangent_rounds && result.status == NlpStatus::unbounded; ++round) {
     if (!add_tangents(violation_at_root)) break;
     result = resolve(request.cutoff);
   }
   if (depth > 0) return separate_at_node(result, request.cutoff);
 
-  result = approach_continuous_relaxation(result, request.cutoff);
+  result = pause_if_due(approach_continuous_relaxation(result, request.cutoff), request, pause);
   if (context_.options().levers.cuts && root_visits_ <= most_returns_with_cuts) {
-    result = cut_root(result, request.cutoff, root_visits_++ == 0 ? most_cut_rounds : cut_rounds_on_return);
+    result = cut_root(result, request, root_visits_++ == 0 ? most_cut_rounds : cut_rounds_on_return, pause);
   }
   result = separate_at_node(result, request.cutoff);
-  unshared_.clear();
-  for (int i = simplex_.lp().first_cut(); i < simplex_.lp().constraint_count(); ++i) {
-    if (simplex_.is_active(i)) unshared_.push_back(*simplex_.lp().row(i));
-  }
+  unshared_ = lp_.active_cuts();
   return result;
 }
 
@@ -141,23 +146,23 @@ NlpResult OuterApproximation::approach_continuous_relaxation(NlpResult result, d
     const double before = result.objective;
     result = resolve(cutoff);
     stalls = result.objective - before > least_tangent_gain * std::abs(before) ? 0 : stalls + 1;
-    if (result.status == NlpStatus::optimal) age_cuts(lp_patience_at_root);
+    if (result.status == NlpStatus::optimal) lp_.age_cuts(lp_patience_at_root);
   }
   return result;
 }
 
-NlpResult OuterApproximation::cut_root(NlpResult result, double cutoff, int rounds) {
+NlpResult OuterApproximation::cut_root(NlpResult result, const NlpRequest& request, int rounds, const Pause& pause) {
   const double first = result.objective;
   for (int round = 0, stalls = 0; round < rounds && stalls < most_stalled_rounds; ++round) {
     if (result.status != NlpStatus::optimal || is_integral() || context_.stop().reached()) break;
-    find_integer_cuts();
-    const bool has_cuts = add_pooled_cuts(cuts_in_a_root_round, pool_patience_at_root);
+    lp_.pool_integer_cuts(longest_cut, longest_tableau_cut);
+    const bool has_cuts = lp_.add_pooled_cuts(cuts_in_a_root_round, pool_patience_at_root);
     if (!add_tangents(violation_at_root) && !has_cuts) break;
     const double before = result.objective;
-    result = resolve(cutoff);
+    result = pause_if_due(resolve(request.cutoff), request, pause);
     const double least = std::max(least_share_of_gain * (result.objective - first), least_cut_gain * std::abs(before));
     stalls = result.objective - before > least ? 0 : stalls + 1;
-    if (result.status == NlpStatus::optimal) age_cuts(lp_patience_at_root);
+    if (result.status == NlpStatus::optimal) lp_.age_cuts(lp_patience_at_root);
   }
   return result;
 }
@@ -173,7 +178,7 @@ NlpResult OuterApproximation::separate_at_node(NlpResult result, double cutoff) 
       const double size = std::abs(result.objective);
       const double gap = cutoff < infinity ? cutoff - result.objective : assumed_gap * size;
       if (++fractional_rounds > most_fractional_rounds || gain <= least_share_of_gap * gap) break;
-      const bool has_cuts = fractional_rounds == 1 && add_pooled_cuts(cuts_at_a_node, pool_patience);
+      const bool has_cuts = fractional_rounds == 1 && lp_.add_pooled_cuts(cuts_at_a_node, pool_patience);
       const double violation = size > 0 ? violation_for_each_gap * gap / size : infinity;
       if (!add_tangents(std::clamp(violation, finest_violation_in_tree, coarsest_violation_in_tree)) && !has_cuts)
         break;
@@ -182,7 +187,7 @@ NlpResult OuterApproximation::separate_at_node(NlpResult result, double cutoff) 
     result = resolve(cutoff);
     gain = result.objective - before;
   }
-  if (result.status == NlpStatus::optimal) age_cuts(lp_patience);
+  if (result.status == NlpStatus::optimal) lp_.age_cuts(lp_patience);
   return result;
 }
 
@@ -200,71 +205,16 @@ void OuterApproximation::linearise_at(std::span<const double> x) {
 }
 
 bool OuterApproximation::add_tangents(double tolerance) {
-  tangents_.separate(simplex_.values(), tolerance, found_);
-  const bool has_found = !found_.empty();
-  add_found();
-  return has_found;
+  TimedCall call(tangent_tally_);
+  tangents_.separate(lp_.simplex().values(), tolerance, found_);
+  return call.succeeds_if(add_found());
 }
 
-void OuterApproximation::find_integer_cuts() {
-  rounding_.set_point(simplex_.values());
-  separate_implied_bounds(simplex_.values(), box_, implications_, found_);
-  separate_cliques(simplex_.values(), box_, implications_, found_);
-  separate_paths(simplex_, box_, rounding_, found_);
-  pool_found(longest_cut);
-  separate_tableau_rows(simplex_, box_, rounding_, found_);
-  pool_found(longest_tableau_cut);
-}
-
-void OuterApproximation::pool_found(std::size_t longest) {
-  for (LpRow& cut : found_) {
-    if (cut.terms.size() <= longest) pool_.add(scaled_row(std::move(cut)));
-  }
-  found_.clear();
-}
-
-bool OuterApproximation::add_pooled_cuts(std::size_t limit, int patience) {
-  const std::span<const LpRowPointer> cuts = pool_.select(simplex_.values(), limit, patience);
-  for (const LpRowPointer& cut : cuts) simplex_.add_cut(cut);
-  return !cuts.empty();
-}
-
-void OuterApproximation::add_found() {
-  for (LpRow& cut : found_) simplex_.add_cut(scaled_row(std::move(cut)));
-  found_.clear();
-}
-
-void OuterApproximation::learn_nogood(const NlpResult& result) {
-  const double excess = result.status == NlpStatus::infeasible ? simplex_.infeasibility() : result.bound - cutoff_();
-  if (excess >= 0 && context_.options().levers.propagation)
-    nogoods_.add(proof_.nogood(simplex_.lp(), box_, simplex_.reduced_costs(), excess));
-}
-
-void OuterApproximation::age_cuts(int patience) {
-  const LinearProgram& lp = simplex_.lp();
-  ages_.resize(lp.constraint_count());
-  expired_.clear();
-  for (int i = lp.first_cut(); i < lp.constraint_count(); ++i) {
-    ages_[i] = simplex_.is_active(i) || !lp.row(i) ? 0 : ages_[i] + 1;
-    if (ages_[i] > patience) expired_.push_back(i);
-  }
-  if (static_cast<double>(expired_.size()) <= least_share_to_remove * lp.cut_count()) return;
-  simplex_.remove_cuts(expired_);
-  for (const int i : expired_) ages_[i] = 0;
-}
-
-std::shared_ptr<const WarmStart> OuterApproximation::warm_start() {
-  return std::make_shared<const WarmStart>(WarmStart{.lp_basis = simplex_.save()});
+bool OuterApproximation::add_found() {
+  lp_.check(found_, "separator/tangents");
+  return lp_.add(found_);
 }
 
 std::vector<LpRow> OuterApproximation::take_cuts() { return std::exchange(unshared_, {}); }
-
-void OuterApproximation::learn(std::span<const LpRow> cuts) {
-  for (const LpRow& cut : cuts) {
-    const LpRowPointer row = std::make_shared<const LpRow>(cut);
-    pool_.add(row);
-    simplex_.add_cut(row);
-  }
-}
 
 }  // namespace minlp

@@ -5,8 +5,11 @@
 #include <optional>
 #include <utility>
 
-#include "worker/branching/reliability_rule.hpp"
-#include "worker/search/node_processor.hpp"
+#include "common/search/two_trees.hpp"
+#include "worker/search/grg_steps.hpp"
+#include "worker/search/outer_steps.hpp"
+#include "worker/search/spatial_tree.hpp"
+#include "worker/search/sub_search.hpp"
 
 namespace minlp {
 namespace {
@@ -19,87 +22,108 @@ constexpr int most_variables_for_tangents = 5;
 /// Beyond that, the LP must beat the continuous relaxation at the root by this share to be chosen.
 constexpr double least_lp_lead = 1e-3;
 
-std::unique_ptr<BranchingRule> make_rule(SearchContext& context) {
-  const Criterion criterion = context.options().criterion;
-  if (criterion == Criterion::automatic || criterion == Criterion::reliability) {
-    return make_reliability_rule(context);
-  }
-  return make_paper_rule(criterion, context.problem().model);
-}
-
+/// Gives each node to the steps that its tree and the problem call for.
 class AutomaticSolver final : public NodeSolver {
  public:
   explicit AutomaticSolver(SearchContext& context)
       : context_(context),
         nlp_(context),
-        nogoods_(context.problem().model.variable_count()),
-        rule_(make_rule(context)),
-        processor_(context, nlp_, *rule_, nogoods_) {}
+        completion_(context, nlp_),
+        heuristics_(context, make_sub_search(context)),
+        tree_(context, heuristics_, completion_),
+        grg_steps_(tree_, nlp_),
+        has_spatial_tree_(has_two_trees(context.problem(), context.options())),
+        spatial_(context, heuristics_, completion_, nlp_) {
+    if (has_spatial_tree_) heuristics_.defer_exploration();
+  }
 
   void solve(const Subproblem& node, NodeOutcome& outcome) override {
-    if (choice_ != undecided) return processor_.solve(node, outcome);
     // Setting up a large model takes a while, and so would the LP that comes next.
-    outcome.interrupted = context_.stop().reached();
+    outcome.interrupted = node.depth == 0 && context_.stop().reached();
     if (outcome.interrupted) return;
+    if (node.depth == 0) heuristics_.start();
+    if (has_spatial_tree_ && node.tree == Tree::proving) return spatial_.solve(node, outcome);
+    if (choice_ != undecided) return solve_discrete(node, outcome);
     Subproblem first = node;
-    adopt(unshared_choice_ = choose(first));
-    processor_.solve(first, outcome);
+    unshared_choice_ = choose(first);
+    adopt(unshared_choice_);
+    solve_discrete(first, outcome);
+  }
+
+  bool assist() override {
+    if (has_spatial_tree_ && spatial_.assist()) return true;
+    return (context_.incumbent() == nullptr || !context_.problem().convex) && heuristics_.keep_looking(nlp_);
   }
 
   Knowledge take_knowledge() override {
-    Knowledge knowledge = rule_->take_knowledge();
+    Knowledge knowledge = tree_.rule->take_knowledge();
     knowledge.relaxation = std::exchange(unshared_choice_, undecided);
-    if (outer_) knowledge.cuts = outer_->take_cuts();
+    if (outer_steps_) knowledge.cuts = outer_steps_->relaxation().take_cuts();
+    if (has_spatial_tree_) {
+      spatial_.add_knowledge(knowledge);
+    } else {
+      knowledge.nogoods = tree_.nogoods.take_short();
+    }
     return knowledge;
   }
 
   void learn(const Knowledge& from_others) override {
-    rule_->learn(from_others);
+    tree_.rule->learn(from_others);
+    if (has_spatial_tree_) return spatial_.learn(from_others);
     if (choice_ == undecided && from_others.relaxation == by_grg) adopt(by_grg);
     if (choice_ == undecided && from_others.relaxation == by_lp && can_use_lp()) adopt(by_lp);
-    if (outer_) outer_->learn(from_others.cuts);
+    if (outer_steps_) outer_steps_->relaxation().learn(from_others.cuts);
+    tree_.nogoods.learn(from_others.nogoods);
   }
 
  private:
+  void solve_discrete(const Subproblem& node, NodeOutcome& outcome) {
+    tree_.node.begin(node, outcome);
+    if (tree_.propagate() == Next::go_on && (!outer_steps_ || outer_steps_->run(tree_.node) == Next::hand_over)) {
+      grg_steps_.run(tree_.node);
+    }
+    tree_.node.end();
+  }
+
   bool can_use_lp() const {
     const Problem& problem = context_.problem();
     return problem.convex && context_.options().levers.outer_approximation && has_outer_approximation(problem.model) &&
-           std::ranges::any_of(problem.model.variables, &Variable::is_discrete);
+           !tree_.discrete.empty();
   }
 
   /// Tangents converge slowly on a function of many variables, where GRG needs a few Newton steps. The work done on
   /// the root is left in its warm start.
   Choice choose(Subproblem& first) {
     if (!can_use_lp()) return by_grg;
-    build_lp();
-    if (outer_->largest_dimension() <= most_variables_for_tangents) return by_lp;
-    const NlpRequest root{.lower = processor_.box().lower(), .upper = processor_.box().upper()};
+    OuterApproximation& outer = outer_steps_.emplace(tree_, nlp_).relaxation();
+    if (outer.largest_dimension() <= most_variables_for_tangents) return by_lp;
+    const NlpRequest root{.lower = tree_.domain.stated().lower, .upper = tree_.domain.stated().upper};
     const NlpResult exact = nlp_.solve(root);
     if (exact.status != NlpStatus::optimal) return by_lp;
     if (first.depth == 0) first.start = nlp_.warm_start();
-    outer_->linearise_at(nlp_.x());
-    const NlpResult linear = outer_->solve_and_separate(root, 0);
+    outer.linearise_at(nlp_.x());
+    const NlpResult linear = outer.solve_and_separate(root, 0);
     return linear.bound > exact.objective + least_lp_lead * std::abs(exact.objective) ? by_lp : by_grg;
-  }
-
-  void build_lp() {
-    if (outer_) return;
-    outer_.emplace(context_, formulate(context_.problem().model, context_.options().levers.splitting), nogoods_);
-    outer_->restrict_to(processor_.box().root_lower(), processor_.box().root_upper());
   }
 
   void adopt(Choice choice) {
     choice_ = choice;
-    choice == by_lp ? build_lp() : outer_.reset();
-    processor_.use(outer_ ? &*outer_ : nullptr);
+    if (choice == by_grg) {
+      outer_steps_.reset();
+    } else if (!outer_steps_) {
+      outer_steps_.emplace(tree_, nlp_);
+    }
   }
 
   SearchContext& context_;
   GrgRelaxation nlp_;
-  Nogoods nogoods_;
-  std::unique_ptr<BranchingRule> rule_;
-  std::optional<OuterApproximation> outer_;
-  NodeProcessor processor_;
+  Completion completion_;
+  HeuristicSchedule heuristics_;
+  DiscreteTree tree_;
+  GrgSteps grg_steps_;
+  std::optional<OuterSteps> outer_steps_;
+  const bool has_spatial_tree_;
+  SpatialTree spatial_;
   Choice choice_ = undecided;
   Choice unshared_choice_ = undecided;
 };

@@ -29,15 +29,15 @@ LpRow random_row(Dice& dice, std::span<const double> inside) {
   return row;
 }
 
-NlpStatus expect_same_answer(DualSimplex& simplex, ClpTwin& twin) {
-  const NlpResult result = simplex.solve(infinity, no_limit, {});
+LpStatus expect_same_answer(DualSimplex& simplex, ClpTwin& twin) {
+  const LpResult result = simplex.solve(infinity, no_limit, {});
   const double minimum = twin.minimum();
   if (!std::isfinite(minimum)) {
-    EXPECT_EQ(result.status, minimum > 0 ? NlpStatus::infeasible : NlpStatus::unbounded);
+    EXPECT_EQ(result.status, minimum > 0 ? LpStatus::infeasible : LpStatus::unbounded);
     EXPECT_EQ(result.bound, minimum);
     return result.status;
   }
-  EXPECT_EQ(result.status, NlpStatus::optimal);
+  EXPECT_EQ(result.status, LpStatus::optimal);
   EXPECT_NEAR(result.objective, minimum, 1e-6 * (1 + std::abs(minimum)));
   EXPECT_NEAR(result.bound, minimum, 1e-5 * (1 + std::abs(minimum)));
   return result.status;
@@ -66,7 +66,7 @@ TEST(Violations, NameTheWorstThatAPlainScanFinds) {
 }
 
 TEST(DualSimplex, AgreesWithClpAsBoundsCutsAndBasesComeAndGo) {
-  std::map<NlpStatus, int> seen;
+  std::map<LpStatus, int> seen;
   for (int seed = 0; seed < 120; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
@@ -99,7 +99,7 @@ TEST(DualSimplex, AgreesWithClpAsBoundsCutsAndBasesComeAndGo) {
       if (dice.one_in(2)) bases.push_back(simplex.save());
     }
   }
-  for (const NlpStatus status : {NlpStatus::optimal, NlpStatus::infeasible, NlpStatus::unbounded}) {
+  for (const LpStatus status : {LpStatus::optimal, LpStatus::infeasible, LpStatus::unbounded}) {
     EXPECT_GT(seen[status], 20);
   }
 }
@@ -115,7 +115,7 @@ TEST(DualSimplex, ABasisBringsBackTheCutsThatItRestsOn) {
   simplex.remove_cuts({&loose, 1});
   simplex.set_bounds(0, 0, 10);
   simplex.load(basis);
-  const NlpResult result = simplex.solve(infinity, no_limit, {});
+  const LpResult result = simplex.solve(infinity, no_limit, {});
   EXPECT_EQ(result.objective, -7);
   EXPECT_EQ(result.iterations, 0);
 }

@@ -6,7 +6,7 @@
 #include "worker/branching/ordered_sets.hpp"
 #include "worker/branching/pseudocosts.hpp"
 #include "worker/cutoff.hpp"
-#include "worker/domain/node_box.hpp"
+#include "worker/domain/model_propagation.hpp"
 #include "worker/domain/nogoods.hpp"
 
 namespace minlp::test {
@@ -147,14 +147,16 @@ TEST(ObjectiveStep, IsTheCommonDivisorOfTheCostsOfIntegers) {
   EXPECT_EQ(step_of(b + square(a - 0.3)), 0);
 }
 
-TEST(NodeBox, KeepsANodeWhoseBoundCrossesTheRootsByRoundingAlone) {
+TEST(ModelPropagation, KeepsANodeWhoseBoundCrossesTheRootsByRoundingAlone) {
   Sketch sketch;
   const Formula x = sketch.real(0, 1);
   sketch.at_most(x, 0.3);
   Nogoods nogoods(1);
-  NodeBox box(sketch.model, true, nogoods);
-  EXPECT_TRUE(box.enter({.branch = {0, 0.1 + 0.2, infinity}}, infinity));
-  EXPECT_FALSE(box.enter({.branch = {0, 0.31, infinity}}, infinity));
+  NodeDomain domain(sketch.model);
+  Profile profile;
+  ModelPropagation propagation(domain, true, nogoods, profile);
+  EXPECT_TRUE(propagation.enter({.branch = {0, 0.1 + 0.2, infinity}}, infinity));
+  EXPECT_FALSE(propagation.enter({.branch = {0, 0.31, infinity}}, infinity));
 }
 
 TEST(OrderedSets, MayZeroAMemberWhoseBoundOnlyRoundingLifts) {

@@ -7,6 +7,7 @@
 
 #include "common/model/algebra/quadratic_form.hpp"
 #include "common/model/convexity.hpp"
+#include "common/model/point_check.hpp"
 
 namespace minlp {
 namespace {
@@ -145,5 +146,16 @@ bool has_outer_approximation(const Model& model) {
 }
 
 Formulation formulate(Model model, bool splits) { return Formulator(std::move(model), splits).run(); }
+
+std::vector<double> with_summands(const Formulation& formulation, std::span<const double> x) {
+  const std::vector<double> values = evaluate_graph(formulation.graph, x);
+  std::vector<double> point(x.begin(), x.end());
+  point.resize(formulation.cost.size());
+  for (const auto& [weight, expression, linear, limit] : formulation.constraints) {
+    if (linear.size() == 1 && linear[0].variable >= std::ssize(x))
+      point[linear[0].variable] = weight * values[expression];
+  }
+  return point;
+}
 
 }  // namespace minlp

@@ -32,4 +32,7 @@ bool has_outer_approximation(const Model& model);
 /// Without `splits`, a function's nonlinear part stays whole. The same model gives the same columns on every worker.
 Formulation formulate(Model model, bool splits);
 
+/// A point of the model, followed by its summands' values.
+std::vector<double> with_summands(const Formulation& formulation, std::span<const double> x);
+
 }  // namespace minlp

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include "worker/lifting/columns.hpp"
+
+namespace minlp {
+
+/// A quadratic row as Σ legs² ≤ axis². Where the axis has one sign, that is a convex set.
+struct Cone {
+  int row = 0;
+  bool is_whole_row = false;  ///< The row has no other side.
+  std::vector<Affine> legs;
+  Affine axis;
+};
+
+/// The sides of the model's rows whose form, with 1 as a further variable, has one negative eigenvalue. Those that are
+/// convex term by term are left out.
+std::vector<Cone> find_cones(const Lifting& lifting);
+
+}  // namespace minlp

@@ -1,0 +1,156 @@
+// From the graph to a Formula's steps.
+#include <algorithm>
+#include <utility>
+
+#include "common/model/algebra/quadratic_form.hpp"
+#include "common/model/algebra/terms.hpp"
+#include "worker/lifting/formula.hpp"
+
+namespace minlp {
+namespace {
+
+constexpr double highest_degree = 60;
+
+}  // namespace
+
+class Formula::Compiler {
+ public:
+  Compiler(const ExpressionGraph& graph, std::span<const Leaf> leaves, std::vector<Step>& steps)
+      : graph_(graph), leaves_(leaves), steps_(steps) {
+    for (int k = 0; k < std::ssize(leaves); ++k) add({.kind = Kind::argument, .operands = {k}});
+    for (int k = 0; k < std::ssize(leaves); ++k) {
+      const auto [node, scale, offset] = leaves[k];
+      known_[node] = scale == 1 && offset == 0 ? k : add({.operands = {k}, .weights = {scale}, .constant = offset});
+      leaf_steps_[node] = known_[node];
+    }
+  }
+
+  int sum(std::span<const WeightedTerm> terms, double constant) {
+    Step total{.constant = constant};
+    std::vector<double> coefficients;
+    const bool has_polynomial = std::ranges::count_if(terms, [&](const WeightedTerm& term) {
+                                  return as_power(term.expression).has_value();
+                                }) > 1;
+    for (const auto& [weight, atom] : terms) {
+      if (const auto power = has_polynomial ? as_power(atom) : std::nullopt) {
+        const auto degree = static_cast<std::size_t>(power->degree);
+        coefficients.resize(std::max(coefficients.size(), degree + 1));
+        coefficients[degree] += weight * power->coefficient;
+      } else {
+        total.operands.push_back(compile(atom));
+        total.weights.push_back(weight);
+      }
+    }
+    if (has_polynomial) {
+      total.operands.push_back(
+          add({.kind = Kind::polynomial, .operands = {compile(leaves_[0].node)}, .weights = coefficients}));
+      total.weights.push_back(1);
+    }
+    return add(std::move(total));
+  }
+
+ private:
+  struct Power {
+    double coefficient;
+    double degree;
+  };
+
+  int add(Step step) {
+    steps_.push_back(std::move(step));
+    return static_cast<int>(steps_.size()) - 1;
+  }
+
+  Terms open(ExprId id) const {
+    if (leaf_steps_.contains(id)) return {.terms = {{1, id}}};
+    return weighted_terms(graph_, id, [&](ExprId node) { return leaf_steps_.contains(node); });
+  }
+
+  /// As a multiple of a whole power of the only leaf.
+  std::optional<Power> as_power(ExprId id, int depth = 0) const {
+    if (leaves_.size() != 1 || depth > highest_degree / 6) return std::nullopt;
+    if (id == leaves_[0].node) return Power{1, 1};
+    if (const auto constant = constant_value(graph_, id)) return Power{*constant, 0};
+    const Op op = graph_.node(id).op;
+    if (op != Op::multiply && op != Op::power) return std::nullopt;
+    const auto left = as_power(graph_.operands(id)[0], depth + 1);
+    const auto right = left ? as_power(graph_.operands(id)[1], depth + 1) : std::nullopt;
+    if (!left || !right) return std::nullopt;
+    Power result{left->coefficient * right->coefficient, left->degree + right->degree};
+    if (op == Op::power) {
+      if (right->degree != 0 || right->coefficient < 1 || !is_integer(right->coefficient)) return std::nullopt;
+      result = {std::pow(left->coefficient, right->coefficient), left->degree * right->coefficient};
+    }
+    return result.degree <= highest_degree ? std::optional(result) : std::nullopt;
+  }
+
+  int compile(ExprId id) {
+    if (const auto found = known_.find(id); found != known_.end()) return found->second;
+    const int step = compile_new(id);
+    return known_[id] = step;
+  }
+
+  int compile_new(ExprId id) {
+    const Terms terms = open(id);
+    if (terms.terms.size() != 1 || terms.terms[0].expression != id) return sum(terms.terms, terms.constant);
+    if (const auto step = in_better_form(id)) return *step;
+    Step step{.kind = Kind::operation, .op = graph_.node(id).op, .outer = outer_function_of(graph_, id)};
+    for (const ExprId operand : graph_.operands(id)) step.operands.push_back(compile(operand));
+    if (step.outer) step.outer->operand = compile(step.outer->operand);
+    if (step.op == Op::multiply && step.outer) return add_power(step.operands[0], 2);
+    return add(std::move(step));
+  }
+
+  int add_power(int base, double exponent) {
+    const int second = add({.constant = exponent});
+    return add({.kind = Kind::operation,
+                .op = Op::power,
+                .operands = {base, second},
+                .outer = OuterFunction{Op::power, base, exponent}});
+  }
+
+  /// An equal form in which the argument occurs once.
+  std::optional<int> in_better_form(ExprId id) {
+    const auto operands = graph_.operands(id);
+    const Op op = graph_.node(id).op;
+    if (op == Op::multiply) {
+      const auto step = as_entropy(operands[0], operands[1]);
+      return step ? step : as_entropy(operands[1], operands[0]);
+    }
+    if (op == Op::divide) {
+      const auto relation = affine_relation(open(operands[0]), open(operands[1]));
+      if (!relation || relation->slope == 0) return std::nullopt;
+      const int inverse = add_power(compile(operands[1]), -1);
+      return add({.operands = {inverse}, .weights = {relation->offset}, .constant = relation->slope});
+    }
+    if (op == Op::sqrt || (op == Op::power && constant_value(graph_, operands[1]) == 0.5)) {
+      const auto factors = leaf_steps_.contains(operands[0]) ? std::nullopt : factors_of(graph_, operands[0]);
+      if (!factors || factors->first != factors->second) return std::nullopt;
+      const int root = compile(factors->first);
+      return add({.kind = Kind::operation, .op = Op::abs, .operands = {root}});
+    }
+    return std::nullopt;
+  }
+
+  std::optional<int> as_entropy(ExprId factor, ExprId logarithm) {
+    if (graph_.node(logarithm).op != Op::log || leaf_steps_.contains(logarithm)) return std::nullopt;
+    const ExprId inner = graph_.operands(logarithm)[0];
+    const auto relation = affine_relation(open(factor), open(inner));
+    if (!relation || relation->slope == 0 || relation->offset != 0) return std::nullopt;
+    const int entropy = add({.kind = Kind::entropy, .operands = {compile(inner)}});
+    return add({.operands = {entropy}, .weights = {relation->slope}});
+  }
+
+  const ExpressionGraph& graph_;
+  std::span<const Leaf> leaves_;
+  std::vector<Step>& steps_;
+  std::map<ExprId, int> known_, leaf_steps_;
+};
+
+Formula::Formula(const ExpressionGraph& graph, std::span<const WeightedTerm> terms, std::span<const Leaf> leaves) {
+  Compiler(graph, leaves, steps_).sum(terms, 0);
+  values_.resize(steps_.size());
+  slopes_.resize(steps_.size());
+  jets_.resize(steps_.size());
+}
+
+}  // namespace minlp

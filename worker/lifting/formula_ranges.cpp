@@ -1,0 +1,211 @@
+// A Formula on a box: its range, the reverse step, and its derivatives' ranges.
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "common/model/operators/handler.hpp"
+#include "worker/lifting/formula.hpp"
+#include "worker/lifting/rounding.hpp"
+
+namespace minlp {
+namespace {
+
+constexpr Interval zero{0, 0};
+constexpr Interval whole_line;
+
+/// The derivative of this order, by Horner's rule.
+Interval polynomial_range(std::span<const double> coefficients, Interval t, int order) {
+  Interval total = zero;
+  for (int k = static_cast<int>(coefficients.size()) - 1; k >= order; --k) {
+    const double factor = order == 0 ? 1 : (order == 1 ? k : k * (k - 1));
+    total = total * t + factor * coefficients[k];
+  }
+  return total;
+}
+
+Interval entropy_range(Interval u) {
+  u = intersection(u, nonnegative);
+  if (u.is_empty()) return u;
+  const auto at = [](double t) { return t == 0 ? 0 : t * std::log(t); };
+  const double lowest = std::clamp(1 / std::numbers::e, u.lower, u.upper);
+  return {at(lowest), std::max(at(u.lower), at(u.upper))};
+}
+
+bool has_slope(const Jet& jet) { return jet.first != whole_line; }
+
+void chain(const Jet& inner, Interval first, Interval second, Jet& jet) {
+  jet.first = first * inner.first;
+  jet.second = second * power(inner.first, 2) + first * inner.second;
+}
+
+void multiply(const Jet& a, const Jet& b, Jet& jet) {
+  jet.first = a.first * b.value + a.value * b.first;
+  jet.second = a.second * b.value + 2 * (a.first * b.first) + a.value * b.second;
+}
+
+/// The larger of two, after both were multiplied by `sign`.
+Jet extremum(const Jet& a, const Jet& b, double sign) {
+  const Interval left = sign * a.value;
+  const Interval right = sign * b.value;
+  if (left.lower >= right.upper) return a;
+  if (right.lower >= left.upper) return b;
+  return {hull(a.value, b.value), hull(a.first, b.first), whole_line};
+}
+
+}  // namespace
+
+std::span<const Interval> Formula::operand_ranges(const Step& step) const {
+  operand_ranges_.clear();
+  for (const int operand : step.operands) operand_ranges_.push_back(jets_[operand].value);
+  return operand_ranges_;
+}
+
+Interval Formula::step_range(const Step& step) const {
+  const std::span<const Interval> operands = operand_ranges(step);
+  const bool has_empty = std::ranges::any_of(operands, &Interval::is_empty);
+  if (step.kind == Kind::operation) return without_overflow(image(step.op, operands));
+  if (has_empty) return empty_interval;
+  if (step.kind == Kind::entropy) return without_overflow(entropy_range(operands[0]));
+  if (step.kind == Kind::polynomial) return without_overflow(polynomial_range(step.weights, operands[0], 0));
+  Interval total = Interval::point(step.constant);
+  for (std::size_t k = 0; k < operands.size(); ++k) total = total + without_overflow(step.weights[k] * operands[k]);
+  return without_overflow(total);
+}
+
+Interval Formula::range(std::span<const Interval> arguments) const {
+  for (std::size_t s = 0; s < steps_.size(); ++s) {
+    jets_[s].value = s < arguments.size() ? arguments[s] : step_range(steps_[s]);
+  }
+  return jets_.back().value;
+}
+
+void Formula::narrow_operands(const Step& step, Interval result) const {
+  const auto require = [&](std::size_t k, Interval allowed) {
+    is_required_[step.operands[k]] = 1;
+    Interval& range = jets_[step.operands[k]].value;
+    range = intersection(range, allowed);
+  };
+  const std::span<const Interval> operands = operand_ranges(step);
+  if (step.kind == Kind::operation && step.op == Op::if_then_else) {
+    const bool may_hold = operands[0] != zero && !intersection(operands[1], result).is_empty();
+    const bool may_fail = operands[0].contains(0) && !intersection(operands[2], result).is_empty();
+    require(0, may_hold ? whole_line : zero);
+    if (!may_fail && operands[0] == Interval{0, 1} && steps_[step.operands[0]].op >= Op::less &&
+        steps_[step.operands[0]].op <= Op::logical_not) {
+      require(0, Interval::point(1));
+    }
+    if (may_hold != may_fail) require(may_hold ? 1 : 2, result);
+    return;
+  }
+  if (step.kind == Kind::operation && handler_of(step.op).may_ignore_operands) return;
+  for (std::size_t k = 0; k < operands.size(); ++k) {
+    if (step.kind == Kind::operation) {
+      require(k, rounded_outward(preimage(step.op, result, operands, static_cast<int>(k))));
+    } else if (step.kind == Kind::sum && operands.size() <= 2 && step.weights[k] != 0) {
+      const Interval rest = operands.size() == 1 ? zero : rounded_outward(step.weights[1 - k] * operands[1 - k]);
+      require(k, (1 / step.weights[k]) * (result - rest - rounded_outward(Interval::point(step.constant))));
+    } else {
+      require(k, whole_line);
+    }
+  }
+}
+
+void Formula::narrow(Interval& result, std::span<Interval> arguments) const {
+  range(arguments);
+  for (Jet& jet : jets_) jet.value = rounded_outward(jet.value);
+  result = intersection(result, jets_.back().value);
+  jets_.back().value = result;
+  is_required_.assign(steps_.size(), 0);
+  is_required_.back() = 1;
+  for (std::size_t s = steps_.size(); s-- > 0;) {
+    if (is_required_[s] == 0) continue;
+    if (jets_[s].value.is_empty()) {
+      result = empty_interval;
+      return;
+    }
+    if (s < arguments.size()) {
+      arguments[s] = intersection(arguments[s], rounded_outward(jets_[s].value));
+    } else {
+      narrow_operands(steps_[s], rounded_outward(jets_[s].value));
+    }
+  }
+}
+
+/// Leaves the derivatives as the whole line where it knows none.
+void Formula::differentiate(const Step& step, Jet& jet) const {
+  const auto operand = [&](std::size_t k) -> const Jet& { return jets_[step.operands[k]]; };
+  if (step.kind == Kind::operation && step.op == Op::if_then_else) {
+    const Interval condition = operand(0).value;
+    if (has_slope(operand(0)) && (condition == zero || !condition.contains(0)))
+      jet = operand(condition == zero ? 2 : 1);
+    return;
+  }
+  if (!std::ranges::all_of(step.operands, [&](int s) { return has_slope(jets_[s]); })) return;
+  if (step.kind == Kind::sum) {
+    jet.first = jet.second = zero;
+    for (std::size_t k = 0; k < step.operands.size(); ++k) {
+      jet.first = jet.first + step.weights[k] * operand(k).first;
+      jet.second = jet.second + step.weights[k] * operand(k).second;
+    }
+    return;
+  }
+  const Jet& u = operand(0);
+  if (step.kind == Kind::polynomial) {
+    chain(u, polynomial_range(step.weights, u.value, 1), polynomial_range(step.weights, u.value, 2), jet);
+  } else if (step.kind == Kind::entropy) {
+    if (u.value.lower >= 0) chain(u, image(Op::log, u.value) + 1, reciprocal(u.value), jet);
+  } else if (step.op == Op::abs) {
+    const Jet larger = extremum(u, {-u.value, -u.first, -u.second}, 1);
+    jet = {jet.value, larger.first, larger.second};
+    if (u.value.has_one_sign()) chain(u, Interval::point(u.value.lower >= 0 ? 1 : -1), zero, jet);
+  } else if (step.op == Op::min || step.op == Op::max) {
+    Jet chosen = u;
+    for (std::size_t k = 1; k < step.operands.size(); ++k) {
+      chosen = extremum(chosen, operand(k), step.op == Op::max ? 1 : -1);
+    }
+    jet = {jet.value, chosen.first, chosen.second};
+  } else if (step.op == Op::multiply) {
+    multiply(u, operand(1), jet);
+  } else if (step.outer) {
+    const Jet& inner = jets_[step.outer->operand];
+    if (intersection(step.outer->domain(), inner.value) != inner.value) return;
+    if (step.outer->has_pole() && !inner.value.has_one_sign()) return;
+    const auto [first, second] = step.outer->derivatives(inner.value);
+    if (first != whole_line) chain(inner, first, second, jet);
+  } else if (step.op == Op::divide) {
+    const Jet& divisor = operand(1);
+    if (!divisor.value.has_one_sign()) return;
+    Jet inverse{reciprocal(divisor.value)};
+    chain(divisor, -power(divisor.value, -2), 2 * power(divisor.value, -3), inverse);
+    multiply(u, inverse, jet);
+  } else if (step.op == Op::power) {
+    if (u.value.lower <= 0) return;
+    Jet logarithm{image(Op::log, u.value)};
+    chain(u, reciprocal(u.value), -power(u.value, -2), logarithm);
+    Jet exponent;
+    multiply(logarithm, operand(1), exponent);
+    chain(exponent, jet.value, jet.value, jet);
+  } else if (step.op == Op::remainder) {
+    const Interval quotient = rounded_outward(u.value * reciprocal(operand(1).value));
+    if (operand(1).value.is_point() && std::trunc(quotient.lower) == std::trunc(quotient.upper)) {
+      jet = {jet.value, u.first, u.second};
+    }
+  } else if (jet.value.is_point()) {
+    jet.first = jet.second = zero;
+  }
+}
+
+Jet Formula::jet(Interval t) const {
+  const auto is_sound = [](Interval a) { return a.lower <= a.upper && a.lower < infinity && a.upper > -infinity; };
+  jets_[0] = {t, {1, 1}, zero};
+  for (std::size_t s = 1; s < steps_.size(); ++s) {
+    Jet jet{step_range(steps_[s]), whole_line, whole_line};
+    if (!jet.value.is_empty()) differentiate(steps_[s], jet);
+    if (!is_sound(jet.first)) jet.first = whole_line;
+    if (!is_sound(jet.second) || !has_slope(jet)) jet.second = whole_line;
+    jets_[s] = jet;
+  }
+  return jets_.back();
+}
+
+}  // namespace minlp

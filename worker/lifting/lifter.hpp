@@ -1,0 +1,63 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "common/model/algebra/terms.hpp"
+#include "worker/lifting/columns.hpp"
+
+namespace minlp {
+
+/// Fills a Lifting from its source, in pieces as large as can be bounded tightly.
+class Lifter {
+ public:
+  explicit Lifter(Lifting& lifting);
+  void run();
+
+ private:
+  /// coefficient × Π above / Π below.
+  struct Fraction {
+    double coefficient = 1;
+    std::vector<ExprId> above, below;
+  };
+  /// The parts of a sum, as they are collected.
+  struct Summands {
+    Affine affine;
+    std::vector<QuadraticTerm> quadratic;
+    std::map<ExprId, std::vector<WeightedTerm>> by_base;
+  };
+
+  ExprId base_of(ExprId id);
+  bool is_total(ExprId id);
+  void learn_nodes(ExprId last);
+
+  Affine lift(ExprId id);
+  Affine lift_function(const Function& function, int convex_sign);
+  Affine lift_sum(const Terms& terms, int convex_sign);
+  void collect(WeightedTerm term, Summands& summands);
+  bool collect_product(WeightedTerm term, Summands& summands);
+  void collect_functions_of(ExprId base, std::span<const WeightedTerm> terms, Summands& summands);
+  Affine curve(ExprId base, std::span<const WeightedTerm> terms);
+
+  Affine lift_atom(ExprId id);
+  Affine lift_step(ExprId id);
+  Affine lift_fraction(ExprId id);
+  Affine lift_opaque(ExprId id);
+  ExprId rewritten(ExprId id);
+  Fraction fraction_of(ExprId id);
+  void note_curvature(ExprId expression, const Affine& lifted);
+
+  Lifting& lifting_;
+  ExpressionGraph& graph_;
+  Columns columns_;
+  CurvatureAnalysis curvature_;
+  /// By node: the highest node through which alone it depends on the variables, which may be itself.
+  std::vector<ExprId> bases_;
+  std::vector<char> is_total_;  ///< By node: whether it is defined for all values of the variables.
+  std::unordered_map<ExprId, Affine> lifted_, atoms_;
+  std::map<std::vector<std::pair<ExprId, double>>, int> curves_;
+};
+
+}  // namespace minlp

@@ -1,0 +1,86 @@
+#include "worker/lifting/lifting.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "common/model/box.hpp"
+#include "common/model/propagation.hpp"
+#include "worker/lifting/lifter.hpp"
+#include "worker/lifting/row_products.hpp"
+
+namespace minlp {
+namespace {
+
+/// Lifting is recursive, and a thread's stack may be small.
+constexpr int deepest_expression = 400;
+constexpr int most_nodes = 2'000'000;
+
+int depth_of(const ExpressionGraph& graph) {
+  std::vector<int> depths(graph.size());
+  int deepest = 0;
+  for (ExprId id = 0; id < graph.size(); ++id) {
+    // Nested sums are opened in a loop.
+    for (const ExprId operand : graph.operands(id)) {
+      const bool is_opened = graph.node(id).op == Op::sum && graph.node(operand).op == Op::sum;
+      depths[id] = std::max(depths[id], depths[operand] + (is_opened ? 0 : 1));
+    }
+    deepest = std::max(deepest, depths[id]);
+  }
+  return deepest;
+}
+
+}  // namespace
+
+std::vector<double> Lifting::lifted_point(std::span<const double> x) const {
+  std::vector<double> point(x.begin(), x.begin() + variable_count());
+  std::vector<double> own;
+  for (int j = variable_count(); j < column_count(); ++j) {
+    point.push_back(0);
+    if (piece_of[j] >= 0) {
+      own.clear();
+      for (const int column : pieces[piece_of[j]]->columns()) own.push_back(point[column]);
+      point[j] = pieces[piece_of[j]]->value(own);
+      continue;
+    }
+    const Row& row = linear.rows[defining_row_of[j]];
+    double value = -row.lower;
+    for (const auto& [column, coefficient] : row.body.linear) value += coefficient * point[column];
+    point[j] = value;
+  }
+  return point;
+}
+
+std::uint32_t Lifting::fingerprint() const {
+  std::uint64_t hash = 0;
+  const auto mix = [&](std::uint64_t value) { hash = (std::rotl(hash, 23) ^ value) * 0x9e3779b97f4a7c15; };
+  for (const auto& piece : pieces) {
+    mix(piece->name().size());
+    for (const int column : piece->columns()) mix(column);
+  }
+  for (const Row& row : linear.rows) {
+    for (const auto& [column, coefficient] : row.body.linear) mix(column ^ std::bit_cast<std::uint64_t>(coefficient));
+    mix(std::bit_cast<std::uint64_t>(row.lower));
+  }
+  for (const LinearTerm& term : linear.objective.linear) mix(std::bit_cast<std::uint64_t>(term.coefficient));
+  return static_cast<std::uint32_t>(hash >> 32) | 1;
+}
+
+std::optional<Lifting> lift(const Model& model, const Levers& levers) {
+  if (!model.graph.black_boxes().empty() || model.graph.size() > most_nodes ||
+      depth_of(model.graph) > deepest_expression) {
+    return std::nullopt;
+  }
+  Lifting lifting{.source = model};
+  Box box(model);
+  lifting.is_infeasible = !Propagator(model).propagate_all(box.lower, box.upper);
+  if (lifting.is_infeasible) return lifting;
+  for (int j = 0; j < model.variable_count(); ++j) {
+    lifting.source.variables[j].lower = box.lower[j];
+    lifting.source.variables[j].upper = box.upper[j];
+  }
+  Lifter(lifting).run();
+  if (levers.rlt && !lifting.is_infeasible) add_row_products(lifting);
+  return lifting;
+}
+
+}  // namespace minlp

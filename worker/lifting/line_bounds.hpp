@@ -1,0 +1,64 @@
+#pragma once
+
+#include <vector>
+
+#include "worker/lifting/formula.hpp"
+#include "worker/lifting/segments.hpp"
+
+namespace minlp {
+
+/// g(t) = sign × f(t) - slope × t.
+struct Tilt {
+  double sign = 1;
+  double slope = 0;
+};
+
+/// Proved minima and level sets of a formula f of one argument, tilted by any slope. They come from its segments: a
+/// concave one is lowest at an end, a convex one lies above its tangents, and intervals bound the rest.
+class LineBounds {
+ public:
+  struct Lowest {
+    double value = infinity;  ///< No defined value is lower.
+    double at = 0;            ///< Where it is about that low.
+  };
+
+  /// With `is_integer`, only whole values of t count.
+  LineBounds(Formula formula, Interval range, bool is_integer);
+
+  const Formula& formula() const { return formula_; }
+  std::span<const Segment> segments() const { return segments_; }
+  Interval range() const { return range_; }
+  bool is_integer() const { return is_integer_; }
+  /// Later boxes lie in this range.
+  void focus(Interval range);
+
+  Lowest lowest(Tilt tilt, Interval box) const;
+  /// Moves the ends of the box inwards past points at which sign × f exceeds the level.
+  Interval below_level(double sign, double level, Interval box) const;
+  /// The curvature of sign × f in the box, if that lies in one segment.
+  Bend bend_in(double sign, Interval box) const;
+
+ private:
+  struct Point {
+    double t;
+    double value;
+    double slope;
+    double error;  ///< What rounding may have added to the value.
+  };
+
+  Point at(Tilt tilt, double t, double direction) const;
+  std::span<const Segment> segments_in(Interval box) const;
+  Lowest lowest_of_members(Tilt tilt, Interval box) const;
+  Lowest lowest_in(Tilt tilt, Interval part, Bend bend) const;
+  Lowest lowest_of_convex(Tilt tilt, Point left, Point right) const;
+  Lowest lowest_by_intervals(Tilt tilt, Interval part, const Jet& jet) const;
+  double first_below(double sign, double level, Interval box, double direction) const;
+  double first_below_in(double sign, double level, Interval part, Bend bend, double direction) const;
+
+  Formula formula_;
+  Interval range_;
+  bool is_integer_;
+  std::vector<Segment> segments_;
+};
+
+}  // namespace minlp

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "common/model/intervals/interval.hpp"
+#include "worker/lifting/formula.hpp"
+
+namespace minlp {
+
+/// coefficients · (w, first argument, second argument) ≤ limit, for all points of a box at which w = g(arguments).
+struct Estimator {
+  std::array<double, 3> coefficients{};
+  double limit = 0;
+  bool rests_on_box = true;  ///< Otherwise it holds in all of the box that the piece was last focused on.
+};
+
+/// Which half of w = g(arguments) an estimator stands for. As a number, it is the sign of w in the estimator.
+enum Half : int { at_least = -1, at_most = 1 };
+
+/// A column w = g(arguments), with all that the search knows about g. Boxes and points list w and then the arguments.
+/// One for each thread.
+class Piece {
+ public:
+  explicit Piece(std::vector<int> columns) : columns_(std::move(columns)) {}
+  virtual ~Piece() = default;
+
+  std::span<const int> columns() const { return columns_; }
+  int result() const { return columns_[0]; }
+  virtual std::string_view name() const = 0;
+
+  /// g at the point; NaN where it is undefined.
+  virtual double value(std::span<const double> point) const = 0;
+  /// Removes only points at which w differs from g. One interval at least is empty if none is left.
+  virtual void narrow(std::span<Interval> box) const = 0;
+  /// The best that it knows at a point of the box.
+  virtual std::optional<Estimator> estimate(Half half, std::span<const Interval> box,
+                                            std::span<const double> point) const = 0;
+  /// +1 if g never falls with the argument at place k of the box, -1 if it never rises, else 0. It only saves work.
+  virtual int trend(int /*k*/, std::span<const Interval> /*box*/) const { return 0; }
+  /// Whether this half is a convex set in the box, so that estimators alone enforce it.
+  virtual bool is_convex(Half /*half*/, std::span<const Interval> /*box*/) const { return false; }
+  /// A kink, jump or pole that lies inside the range at place k, the nearest to `value`.
+  virtual std::optional<double> break_near(int /*k*/, Interval /*range*/, double /*value*/) const {
+    return std::nullopt;
+  }
+  /// All later boxes lie in this one.
+  virtual void focus(std::span<const Interval> /*box*/) {}
+
+ private:
+  std::vector<int> columns_;
+};
+
+/// w = x y.
+std::unique_ptr<Piece> make_product(int w, int x, int y);
+/// w = x / y.
+std::unique_ptr<Piece> make_quotient(int w, int x, int y);
+/// w = (x + offset)².
+std::unique_ptr<Piece> make_square(int w, int x, double offset, bool is_integer);
+/// w = any formula of x, which lies in `range`.
+std::unique_ptr<Piece> make_curve(int w, int x, Formula formula, Interval range, bool is_integer);
+/// w = any formula of the further columns. It has intervals and no estimators.
+std::unique_ptr<Piece> make_opaque(std::vector<int> columns, Formula formula);
+
+}  // namespace minlp

@@ -1,0 +1,123 @@
+#include "worker/lifting/segments.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+
+#include "worker/lifting/rounding.hpp"
+
+namespace minlp {
+namespace {
+
+constexpr int most_jets = 600;
+/// A range whose ends differ by more than this factor is split by orders of magnitude.
+constexpr double wide_ratio = 16;
+/// Nothing is resolved outside these magnitudes.
+constexpr double nearest_to_zero = 1e-40;
+constexpr double farthest = 1e20;
+/// A segment on which intervals lose less than this, relative to the value, need not be split.
+constexpr double negligible_loss = 1e-11;
+constexpr int trimming_steps = 70;
+
+bool is_worth_splitting(Interval span, const Jet& jet) {
+  const double middle = middle_of(span);
+  if (middle <= span.lower || middle >= span.upper || std::abs(middle) > farthest) return false;
+  if (middle != 0 && std::abs(middle) < nearest_to_zero) return false;
+  const double loss = std::min(width(jet.value), width(jet.first) * width(span));
+  return !std::isfinite(loss) || loss > negligible_loss * std::max(1.0, magnitude(jet.value));
+}
+
+bool is_regular(const Formula& formula, double t, double direction) {
+  if (std::abs(t) > farthest) return false;
+  const Formula::Tangent tangent = formula.tangent(t, direction);
+  return std::abs(tangent.value) < largest_number && !std::isnan(tangent.slope);
+}
+
+/// The last regular point on the way from `inside` to `end`.
+double trim(const Formula& formula, double inside, double end) {
+  const double direction = end < inside ? 1 : -1;
+  end = std::clamp(end, -farthest, farthest);
+  if (is_regular(formula, end, direction)) return end;
+  for (int step = 0; step < trimming_steps; ++step) {
+    const double middle = middle_of({std::min(inside, end), std::max(inside, end)});
+    if (middle == inside || middle == end || (middle != 0 && std::abs(middle) < nearest_to_zero)) break;
+    (is_regular(formula, middle, direction) ? inside : end) = middle;
+  }
+  return inside;
+}
+
+/// Leaves the irregular ends of a segment as segments of unknown curvature.
+void add_trimmed(const Formula& formula, Interval span, Bend bend, std::vector<Segment>& segments) {
+  const double middle = middle_of(span);
+  if (!is_regular(formula, middle, 1)) return segments.push_back({span});
+  const Interval core{trim(formula, middle, span.lower), trim(formula, middle, span.upper)};
+  if (core.lower > span.lower) segments.push_back({{span.lower, core.lower}});
+  segments.push_back({core, bend});
+  if (core.upper < span.upper) segments.push_back({{core.upper, span.upper}});
+}
+
+bool is_break(const Formula& formula, double t) {
+  const Formula::Tangent left = formula.tangent(t, -1);
+  return !std::isfinite(left.value) || !std::isfinite(left.slope) || left.slope != formula.tangent(t, 1).slope;
+}
+
+std::vector<Segment> joined(const Formula& formula, std::vector<Segment> parts) {
+  std::ranges::sort(parts, {}, [](const Segment& part) { return std::pair(part.span.lower, part.span.upper); });
+  std::vector<Segment> segments;
+  for (const Segment& part : parts) {
+    if (!segments.empty()) {
+      Segment& last = segments.back();
+      last.ends_in_break = last.span.upper < part.span.lower || is_break(formula, part.span.lower);
+      if (!last.ends_in_break && last.bend == part.bend) {
+        last.span.upper = part.span.upper;
+        continue;
+      }
+    }
+    segments.push_back(part);
+  }
+  for (Segment& segment : segments) {
+    const bool is_short = width(segment.span) < std::sqrt(negligible_loss) * std::max(1.0, magnitude(segment.span));
+    if (segment.bend == Bend::unknown && is_short && formula.jet(segment.span).second == Interval{}) {
+      segment.ends_in_break = true;
+    }
+  }
+  return segments;
+}
+
+}  // namespace
+
+Bend bend_of(const Jet& jet) {
+  if (jet.second.lower >= 0) return jet.second.upper <= 0 ? Bend::linear : Bend::convex;
+  return jet.second.upper <= 0 ? Bend::concave : Bend::unknown;
+}
+
+double middle_of(Interval range) {
+  if (range.lower < 0 && range.upper > 0) return 0;
+  if (range.upper <= 0 && range.lower < 0) return -middle_of(-range);
+  if (range.upper == infinity) return range.lower < 1 ? 1 : range.lower * std::clamp(range.lower, wide_ratio, farthest);
+  if (range.upper <= wide_ratio * range.lower) return range.lower + (range.upper - range.lower) / 2;
+  if (range.lower > 0) return std::sqrt(range.lower) * std::sqrt(range.upper);
+  return range.upper > wide_ratio ? 1 : range.upper * std::clamp(range.upper, nearest_to_zero, 1 / wide_ratio);
+}
+
+std::vector<Segment> segments_of(const Formula& formula, Interval range) {
+  std::vector<Segment> parts;
+  int jets = 0;
+  for (std::deque<Interval> pending{range}; !pending.empty(); pending.pop_front()) {
+    const Interval span = pending.front();
+    const Jet jet = formula.jet(span);
+    ++jets;
+    if (jet.value.is_empty()) continue;
+    if (const Bend bend = bend_of(jet); bend != Bend::unknown) {
+      add_trimmed(formula, span, bend, parts);
+    } else if (jets + std::ssize(pending) < most_jets && is_worth_splitting(span, jet)) {
+      pending.push_back({span.lower, middle_of(span)});
+      pending.push_back({middle_of(span), span.upper});
+    } else {
+      parts.push_back({span});
+    }
+  }
+  return joined(formula, std::move(parts));
+}
+
+}  // namespace minlp

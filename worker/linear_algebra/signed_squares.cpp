@@ -1,0 +1,105 @@
+#include "worker/linear_algebra/signed_squares.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <cmath>
+
+#include "common/model/algebra/disjoint_sets.hpp"
+
+namespace minlp {
+namespace {
+
+constexpr int balancing_passes = 6;
+/// An eigenvalue or an eigenvector's entry below this share of the largest is what rounding left of zero.
+constexpr double noise = 2e-14;
+
+int place_in(std::span<const int> variables, int variable) {
+  return static_cast<int>(std::ranges::lower_bound(variables, variable) - variables.begin());
+}
+
+Eigen::MatrixXd matrix_of(std::span<const QuadraticTerm> form, std::span<const int> variables) {
+  Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(std::ssize(variables), std::ssize(variables));
+  for (const auto& [first, second, coefficient] : form) {
+    matrix(place_in(variables, first), place_in(variables, second)) += coefficient / 2;
+    matrix(place_in(variables, second), place_in(variables, first)) += coefficient / 2;
+  }
+  return matrix;
+}
+
+/// Ruiz's equilibration, by powers of two. The matrix becomes D M D, and D is returned.
+std::vector<double> balance(Eigen::MatrixXd& matrix) {
+  std::vector<double> scales(matrix.rows(), 1);
+  for (int pass = 0; pass < balancing_passes; ++pass) {
+    for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
+      const double size = matrix.col(i).cwiseAbs().maxCoeff();
+      const double factor = size > 0 ? std::ldexp(1.0, -std::ilogb(size) / 2) : 1;
+      matrix.row(i) *= factor;
+      matrix.col(i) *= factor;
+      scales[i] *= factor;
+    }
+  }
+  return scales;
+}
+
+}  // namespace
+
+std::vector<int> variables_in(std::span<const QuadraticTerm> form) {
+  std::vector<int> variables;
+  for (const QuadraticTerm& term : form) variables.insert(variables.end(), {term.first, term.second});
+  std::ranges::sort(variables);
+  variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
+  return variables;
+}
+
+std::vector<std::vector<QuadraticTerm>> connected_parts(std::span<const QuadraticTerm> form) {
+  const std::vector<int> variables = variables_in(form);
+  DisjointSets sets(variables.size());
+  for (const QuadraticTerm& term : form) sets.join(place_in(variables, term.first), place_in(variables, term.second));
+  std::vector<std::vector<QuadraticTerm>> parts(variables.size());
+  for (const QuadraticTerm& term : form) parts[sets.find(place_in(variables, term.first))].push_back(term);
+  std::erase_if(parts, [](const auto& part) { return part.empty(); });
+  return parts;
+}
+
+std::vector<LinearTerm> lowest_eigenvector(std::span<const QuadraticTerm> form) {
+  const std::vector<int> variables = variables_in(form);
+  Eigen::MatrixXd matrix = matrix_of(form, variables);
+  const std::vector<double> scales = balance(matrix);
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix);
+  std::vector<LinearTerm> direction;
+  for (Eigen::Index i = 0; i < matrix.rows() && solver.eigenvalues()[0] < 0; ++i) {
+    direction.push_back({variables[i], solver.eigenvectors()(i, 0) * scales[i]});
+  }
+  return direction;
+}
+
+std::vector<SignedSquare> signed_squares(std::span<const QuadraticTerm> form) {
+  const std::vector<int> variables = variables_in(form);
+  const auto size = static_cast<Eigen::Index>(variables.size());
+  Eigen::MatrixXd matrix = matrix_of(form, variables);
+  if (size == 1) return {{matrix(0, 0), {{variables[0], 1}}}};
+  const std::vector<double> scales = balance(matrix);
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix);
+  const double largest = solver.eigenvalues().cwiseAbs().maxCoeff();
+  std::vector<SignedSquare> squares;
+  for (Eigen::Index k = 0; k < size; ++k) {
+    if (std::abs(solver.eigenvalues()[k]) <= noise * largest) continue;
+    SignedSquare square;
+    double leading = 0;
+    for (Eigen::Index i = 0; i < size; ++i) {
+      const double entry = solver.eigenvectors()(i, k);
+      if (std::abs(entry) <= noise) continue;
+      square.terms.push_back({variables[i], entry / scales[i]});
+      if (std::abs(entry / scales[i]) > std::abs(leading) * (1 + noise)) leading = entry / scales[i];
+    }
+    for (LinearTerm& term : square.terms) {
+      term.coefficient /= leading;
+      if (std::abs(term.coefficient) > 1 - noise) term.coefficient = std::round(term.coefficient);
+    }
+    square.weight = solver.eigenvalues()[k] * leading * leading;
+    squares.push_back(std::move(square));
+  }
+  return squares;
+}
+
+}  // namespace minlp

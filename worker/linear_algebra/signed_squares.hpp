@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "common/model/algebra/quadratic_form.hpp"
+#include "common/model/model.hpp"
+
+namespace minlp {
+
+/// weight × (Σ terms)². The largest coefficient is 1.
+struct SignedSquare {
+  double weight = 0;
+  std::vector<LinearTerm> terms;
+};
+
+/// A quadratic form as a sum of as many squares as its rank, from the eigenvectors of the form in balanced units. The
+/// lowest eigenvalue comes first. The variables may be any numbers, and the cost is cubic in how many there are.
+std::vector<SignedSquare> signed_squares(std::span<const QuadraticTerm> form);
+
+/// A direction in which the form is most negative, in balanced units; empty if there is none.
+std::vector<LinearTerm> lowest_eigenvector(std::span<const QuadraticTerm> form);
+
+/// The parts of a form that share no variable.
+std::vector<std::vector<QuadraticTerm>> connected_parts(std::span<const QuadraticTerm> form);
+
+/// Ascending.
+std::vector<int> variables_in(std::span<const QuadraticTerm> form);
+
+}  // namespace minlp

@@ -1,0 +1,166 @@
+#include "worker/relaxation/cut_lp.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "worker/domain/known_point_watch.hpp"
+#include "worker/relaxation/cuts/separators.hpp"
+
+namespace minlp {
+namespace {
+
+/// Removal passes over whole columns, so it waits until this share of the cuts can go.
+constexpr double least_share_to_remove = 0.2;
+
+NlpStatus as_nlp_status(LpStatus status) {
+  constexpr std::array statuses{NlpStatus::optimal,   NlpStatus::cutoff,  NlpStatus::infeasible,
+                                NlpStatus::unbounded, NlpStatus::stalled, NlpStatus::iteration_limit,
+                                NlpStatus::stopped};
+  return statuses[static_cast<std::size_t>(status)];
+}
+
+}  // namespace
+
+CutLp::CutLp(SearchContext& context, std::vector<double> cost, double constant_cost, std::span<const LpRow> rows,
+             const ColumnBox& root, Nogoods& nogoods)
+    : context_(context),
+      root_(root),
+      constant_cost_(constant_cost),
+      implications_(root.size()),
+      simplex_(std::move(cost), rows),
+      rounding_(simplex_.lp(), root, implications_),
+      pool_(root.size()),
+      cutoff_(context),
+      nogoods_(nogoods),
+      tally_(tally_of(context.profile(), "engine/lp")) {}
+
+NlpResult CutLp::solve(double cutoff, std::int64_t iteration_limit) {
+  TimedCall call(tally_);
+  const LpResult solved = simplex_.solve(cutoff - constant_cost_, iteration_limit, context_.stop());
+  call.succeeds_if(solved.status != LpStatus::stalled);
+  context_.statistics().lp_iterations += solved.iterations;
+  NlpResult result{.status = as_nlp_status(solved.status),
+                   .feasible = solved.status == LpStatus::optimal,
+                   .objective = solved.objective + constant_cost_,
+                   .bound = solved.bound + constant_cost_,
+                   .iterations = solved.iterations};
+  if (result.status == NlpStatus::cutoff) result.bound = std::max(result.bound, cutoff);
+  learn_nogood(result);
+  return result;
+}
+
+void CutLp::read_point(std::span<double> x) const {
+  const LinearProgram& lp = simplex_.lp();
+  const std::span<const double> values = simplex_.values();
+  for (int j = 0; j < std::ssize(x); ++j) {
+    x[j] = std::max(lp.lower(j), std::min(simplex_.is_active(j) ? simplex_.level(j) : values[j], lp.upper(j)));
+  }
+}
+
+void CutLp::load(const std::shared_ptr<const WarmStart>& start) {
+  if (start && start->lp_basis) simplex_.load(start->lp_basis);
+}
+
+std::shared_ptr<const WarmStart> CutLp::warm_start() {
+  return std::make_shared<const WarmStart>(WarmStart{.lp_basis = simplex_.save()});
+}
+
+bool CutLp::add(std::vector<LpRow>& cuts) {
+  const bool has_cuts = !cuts.empty();
+  for (LpRow& cut : cuts) {
+    const auto i = static_cast<std::size_t>(simplex_.add_cut(scaled_row(std::move(cut))));
+    if (i < ages_.size()) ages_[i] = 0;
+  }
+  cuts.clear();
+  return has_cuts;
+}
+
+void CutLp::pool_integer_cuts(std::size_t longest, std::size_t longest_from_tableau) {
+  const auto run = [&](std::string_view name, std::size_t most_terms, const auto& separate) {
+    TimedCall call(tally_of(context_.profile(), name));
+    separate();
+    call.succeeds_if(!found_.empty());
+    check(found_, name);
+    pool(found_, most_terms);
+  };
+  const std::span<const double> x = simplex_.values();
+  rounding_.set_point(x);
+  run("separator/implied_bounds", longest, [&] { separate_implied_bounds(x, root_, implications_, found_); });
+  run("separator/cliques", longest, [&] { separate_cliques(x, root_, implications_, found_); });
+  run("separator/rounding", longest, [&] { separate_paths(simplex_, root_, rounding_, found_); });
+  run("separator/gomory", longest_from_tableau, [&] { separate_tableau_rows(simplex_, root_, rounding_, found_); });
+}
+
+void CutLp::pool(std::vector<LpRow>& cuts, std::size_t longest) {
+  for (LpRow& cut : cuts) {
+    if (cut.terms.size() <= longest) pool_.add(scaled_row(std::move(cut)));
+  }
+  cuts.clear();
+}
+
+bool CutLp::add_pooled_cuts(std::size_t limit, int patience) {
+  const std::span<const LpRowPointer> cuts = pool_.select(simplex_.values(), limit, patience);
+  for (const LpRowPointer& cut : cuts) simplex_.add_cut(cut);
+  return !cuts.empty();
+}
+
+/// A nogood inherits the scope of the rows that prove it, and only those of the whole tree are kept.
+void CutLp::learn_nogood(const NlpResult& result) {
+  const double excess = result.status == NlpStatus::infeasible ? simplex_.infeasibility() : result.bound - cutoff_();
+  if (excess >= 0 && context_.options().levers.propagation && !simplex_.rests_on_local_rows()) {
+    nogoods_.add(proof_.nogood(simplex_.lp(), root_, simplex_.reduced_costs(), excess));
+  }
+}
+
+void CutLp::age_cuts(int patience, int local_patience) {
+  const LinearProgram& lp = simplex_.lp();
+  ages_.resize(lp.constraint_count());
+  expired_.clear();
+  bool has_local = false;
+  for (int i = lp.first_cut(); i < lp.constraint_count(); ++i) {
+    ages_[i] = simplex_.is_active(i) || !lp.row(i) ? 0 : ages_[i] + 1;
+    if (ages_[i] == 0 || ages_[i] <= (lp.row(i)->is_local ? local_patience : patience)) continue;
+    expired_.push_back(i);
+    has_local = has_local || lp.row(i)->is_local;
+  }
+  if (!has_local && static_cast<double>(expired_.size()) <= least_share_to_remove * lp.cut_count()) return;
+  simplex_.remove_cuts(expired_);
+  for (const int i : expired_) ages_[i] = 0;
+}
+
+std::vector<LpRow> CutLp::active_cuts() const {
+  const LinearProgram& lp = simplex_.lp();
+  std::vector<LpRow> cuts;
+  for (int i = lp.first_cut(); i < lp.constraint_count(); ++i) {
+    if (simplex_.is_active(i) && !lp.row(i)->is_local) cuts.push_back(*lp.row(i));
+  }
+  return cuts;
+}
+
+void CutLp::learn(std::span<const LpRow> cuts) {
+  for (const LpRow& cut : cuts) {
+    const LpRowPointer row = std::make_shared<const LpRow>(cut);
+    pool_.add(row);
+    simplex_.add_cut(row);
+  }
+}
+
+void CutLp::check(std::span<const LpRow> cuts, std::string_view separator) const {
+  if (known_point_.empty() || !is_known_point_wanted(context_)) return;
+  const LinearProgram& lp = simplex_.lp();
+  bool is_in_root = true;
+  bool is_in_node = true;
+  for (int j = 0; j < lp.column_count(); ++j) {
+    is_in_root = is_in_root && root_[j].contains(known_point_[j]);
+    is_in_node = is_in_node && lp.lower(j) <= known_point_[j] && known_point_[j] <= lp.upper(j);
+  }
+  for (const LpRow& cut : cuts) {
+    if ((cut.is_local ? is_in_node : is_in_root) && clearly_violates(cut, known_point_)) {
+      context_.options().known_point->report(separator);
+    }
+  }
+}
+
+}  // namespace minlp

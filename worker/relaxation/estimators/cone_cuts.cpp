@@ -1,0 +1,50 @@
+#include <cmath>
+
+#include "common/model/algebra/functions.hpp"
+#include "worker/lifting/rounding.hpp"
+#include "worker/relaxation/estimators/separator.hpp"
+
+namespace minlp {
+namespace {
+
+/// The axis is lengthened by this share, for the errors of the eigenvectors.
+constexpr double opening = 1e-12;
+/// Near a face of a rotated cone a small angle is a large violation of the row, so the tolerance is finer.
+constexpr double share_of_tolerance = 0.01;
+
+double value_of(const Affine& form, std::span<const double> x) {
+  return form.constant + activity(form.linear, x.data());
+}
+
+/// u · legs ≤ axis for the unit vector u along the legs' values.
+class ConeCuts final : public Separator {
+ public:
+  explicit ConeCuts(std::vector<Cone> cones) : cones_(std::move(cones)) {}
+
+  void separate(const LiftedPoint& point, std::vector<LpRow>& cuts) override {
+    for (const Cone& cone : cones_) {
+      double squares = 0;
+      for (const Affine& leg : cone.legs) squares += std::pow(value_of(leg, point.x), 2);
+      const double norm = std::sqrt(squares);
+      if (norm * (1 - share_of_tolerance * point.tolerance) <= value_of(cone.axis, point.x) || norm == 0) continue;
+      Affine sum;
+      for (const Affine& leg : cone.legs) accumulate(sum, value_of(leg, point.x) / norm, leg);
+      accumulate(sum, -1 - opening, cone.axis);
+      gather_terms(sum.linear);
+      LpRow cut{.terms = std::move(sum.linear),
+                .upper = -sum.constant + rounding_allowance * std::abs(cone.axis.constant)};
+      if (finish_cut(cut, point)) cuts.push_back(std::move(cut));
+    }
+  }
+
+ private:
+  std::vector<Cone> cones_;
+};
+
+}  // namespace
+
+std::unique_ptr<Separator> make_cone_cuts(std::vector<Cone> cones) {
+  return std::make_unique<ConeCuts>(std::move(cones));
+}
+
+}  // namespace minlp

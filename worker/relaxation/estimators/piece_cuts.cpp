@@ -1,0 +1,110 @@
+#include "worker/relaxation/estimators/piece_cuts.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "worker/lifting/rounding.hpp"
+#include "worker/relaxation/convex/interior_point.hpp"
+
+namespace minlp {
+namespace {
+
+/// Beyond this an argument without a bound is on a ray, which an estimator at one of the nearer reaches may cut off.
+constexpr double far_out = 1e6;
+constexpr std::array reaches{1.0, 30.0, 1e3, 3e4, 1e6};
+/// Where an estimator is too steep, the point moves inwards by each of these shares in turn.
+constexpr std::array retreats{1e-7, 1e-5, 1e-3, 0.03, 0.3, 0.5, 0.7, 0.9, 0.9, 0.99, 1.0};
+constexpr double steep = 1e8;
+
+}  // namespace
+
+void PieceCuts::gather(const Piece& piece, const LiftedPoint& point) {
+  box_.clear();
+  at_.clear();
+  for (const int column : piece.columns()) {
+    box_.push_back(point.box()[column]);
+    at_.push_back(point.x[column]);
+  }
+}
+
+std::optional<LpRow> PieceCuts::estimate(const Piece& piece, Half half, const LiftedPoint& point) const {
+  const std::optional<Estimator> estimator = piece.estimate(half, box_, at_);
+  if (!estimator) return std::nullopt;
+  LpRow cut{.upper = estimator->limit};
+  cut.terms.reserve(box_.size());
+  for (std::size_t k = 0; k < box_.size(); ++k) {
+    const int column = piece.columns()[k];
+    cut.terms.push_back({column, estimator->coefficients[k]});
+    cut.is_local = cut.is_local || (estimator->rests_on_box && point.is_local(column));
+  }
+  return cut;
+}
+
+void PieceCuts::cut_off(const Piece& piece, Half half, const LiftedPoint& point, std::vector<LpRow>& cuts) {
+  bool is_steep = true;
+  const auto succeeds = [&] {
+    std::optional<LpRow> cut = estimate(piece, half, point);
+    is_steep = !cut || !(std::abs(cut->terms[1].coefficient) < steep);
+    if (!cut) return false;
+    const double least =
+        point.tolerance * std::abs(cut->terms[0].coefficient) * std::min(width(box_[0]), std::abs(at_[0]));
+    if (activity(cut->terms, point.x.data()) - cut->upper <= least || !finish_cut(*cut, point)) return false;
+    cuts.push_back(std::move(*cut));
+    return true;
+  };
+  if (box_.size() != 2) {
+    succeeds();
+    return;
+  }
+  const double t = at_[1];
+  const double inside = interior_value(box_[1].lower, box_[1].upper);
+  if (std::abs(t - inside) > far_out && std::isinf(t > inside ? box_[1].upper : box_[1].lower)) {
+    for (const double reach : reaches) {
+      at_[1] = inside + std::copysign(reach, t - inside);
+      if (succeeds()) return;
+    }
+    at_[1] = t;
+  }
+  if (succeeds()) return;
+  for (const double share : retreats) {
+    if (!is_steep) return;
+    at_[1] += share * (inside - at_[1]);
+    if (succeeds()) return;
+  }
+}
+
+void PieceCuts::separate(const LiftedPoint& point, std::vector<LpRow>& cuts) {
+  for (const auto& piece : lifting_.pieces) {
+    const Need need = needs_[piece->result()];
+    if (!need.at_least && !need.at_most) continue;
+    gather(*piece, point);
+    const double value = piece->value(at_);
+    // The chords of an integer argument lie above the function, so there the value says too little.
+    const bool is_unclear =
+        std::isnan(value) ||
+        (at_.size() == 2 && lifting_.linear.variables[piece->columns()[1]].is_discrete() && !is_integer(at_[1]));
+    const double least = point.tolerance * std::min(width(box_[0]), std::abs(at_[0]));
+    for (const Half half : {at_least, at_most}) {
+      if (!need.has(half) || !(is_unclear || static_cast<double>(half) * (at_[0] - value) > least)) continue;
+      cut_off(*piece, half, point, cuts);
+      if (is_unclear) gather(*piece, point);
+    }
+  }
+}
+
+void PieceCuts::linearise_at(const LiftedPoint& point, std::vector<LpRow>& cuts) {
+  for (const auto& piece : lifting_.pieces) {
+    if (piece->columns().size() != 2) continue;
+    gather(*piece, point);
+    for (const Half half : {at_least, at_most}) {
+      if (!needs_[piece->result()].has(half) || !box_[1].contains(at_[1]) || !piece->is_convex(half, box_)) continue;
+      std::optional<LpRow> cut = estimate(*piece, half, point);
+      if (!cut || !std::isfinite(cut->upper)) continue;
+      const double slope = std::abs(cut->terms[1].coefficient);
+      if (slope < steep && slope > 1 / steep) cuts.push_back(std::move(*cut));
+    }
+  }
+}
+
+}  // namespace minlp

@@ -1,0 +1,53 @@
+#include "worker/relaxation/estimators/separator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/model/algebra/functions.hpp"
+
+namespace minlp {
+namespace {
+
+/// A smaller coefficient, relative to the largest, moves into the side. Without a bound for that it may stay, down to
+/// the second share.
+constexpr double least_share = 1e-10;
+constexpr double least_unbounded_share = 1e-13;
+/// The LP would not notice a smaller violation, relative to the cut's scale and to its activity.
+constexpr double least_violation = 5e-8;
+constexpr double least_relative_violation = 1e-10;
+constexpr double least_scaled_share = 1e-4;
+constexpr double largest_side = 1e20;
+
+}  // namespace
+
+bool finish_cut(LpRow& cut, const LiftedPoint& point) {
+  gather_terms(cut.terms);
+  if (!std::ranges::all_of(cut.terms, [](const LinearTerm& term) { return std::isfinite(term.coefficient); }))
+    return false;
+  remove_small_terms(cut, cut.is_local ? point.box() : point.domain.root(), least_share);
+  double largest = 0;
+  double smallest = infinity;
+  for (const LinearTerm& term : cut.terms) {
+    largest = std::max(largest, std::abs(term.coefficient));
+    smallest = std::min(smallest, std::abs(term.coefficient));
+  }
+  if (largest == 0 || smallest < least_unbounded_share * largest || !(std::abs(cut.upper) < largest_side * largest)) {
+    return false;
+  }
+  const double scale = std::sqrt(largest) * std::sqrt(std::max(smallest, least_scaled_share * largest));
+  const double value = activity(cut.terms, point.x.data());
+  return value - cut.upper > least_violation * scale + least_relative_violation * std::abs(value);
+}
+
+void keep_deepest(std::vector<LpRow>& cuts, std::size_t first, std::size_t count, std::span<const double> x) {
+  if (cuts.size() <= first + count) return;
+  std::vector<std::pair<double, std::size_t>> ranking;
+  for (std::size_t k = first; k < cuts.size(); ++k) ranking.emplace_back(-efficacy(cuts[k], x), k);
+  std::ranges::sort(ranking);
+  std::vector<LpRow> kept;
+  for (std::size_t k = 0; k < count; ++k) kept.push_back(std::move(cuts[ranking[k].second]));
+  cuts.resize(first);
+  std::ranges::move(kept, std::back_inserter(cuts));
+}
+
+}  // namespace minlp

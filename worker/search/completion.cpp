@@ -1,0 +1,47 @@
+#include "worker/search/completion.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/model/point_check.hpp"
+#include "worker/branching/ordered_sets.hpp"
+
+namespace minlp {
+
+Completion::Completion(SearchContext& context, GrgRelaxation& nlp)
+    : context_(context), model_(context.problem().model), nlp_(nlp) {}
+
+std::optional<double> Completion::complete(std::span<const double> x, const Box& box,
+                                           std::shared_ptr<const WarmStart> start, std::int64_t iteration_limit) {
+  fixed_ = box;
+  for (int j = 0; j < model_.variable_count(); ++j) {
+    const Variable& variable = model_.variables[j];
+    if (variable.is_discrete())
+      fixed_.set(j, Interval::point(std::clamp(variable.nearest(x[j]), box.lower[j], box.upper[j])));
+  }
+  if (!fix_ordered_sets(model_, x, fixed_.lower, fixed_.upper)) return std::nullopt;
+  const NlpResult result = nlp_.solve({.lower = fixed_.lower,
+                                       .upper = fixed_.upper,
+                                       .start = start ? std::move(start) : start_at(x),
+                                       .iteration_limit = iteration_limit,
+                                       .retries = iteration_limit == std::numeric_limits<std::int64_t>::max()});
+  return result.feasible ? context_.offer(nlp_.x()) : std::nullopt;
+}
+
+Next Completion::close_single_point(ActiveNode& node, std::span<const double> x) {
+  if (const std::optional<double> value = context_.offer(x)) return node.close_at(*value);
+  if (!propagator_) propagator_.emplace(model_);
+  fixed_ = {{x.begin(), x.end()}, {x.begin(), x.end()}};
+  if (!propagator_->propagate_all(fixed_.lower, fixed_.upper, node.cutoff())) return Next::done;
+  // Rows that all have values, and miss by more than the tolerance, refute it too; so does a user's own function.
+  const PointCheck check = check_point(model_, x);
+  const bool has_values = std::ranges::all_of(check.row_values, [](double value) { return std::isfinite(value); });
+  if (!check.feasible && ((has_values && check.violation > feasibility_tolerance && std::isfinite(check.violation)) ||
+                          !model_.graph.black_boxes().empty())) {
+    return Next::done;
+  }
+  ++context_.statistics().nodes_without_verdict;
+  return node.trusts_local_optima() ? node.close() : node.drop();
+}
+
+}  // namespace minlp

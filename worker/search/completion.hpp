@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "common/model/box.hpp"
+#include "worker/relaxation/grg_relaxation.hpp"
+#include "worker/search/active_node.hpp"
+
+namespace minlp {
+
+/// Turns a relaxation's point into one of the model.
+class Completion {
+ public:
+  /// Both must outlive this.
+  Completion(SearchContext& context, GrgRelaxation& nlp);
+
+  /// Rounds x within the box, solves for the continuous variables and offers the result, which stays in the NLP.
+  /// Returns its objective if it is feasible.
+  std::optional<double> complete(std::span<const double> x, const Box& box, std::shared_ptr<const WarmStart> start,
+                                 std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max());
+  /// Closes a node whose box is the one point x. A failed check is no proof: intervals must refute the point.
+  Next close_single_point(ActiveNode& node, std::span<const double> x);
+
+ private:
+  SearchContext& context_;
+  const Model& model_;
+  GrgRelaxation& nlp_;
+  Box fixed_;
+  std::optional<Propagator> propagator_;
+};
+
+}  // namespace minlp

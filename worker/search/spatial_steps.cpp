@@ -1,0 +1,342 @@
+#include "worker/search/spatial_steps.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "worker/branching/distance_rule.hpp"
+#include "worker/branching/ordered_sets.hpp"
+#include "worker/heuristics/work.hpp"
+#include "worker/lifting/rounding.hpp"
+#include "worker/tune.hpp"
+
+namespace minlp {
+namespace {
+
+using Round = LiftedRelaxation::Round;
+
+constexpr double fine_tolerance = 1e-9;
+constexpr int most_root_rounds = 300;
+constexpr int most_fine_rounds = 30;
+/// The gap that is assumed while there is no incumbent, relative to the objective.
+constexpr double assumed_gap = 0.1;
+/// The root is put off after so many iterations times the size of the LP.
+constexpr double slice = 1e7;
+constexpr std::int64_t least_slice_iterations = 300;
+constexpr int most_stages = 60'000;
+constexpr int lp_patience = 8;
+constexpr std::int64_t least_local_iterations = 100;
+
+std::vector<double> known_point_of(const SearchContext& context, const Lifting& lifting) {
+  const auto& known = context.options().known_point;
+  return known ? lifting.lifted_point(known->x) : std::vector<double>{};
+}
+
+}  // namespace
+
+SpatialSteps::SpatialSteps(SearchContext& context, Lifting lifting, HeuristicSchedule& heuristics,
+                           Completion& completion, GrgRelaxation& nlp)
+    : context_(context),
+      heuristics_(heuristics),
+      completion_(completion),
+      nlp_(nlp),
+      lifting_(std::move(lifting)),
+      model_(context.problem().model),
+      discrete_(discrete_variables(model_)),
+      stated_(model_),
+      nogoods_(lifting_.column_count()),
+      domain_(lifting_.linear),
+      propagator_(lifting_, domain_, nogoods_),
+      relaxation_(context, lifting_, domain_, nogoods_),
+      reduction_(context, lifting_, domain_, propagator_, relaxation_),
+      candidates_(lifting_, domain_),
+      rule_(context, domain_, propagator_, relaxation_),
+      node_(context, domain_, known_point_of(context, lifting_)) {
+  node_.columns_id = lifting_.fingerprint();
+  if (TUNE(LOG, 0) > 0)
+    std::fprintf(stderr, "vars %d cols %d rows %d pieces %zu products %zu curved %zu\n", lifting_.variable_count(),
+                 lifting_.column_count(), lifting_.linear.row_count(), lifting_.pieces.size(), lifting_.products.size(),
+                 lifting_.curved.size());
+}
+
+void SpatialSteps::solve(const Subproblem& subproblem, NodeOutcome& outcome) {
+  work_at_start_ = work_in(context_.statistics());
+  is_fine_ = false;
+  node_.begin(subproblem, outcome);
+  if (propagate() == Next::go_on) run(node_);
+  node_.end();
+  own_work_ += work_in(context_.statistics()) - work_at_start_ + work_of_a_solve;
+}
+
+Next SpatialSteps::propagate() {
+  const Subproblem& subproblem = node_.subproblem();
+  const bool knows_columns = subproblem.columns_id == node_.columns_id;
+  node_.watch();
+  const bool is_feasible =
+      reduction_.enter(subproblem, knows_columns ? lifting_.column_count() : lifting_.variable_count(), node_.cutoff());
+  if (!is_feasible) node_.bound = infinity;
+  node_.check("propagation");
+  if (!is_feasible) {
+    rule_.record(subproblem, node_.cutoff());
+    return Next::done;
+  }
+  if (!knows_columns) node_.start = nullptr;
+  return Next::go_on;
+}
+
+bool SpatialSteps::is_slice_over() const {
+  const double iterations = (work_in(context_.statistics()) - work_at_start_) * grg_over_lp;
+  return node_.is_root() && node_.subproblem().stage < most_stages && iterations > least_slice_iterations &&
+         iterations * relaxation_.lp().simplex().lp().constraint_count() > slice;
+}
+
+Next SpatialSteps::bound() {
+  const Box& box = domain_.box();
+  const std::span<const double> lower = std::span(box.lower).first(lifting_.variable_count());
+  if (std::ranges::equal(lower, std::span(box.upper).first(lower.size())))
+    return completion_.close_single_point(node_, lower);
+  if (node_.is_root()) reduction_.make_root();
+  relaxation_.start_from(node_.start);
+  const auto size = static_cast<double>(relaxation_.lp().simplex().lp().constraint_count());
+  const bool is_sliced = node_.is_root() && node_.subproblem().stage < most_stages;
+  NlpResult result =
+      is_sliced
+          ? relaxation_.resolve(node_.cutoff(), 10 * least_slice_iterations + static_cast<std::int64_t>(slice / size))
+          : relaxation_.resolve(node_.cutoff());
+  result = add_rounds_of_cuts(result);
+  if (TUNE(LOG, 0) > (node_.is_root() ? 0 : 1))
+    std::fprintf(stderr, "depth %d pass %d status %d obj %.8g bound %.8g cutoff %.8g cuts %d rounds %d its %ld\n",
+                 node_.subproblem().depth, node_.pass, int(result.status), result.objective, node_.bound,
+                 node_.cutoff(), relaxation_.lp().simplex().lp().cut_count(), root_rounds_,
+                 context_.statistics().lp_iterations);
+  if (result.status == NlpStatus::stopped) return node_.interrupt();
+  is_solved_ = result.status == NlpStatus::optimal;
+  node_.objective = is_solved_ ? result.objective : node_.bound;
+  if (node_.pass == 0) rule_.record(node_.subproblem(), std::min(node_.objective, node_.cutoff()));
+  if (node_.is_pruned()) return node_.close();
+  node_.x.assign(relaxation_.point().begin(), relaxation_.point().end());
+  candidates_.weigh(relaxation_.lp().simplex());
+  reduction_.note_reduced_costs(result.bound, node_.is_root());
+  if (is_solved_) relaxation_.lp().age_cuts(lp_patience, TUNE(LOCALAGE, 2));
+  node_.start = relaxation_.warm_start();
+  if (result.status == NlpStatus::iteration_limit) return node_.put_off();
+  if (node_.is_root() && context_.worker_count() > 1) unshared_cuts_ = relaxation_.lp().active_cuts();
+  if (result.status == NlpStatus::stalled) ++context_.statistics().nodes_without_verdict;
+  find_candidates(model_, discrete_, node_.x, integrality_tolerance, fractional_);
+  return Next::go_on;
+}
+
+/// Rounds go on while they close a share of the gap. The first few may gain nothing and still be needed.
+NlpResult SpatialSteps::add_rounds_of_cuts(NlpResult result) {
+  const bool is_root = node_.is_root();
+  const int most_rounds = is_fine_ ? most_fine_rounds : (is_root ? TUNE(ROOTROUNDS, 60) : TUNE(ROUNDS, 12));
+  const int most_stalls = is_fine_ ? most_fine_rounds / 3 : (is_root ? TUNE(ROOTSTALLS, 4) : TUNE(STALLS, 2));
+  const double least_share = is_root ? TUNE(ROOTGAIN, 0.005) : TUNE(GAIN, 0.05);
+  const double tolerance = is_fine_ ? fine_tolerance : TUNE(TOL, 1e-5);
+  node_.bound = std::max(node_.bound, result.bound);
+  for (int round = 0, stalls = 0; round < most_rounds && stalls < most_stalls; ++round) {
+    const bool is_solved = result.status == NlpStatus::optimal;
+    if ((!is_solved && result.status != NlpStatus::unbounded) || node_.is_pruned() || context_.stop().reached()) break;
+    const bool has_all = is_root && root_rounds_ < most_root_rounds && round >= TUNE(ROOTSKIP, 2) && is_solved;
+    Round kind = has_all ? Round::root : (round >= 1 && !is_root && is_solved ? Round::tree : Round::estimators);
+    if (!relaxation_.separate(kind, tolerance)) {
+      if (kind != Round::estimators || !is_solved) break;
+      kind = is_root && root_rounds_ < most_root_rounds ? Round::root : Round::tree;
+      if (!relaxation_.separate(kind, tolerance)) break;
+    }
+    if (kind == Round::root) ++root_rounds_;
+    const double before = is_solved ? result.objective : -infinity;
+    result = relaxation_.resolve(node_.cutoff());
+    node_.bound = std::max(node_.bound, result.bound);
+    const double gap = node_.cutoff() < infinity ? node_.cutoff() - before : assumed_gap * std::abs(before);
+    const double gain = std::min(result.objective, node_.cutoff()) - before;
+    if (is_solved && !is_root && gap > 0) relaxation_.credit(gain / gap);
+    stalls = !is_solved || gain > least_share * gap ? 0 : stalls + 1;
+    if (is_root && result.status == NlpStatus::optimal && round % 2 == 1) relaxation_.lp().age_cuts(2, 2);
+    if (is_slice_over() && round >= 2 * most_stalls) break;
+  }
+  return result;
+}
+
+Next SpatialSteps::look_for_points() {
+  const std::span<const double> x = std::span(node_.x).first(lifting_.variable_count());
+  const double work = own_work_ + work_in(context_.statistics()) - work_at_start_;
+  const bool has_point = context_.incumbent() != nullptr;
+  if (fractional_.empty()) {
+    if (is_solved_) context_.offer(x);
+    if (node_.is_pruned()) return node_.close();
+    const double share = has_point ? TUNE(NLPSHARE, 0.05) : 0.3;
+    if (local_solve_work_ <= share * work || is_fine_) solve_locally();
+  } else if (!std::exchange(node_.ran_heuristics, true) && is_solved_) {
+    const std::span<const double> lower = std::span(domain_.stated().lower).first(x.size());
+    const std::span<const double> upper = std::span(domain_.stated().upper).first(x.size());
+    heuristics_.run({lower, upper, x, node_.start, node_.objective, node_.subproblem().depth}, relaxation_);
+  }
+  const double share = !has_point ? 0.4 : (heuristics_.is_hopeful() ? TUNE(HOPE, 0.2) : TUNE(LOOKSHARE, 0.05));
+  if (exploration_work_ + TUNE(LOOKWAIT, 100) <= share * work && !node_.is_pruned()) {
+    const double before = work_in(context_.statistics());
+    heuristics_.keep_looking(nlp_);
+    exploration_work_ += work_in(context_.statistics()) - before + least_local_iterations;
+  }
+  return node_.is_pruned() ? node_.close() : Next::go_on;
+}
+
+/// From the LP's point. The tangents at the optimum close the node if it has become convex.
+void SpatialSteps::solve_locally() {
+  TimedCall call(tally_of(context_.profile(), "heuristic/local_solve"));
+  const double before = work_in(context_.statistics());
+  const double cutoff = context_.cutoff();
+  const std::span<const double> x = std::span(node_.x).first(lifting_.variable_count());
+  const std::optional<double> value =
+      completion_.complete(x, stated_, nullptr, least_local_iterations + 4 * model_.variable_count());
+  local_solve_work_ += work_in(context_.statistics()) - before + work_of_a_solve;
+  if (!value || (!call.succeeds_if(context_.cutoff() < cutoff) && !is_fine_ && !node_.is_root())) return;
+  relaxation_.start_from(node_.start);
+  relaxation_.linearise_at(nlp_.x());
+  node_.start = relaxation_.warm_start();
+}
+
+Next SpatialSteps::enforce() {
+  const NodeDomain::Mark before = domain_.mark();
+  if (!reduction_.use_reduced_costs(node_.cutoff())) return node_.close_as_empty();
+  node_.check("reduced costs");
+  if (node_.is_root()) {
+    if (root_passes_ >= TUNE(PASSES, 30) || is_fine_) return Next::go_on;
+    const double gap = node_.cutoff() < infinity ? node_.cutoff() - node_.bound : assumed_gap * std::abs(node_.bound);
+    const bool has_risen = node_.bound - bound_at_last_pass_ > TUNE(PASSGAIN, 0.05) * gap;
+    bound_at_last_pass_ = node_.bound;
+    if (has_risen || root_passes_ < 2 || reduction_.is_promising()) {
+      ++root_passes_;
+      relaxation_.start_from(node_.start);
+      if (!reduction_.optimise_root_bounds(node_.cutoff())) return node_.close_as_empty();
+      node_.check("obbt");
+      if (domain_.mark() > before || has_risen) return is_slice_over() ? node_.put_off() : Next::bound_again;
+    }
+    return reduction_.excludes(node_.x, before) && node_.pass < most_passes ? Next::bound_again : Next::go_on;
+  }
+  if (node_.pass < TUNE(NODEPASSES, 3) && is_solved_ && reduction_.is_due(own_work_)) {
+    splits_.clear();
+    std::ranges::copy(candidates_.find(node_.x, relaxation_.needs(), 1e-5), std::back_inserter(splits_));
+    relaxation_.start_from(node_.start);
+    if (!reduction_.optimise_bounds(splits_, node_.cutoff())) return node_.close_as_empty();
+    node_.check("obbt");
+  }
+  if (node_.pass < most_passes && reduction_.excludes(node_.x, before)) return Next::bound_again;
+  return node_.pass < TUNE(NODEPASSES, 3) && reduction_.shrinkage(before) > TUNE(AGAIN, 0.3) ? Next::bound_again
+                                                                                             : Next::go_on;
+}
+
+Next SpatialSteps::branch() {
+  if (node_.is_root() && node_.bound == -infinity) name_unbounded_variables();
+  splits_.clear();
+  for (const Candidate& candidate : fractional_) {
+    const Interval range = domain_.box()[candidate.variable];
+    if (candidate.floor < range.lower || candidate.ceiling > range.upper) continue;
+    splits_.push_back(
+        {candidate.variable, candidate.value, candidate.floor, candidate.ceiling, fractionality(candidate)});
+  }
+  if (!splits_.empty() && is_solved_ && TUNE(MIX, 0) == 0) return split(splits_);
+  const Box& box = domain_.box();
+  if (is_solved_ && splits_.empty() && !meets_ordered_sets(model_, node_.x, integrality_tolerance)) {
+    branch_on_ordered_set(model_, node_.x, box.lower, box.upper, integrality_tolerance, node_.child(),
+                          node_.outcome().children);
+    return Next::done;
+  }
+  const std::span<const Split> spatial =
+      candidates_.find(node_.x, relaxation_.needs(), is_fine_ ? fine_tolerance : 1e-7);
+  if (!splits_.empty() && is_solved_) {
+    if (!candidates_.are_all_convex()) {
+      for (const Split& each : spatial)
+        if (!domain_.model().variables[each.column].is_discrete()) splits_.push_back(each);
+    }
+    return split(splits_);
+  }
+  if (candidates_.are_all_convex() && is_solved_ && !is_fine_) {
+    is_fine_ = true;
+    return Next::bound_again;
+  }
+  if (!spatial.empty()) return split(spatial);
+  return splits_.empty() ? split_anyhow() : split(splits_);
+}
+
+Next SpatialSteps::split(std::span<const Split> splits) {
+  const auto [chosen, bound_below, bound_above] =
+      rule_.choose(splits, node_.start, is_solved_ ? node_.objective : -infinity);
+  const int j = chosen.column;
+  if (TUNE(LOG, 0) > 1)
+    std::fprintf(stderr, "  split %d [%g,%g] at %g value %g of %zu\n", j, domain_.box().lower[j],
+                 domain_.box().upper[j], chosen.below, chosen.value, splits.size());
+  const bool below_is_closed = bound_below >= node_.cutoff();
+  if (below_is_closed != (bound_above >= node_.cutoff()) && node_.pass < most_passes) {
+    const NodeDomain::Mark before = domain_.mark();
+    const BoundChange rest =
+        below_is_closed ? BoundChange{j, chosen.above, infinity} : BoundChange{j, -infinity, chosen.below};
+    if (!domain_.narrow(rest) || !propagator_.run(before, node_.cutoff())) return node_.close_as_empty();
+    node_.bound = std::max(node_.bound, std::min(bound_below, bound_above));
+    return is_slice_over() ? node_.put_off() : Next::bound_again;
+  }
+  node_.bound = std::max(node_.bound, std::min({bound_below, bound_above, node_.cutoff()}));
+  const double middle = chosen.below + TUNE(UPBIAS, 0.3) * (chosen.above - chosen.below);
+  const bool goes_up =
+      std::isfinite(width(domain_.box()[j])) ? chosen.value > middle : domain_.box().upper[j] < infinity;
+  return node_.add_children(
+      {{j, chosen.value, chosen.below, chosen.above}, goes_up ? +1 : -1, bound_below, bound_above},
+      {rule_.distance(chosen, -1), rule_.distance(chosen, +1)});
+}
+
+/// The point meets all that was thought to be needed, and yet does not close the node.
+Next SpatialSteps::split_anyhow() {
+  const std::vector<Need> all(lifting_.column_count(), {true, true});
+  if (const auto spatial = candidates_.find(node_.x, all, fine_tolerance); !spatial.empty())
+    return split(spatial.first(1));
+  const Box& box = domain_.box();
+  find_candidates(model_, discrete_, node_.x, 0, fractional_);
+  std::erase_if(fractional_, [&](const Candidate& c) {
+    return c.floor < box.lower[c.variable] || c.ceiling > box.upper[c.variable];
+  });
+  if (!fractional_.empty()) {
+    const Candidate& farthest = *std::ranges::max_element(fractional_, {}, fractionality);
+    return node_.add_children({farthest, farthest.nearer_side()}, {0, 0});
+  }
+  if (branch_on_ordered_set(model_, node_.x, box.lower, box.upper, 0, node_.child(), node_.outcome().children)) {
+    return Next::done;
+  }
+  if (const std::optional<Split> widest = candidates_.widest(node_.x)) return split({&*widest, 1});
+  ++context_.statistics().nodes_without_verdict;
+  return node_.drop();
+}
+
+void SpatialSteps::name_unbounded_variables() {
+  std::vector<char> is_nonlinear(lifting_.variable_count());
+  for (int i = 0; i <= model_.row_count(); ++i) {
+    if (model_.function(i).is_linear()) continue;
+    for (const int j : variables_of(model_.graph, model_.function(i).nonlinear)) is_nonlinear[j] = 1;
+  }
+  node_.outcome().lack_bounds.clear();
+  for (int j = 0; j < lifting_.variable_count(); ++j) {
+    if (is_nonlinear[j] != 0 && width(domain_.box()[j]) == infinity) node_.outcome().lack_bounds.push_back(j);
+  }
+}
+
+bool SpatialSteps::assist() { return reduction_.assist(); }
+
+void SpatialSteps::add_knowledge(Knowledge& knowledge) {
+  for (PseudocostSample sample : rule_.pseudocosts().take_samples()) {
+    sample.variable += lifting_.variable_count();
+    knowledge.pseudocosts.push_back(sample);
+  }
+  knowledge.cuts = std::exchange(unshared_cuts_, {});
+  knowledge.bounds = reduction_.take_root_bounds();
+  knowledge.nogoods = nogoods_.take_short();
+}
+
+void SpatialSteps::learn(const Knowledge& from_others) {
+  for (PseudocostSample sample : from_others.pseudocosts) {
+    sample.variable -= lifting_.variable_count();
+    if (sample.variable >= 0) rule_.pseudocosts().add(sample);
+  }
+  relaxation_.lp().learn(from_others.cuts);
+  reduction_.learn(from_others.bounds);
+  nogoods_.learn(from_others.nogoods);
+}
+
+}  // namespace minlp
