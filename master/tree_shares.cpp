@@ -13,6 +13,8 @@ constexpr double seconds_until_point_is_old = 2;
 // A tree that had no node to give for a long time does not get all of that time back.
 constexpr double most_seconds_owed = 0.5;
 constexpr double weight_of_last_task = 0.125;
+// With this many variables and rows the local root may take seconds, so a first bound comes before it.
+constexpr int large_model = 500;
 
 // Under GlobalEffort::automatic the proof gets these seconds, and this share of the local search's on top.
 constexpr double allowed_seconds = 10;
@@ -34,6 +36,7 @@ constexpr std::int64_t least_hopeless_nodes = 1000;
 
 TreeShares::TreeShares(const Model& model, const Options& options)
     : options_(options),
+      first_(model.variable_count() + model.row_count() < large_model ? Tree::local : Tree::proving),
       seconds_per_work_(seconds_per_work + seconds_per_work_and_item *
                                                (model.variable_count() + model.row_count() + model.graph.size())) {}
 
@@ -48,7 +51,7 @@ void TreeShares::charge(Tree tree, const Report& report, std::int64_t busy, doub
 }
 
 Tree TreeShares::due(PerTree<std::int64_t> busy) const {
-  if (usual_effort_ == 0) return busy.local == 0 ? Tree::local : Tree::proving;
+  if (usual_effort_ == 0) return busy[first_] == 0 ? first_ : (first_ == Tree::local ? Tree::proving : Tree::local);
   const double owed_for_tasks_out =
       proving_share() * static_cast<double>(busy.local + busy.proving) - static_cast<double>(busy.proving);
   return owed_to_proving_ + usual_effort_ * owed_for_tasks_out > 0 ? Tree::proving : Tree::local;

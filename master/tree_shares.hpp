@@ -42,6 +42,7 @@ class TreeShares {
   bool is_hopeless() const;
 
   const Options& options_;
+  Tree first_;
   double seconds_per_work_;
   PerTree<double> effort_;
   double effort_at_incumbent_ = infinity;

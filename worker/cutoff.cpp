@@ -33,7 +33,7 @@ double objective_step(const Model& model) {
 
 double Cutoff::operator()() const {
   const double cutoff = context_.cutoff();
-  if (step_ == 0 || cutoff == infinity) return cutoff;
+  if (step_ == 0 || context_.incumbent() == nullptr) return cutoff;
   const double incumbent = context_.incumbent()->objective;
   const double steps = std::max(1.0, std::ceil((incumbent - cutoff) / step_ - margin_in_steps));
   const double margin = std::max(margin_in_steps * step_, relative_margin * std::abs(incumbent));

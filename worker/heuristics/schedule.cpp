@@ -69,9 +69,6 @@ constexpr double small_model = 300;
 constexpr double least_root_multiple = 4;
 /// With this many variables and rows the relaxation may take seconds.
 constexpr double large_model = 1000;
-/// A deferred exploration pauses after so many fruitless runs, and one more for so many variables.
-constexpr int runs_before_deferring = 4;
-constexpr int variables_per_run_before_deferring = 10;
 /// A run that gains this much, relatively, is not charged, so that a heuristic goes on while it does well.
 constexpr double rewarded_gain = 1e-3;
 
@@ -138,9 +135,7 @@ struct HeuristicSchedule::Implementation {
     if (std::ranges::all_of(workspace->discrete, is_member)) context.offer(node.x);
     patience_scale = std::min(1.0, std::max(small_model / size_of(workspace->model),
                                             least_root_multiple * workspace->work() / most_fruitless_work));
-    const int most_runs =
-        runs_before_deferring + workspace->model.variable_count() / variables_per_run_before_deferring;
-    while (is_hopeful() && !(is_deferred && fruitless_runs >= urgency_now() * most_runs) && look_once(relaxation)) {
+    while (!is_deferred && is_hopeful() && look_once(relaxation)) {
     }
   }
 

@@ -37,7 +37,7 @@ class HeuristicSchedule {
 
   /// One more run of some heuristic, at the root and different on each worker. False if there is none to try.
   bool keep_looking(Relaxation& relaxation);
-  /// Keeps the exploration of a nonconvex root short, for a caller that goes on with keep_looking.
+  /// Leaves the exploration of a nonconvex root to a caller that does it by keep_looking.
   void defer_exploration();
   /// Whether the search for other local optima has yet to run out of patience. Until then, a search without a proof
   /// should not end.

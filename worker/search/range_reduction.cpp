@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "worker/heuristics/work.hpp"
 #include "worker/lifting/rounding.hpp"
 #include "worker/tune.hpp"
 
@@ -20,12 +19,13 @@ constexpr double outside_share = 1e-6;
 }  // namespace
 
 RangeReduction::RangeReduction(SearchContext& context, Lifting& lifting, NodeDomain& domain,
-                               LiftedPropagator& propagator, LiftedRelaxation& relaxation)
+                               LiftedPropagator& propagator, LiftedRelaxation& relaxation, Effort& effort)
     : context_(context),
       lifting_(lifting),
       domain_(domain),
       propagator_(propagator),
       relaxation_(relaxation),
+      effort_(effort),
       obbt_(context, lifting, domain, propagator, relaxation),
       propagation_tally_(tally_of(context.profile(), "propagator/pieces")),
       obbt_tally_(tally_of(context.profile(), "propagator/obbt")),
@@ -144,9 +144,9 @@ bool RangeReduction::optimise_root_bounds(double cutoff) {
   return true;
 }
 
-bool RangeReduction::is_due(double work) const {
+bool RangeReduction::is_due(double effort) const {
   const double success = (tree_successes_ + 1) / (tree_calls_ + 2);
-  return !nonconvex_.empty() && tree_work_ < work * TUNE(OBBTSHARE, 0.5) * std::max(success, 0.05);
+  return !nonconvex_.empty() && tree_effort_ < effort * TUNE(OBBTSHARE, 0.5) * std::max(success, 0.05);
 }
 
 bool RangeReduction::optimise_bounds(std::span<const Split> splits, double cutoff) {
@@ -157,10 +157,10 @@ bool RangeReduction::optimise_bounds(std::span<const Split> splits, double cutof
       columns.push_back(split.column);
     }
   }
-  const double work = work_in(context_.statistics());
+  const double start = effort_.now();
   const NodeDomain::Mark before = domain_.mark();
   const bool is_feasible = run_obbt(columns, cutoff, least_root_iterations);
-  tree_work_ += work_in(context_.statistics()) - work + work_of_a_solve;
+  tree_effort_ += effort_.now() - start;
   ++tree_calls_;
   tree_successes_ += is_feasible ? shrinkage(before) : 1;
   return is_feasible;

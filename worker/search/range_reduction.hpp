@@ -5,6 +5,7 @@
 
 #include "worker/branching/spatial_candidates.hpp"
 #include "worker/relaxation/obbt.hpp"
+#include "worker/search/effort.hpp"
 
 namespace minlp {
 
@@ -14,7 +15,7 @@ class RangeReduction {
  public:
   /// All must outlive this.
   RangeReduction(SearchContext& context, Lifting& lifting, NodeDomain& domain, LiftedPropagator& propagator,
-                 LiftedRelaxation& relaxation);
+                 LiftedRelaxation& relaxation, Effort& effort);
 
   /// Brings the root's box up to date, moves to the node's and propagates it.
   bool enter(const Subproblem& node, int column_count, double cutoff);
@@ -28,8 +29,8 @@ class RangeReduction {
   /// Whether the last pass over the root's bounds gained enough to ask for another.
   bool is_promising() const { return is_promising_; }
   bool optimise_root_bounds(double cutoff);
-  /// Whether OBBT in the tree is within its share of the tree's work.
-  bool is_due(double work) const;
+  /// Whether OBBT in the tree is within its share of the tree's effort.
+  bool is_due(double effort) const;
   bool optimise_bounds(std::span<const Split> splits, double cutoff);
 
   /// Whether a discrete or nonconvex column that changed since the mark has lost x's value.
@@ -64,6 +65,7 @@ class RangeReduction {
   NodeDomain& domain_;
   LiftedPropagator& propagator_;
   LiftedRelaxation& relaxation_;
+  Effort& effort_;
   Obbt obbt_;
   Tally& propagation_tally_;
   Tally& obbt_tally_;
@@ -77,7 +79,7 @@ class RangeReduction {
   Box shared_;  ///< The root's box as the other workers know it.
   bool is_promising_ = false;
   bool is_assist_due_ = true;
-  double tree_work_ = 0;
+  double tree_effort_ = 0;
   double tree_calls_ = 0;
   double tree_successes_ = 0;
 };

@@ -5,7 +5,6 @@
 
 #include "worker/branching/distance_rule.hpp"
 #include "worker/branching/ordered_sets.hpp"
-#include "worker/heuristics/work.hpp"
 #include "worker/lifting/rounding.hpp"
 #include "worker/tune.hpp"
 
@@ -24,7 +23,6 @@ constexpr double slice = 1e7;
 constexpr std::int64_t least_slice_iterations = 300;
 constexpr int most_stages = 60'000;
 constexpr int lp_patience = 8;
-constexpr std::int64_t least_local_iterations = 100;
 
 std::vector<double> known_point_of(const SearchContext& context, const Lifting& lifting) {
   const auto& known = context.options().known_point;
@@ -36,18 +34,17 @@ std::vector<double> known_point_of(const SearchContext& context, const Lifting& 
 SpatialSteps::SpatialSteps(SearchContext& context, Lifting lifting, HeuristicSchedule& heuristics,
                            Completion& completion, GrgRelaxation& nlp)
     : context_(context),
-      heuristics_(heuristics),
       completion_(completion),
-      nlp_(nlp),
+      effort_(context),
+      points_(context, heuristics, completion, nlp, effort_),
       lifting_(std::move(lifting)),
       model_(context.problem().model),
       discrete_(discrete_variables(model_)),
-      stated_(model_),
       nogoods_(lifting_.column_count()),
       domain_(lifting_.linear),
       propagator_(lifting_, domain_, nogoods_),
       relaxation_(context, lifting_, domain_, nogoods_),
-      reduction_(context, lifting_, domain_, propagator_, relaxation_),
+      reduction_(context, lifting_, domain_, propagator_, relaxation_, effort_),
       candidates_(lifting_, domain_),
       rule_(context, domain_, propagator_, relaxation_),
       node_(context, domain_, known_point_of(context, lifting_)) {
@@ -59,12 +56,13 @@ SpatialSteps::SpatialSteps(SearchContext& context, Lifting lifting, HeuristicSch
 }
 
 void SpatialSteps::solve(const Subproblem& subproblem, NodeOutcome& outcome) {
-  work_at_start_ = work_in(context_.statistics());
+  iterations_at_start_ = context_.statistics().lp_iterations;
+  started_ = effort_.now();
   is_fine_ = false;
   node_.begin(subproblem, outcome);
   if (propagate() == Next::go_on) run(node_);
   node_.end();
-  own_work_ += work_in(context_.statistics()) - work_at_start_ + work_of_a_solve;
+  earlier_effort_ = tree_effort();
 }
 
 Next SpatialSteps::propagate() {
@@ -84,7 +82,7 @@ Next SpatialSteps::propagate() {
 }
 
 bool SpatialSteps::is_slice_over() const {
-  const double iterations = (work_in(context_.statistics()) - work_at_start_) * grg_over_lp;
+  const auto iterations = static_cast<double>(context_.statistics().lp_iterations - iterations_at_start_);
   return node_.is_root() && node_.subproblem().stage < most_stages && iterations > least_slice_iterations &&
          iterations * relaxation_.lp().simplex().lp().constraint_count() > slice;
 }
@@ -159,39 +157,27 @@ NlpResult SpatialSteps::add_rounds_of_cuts(NlpResult result) {
 
 Next SpatialSteps::look_for_points() {
   const std::span<const double> x = std::span(node_.x).first(lifting_.variable_count());
-  const double work = own_work_ + work_in(context_.statistics()) - work_at_start_;
-  const bool has_point = context_.incumbent() != nullptr;
   if (fractional_.empty()) {
     if (is_solved_) context_.offer(x);
     if (node_.is_pruned()) return node_.close();
-    const double share = has_point ? TUNE(NLPSHARE, 0.05) : 0.3;
-    if (local_solve_work_ <= share * work || is_fine_) solve_locally();
+    if (is_fine_ || points_.is_local_solve_due(tree_effort())) solve_locally(x);
   } else if (!std::exchange(node_.ran_heuristics, true) && is_solved_) {
     const std::span<const double> lower = std::span(domain_.stated().lower).first(x.size());
     const std::span<const double> upper = std::span(domain_.stated().upper).first(x.size());
-    heuristics_.run({lower, upper, x, node_.start, node_.objective, node_.subproblem().depth}, relaxation_);
+    points_.run_heuristics({lower, upper, x, node_.start, node_.objective, node_.subproblem().depth}, relaxation_,
+                           tree_effort());
   }
-  const double share = !has_point ? 0.4 : (heuristics_.is_hopeful() ? TUNE(HOPE, 0.2) : TUNE(LOOKSHARE, 0.05));
-  if (exploration_work_ + TUNE(LOOKWAIT, 100) <= share * work && !node_.is_pruned()) {
-    const double before = work_in(context_.statistics());
-    heuristics_.keep_looking(nlp_);
-    exploration_work_ += work_in(context_.statistics()) - before + least_local_iterations;
-  }
+  if (!node_.is_pruned()) points_.explore(tree_effort());
   return node_.is_pruned() ? node_.close() : Next::go_on;
 }
 
-/// From the LP's point. The tangents at the optimum close the node if it has become convex.
-void SpatialSteps::solve_locally() {
-  TimedCall call(tally_of(context_.profile(), "heuristic/local_solve"));
-  const double before = work_in(context_.statistics());
+/// The tangents at the local optimum close the node if it has become convex.
+void SpatialSteps::solve_locally(std::span<const double> x) {
   const double cutoff = context_.cutoff();
-  const std::span<const double> x = std::span(node_.x).first(lifting_.variable_count());
-  const std::optional<double> value =
-      completion_.complete(x, stated_, nullptr, least_local_iterations + 4 * model_.variable_count());
-  local_solve_work_ += work_in(context_.statistics()) - before + work_of_a_solve;
-  if (!value || (!call.succeeds_if(context_.cutoff() < cutoff) && !is_fine_ && !node_.is_root())) return;
+  const std::span<const double> optimum = points_.solve_locally(x);
+  if (optimum.empty() || (context_.cutoff() == cutoff && !is_fine_ && !node_.is_root())) return;
   relaxation_.start_from(node_.start);
-  relaxation_.linearise_at(nlp_.x());
+  relaxation_.linearise_at(optimum);
   node_.start = relaxation_.warm_start();
 }
 
@@ -213,7 +199,7 @@ Next SpatialSteps::enforce() {
     }
     return reduction_.excludes(node_.x, before) && node_.pass < most_passes ? Next::bound_again : Next::go_on;
   }
-  if (node_.pass < TUNE(NODEPASSES, 3) && is_solved_ && reduction_.is_due(own_work_)) {
+  if (node_.pass < TUNE(NODEPASSES, 3) && is_solved_ && reduction_.is_due(tree_effort())) {
     splits_.clear();
     std::ranges::copy(candidates_.find(node_.x, relaxation_.needs(), 1e-5), std::back_inserter(splits_));
     relaxation_.start_from(node_.start);

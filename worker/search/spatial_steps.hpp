@@ -5,8 +5,7 @@
 #include <vector>
 
 #include "worker/branching/spatial_rule.hpp"
-#include "worker/heuristics/schedule.hpp"
-#include "worker/search/completion.hpp"
+#include "worker/search/point_search.hpp"
 #include "worker/search/range_reduction.hpp"
 
 namespace minlp {
@@ -32,19 +31,19 @@ class SpatialSteps final : public NodeSteps {
 
   NlpResult add_rounds_of_cuts(NlpResult result);
   bool is_slice_over() const;
-  void solve_locally();
+  double tree_effort() { return earlier_effort_ + effort_.now() - started_; }
+  void solve_locally(std::span<const double> x);
   Next split(std::span<const Split> splits);
   Next split_anyhow();
   void name_unbounded_variables();
 
   SearchContext& context_;
-  HeuristicSchedule& heuristics_;
   Completion& completion_;
-  GrgRelaxation& nlp_;
+  Effort effort_;
+  PointSearch points_;
   Lifting lifting_;
   const Model& model_;
   const std::vector<int> discrete_;
-  const Box stated_;
   Nogoods nogoods_;
   NodeDomain domain_;
   LiftedPropagator propagator_;
@@ -54,16 +53,15 @@ class SpatialSteps final : public NodeSteps {
   SpatialRule rule_;
   ActiveNode node_;
 
-  double own_work_ = 0;  ///< Of this tree, and of its parts that look for points.
-  double local_solve_work_ = 0;
-  double exploration_work_ = 0;
+  double earlier_effort_ = 0;  ///< Of the nodes before this one.
   int root_rounds_ = 0;
   int root_passes_ = 0;
   double bound_at_last_pass_ = -infinity;
   std::vector<LpRow> unshared_cuts_;
 
   // The node in hand.
-  double work_at_start_ = 0;
+  double started_ = 0;
+  std::int64_t iterations_at_start_ = 0;
   bool is_solved_ = false;  ///< The LP has an optimum.
   bool is_fine_ = false;    ///< Cuts are added for the least violations.
   std::vector<Candidate> fractional_;

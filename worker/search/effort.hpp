@@ -1,0 +1,29 @@
+#pragma once
+
+#include "common/search/stopwatch.hpp"
+#include "worker/heuristics/work.hpp"
+#include "worker/node_solver.hpp"
+
+namespace minlp {
+
+/// The clock by which the parts of a search share its time. An iteration of one engine can cost a hundred of another,
+/// so it shows seconds. A deterministic search counts iterations instead.
+class Effort {
+ public:
+  explicit Effort(SearchContext& context) : context_(context) {}
+
+  /// Only differences mean anything.
+  double now() {
+    if (!context_.options().deterministic) return clock_.seconds();
+    return seconds_per_work * (work_in(context_.statistics()) + ++readings_);
+  }
+
+ private:
+  static constexpr double seconds_per_work = 2e-5;
+
+  SearchContext& context_;
+  Stopwatch clock_;
+  double readings_ = 0;  ///< So that work without iterations costs something too.
+};
+
+}  // namespace minlp

@@ -1,0 +1,68 @@
+#include "worker/search/point_search.hpp"
+
+#include <algorithm>
+#include <cstdint>
+
+#include "worker/tune.hpp"
+
+namespace minlp {
+namespace {
+
+constexpr double share_without_point = 0.25;
+constexpr std::int64_t least_local_iterations = 100;
+constexpr std::int64_t local_iterations_for_each_variable = 4;
+/// The local solves' share has halved after so many in a row have brought nothing.
+constexpr double solves_to_halve = 10;
+
+}  // namespace
+
+PointSearch::PointSearch(SearchContext& context, HeuristicSchedule& heuristics, Completion& completion,
+                         GrgRelaxation& nlp, Effort& effort)
+    : context_(context),
+      heuristics_(heuristics),
+      completion_(completion),
+      nlp_(nlp),
+      effort_(effort),
+      stated_(context.problem().model),
+      tally_(tally_of(context.profile(), "heuristic/local_solve")) {}
+
+bool PointSearch::is_local_solve_due(double tree_effort) const {
+  if (context_.incumbent() == nullptr) return local_solves_ <= share_without_point * tree_effort;
+  const double share = TUNE(NLPSHARE, 0.2) / (1 + fruitless_solves_ / solves_to_halve);
+  return local_solves_ <= std::max(share, TUNE(NLPLEAST, 0.03)) * tree_effort;
+}
+
+std::span<const double> PointSearch::solve_locally(std::span<const double> x) {
+  TimedCall call(tally_);
+  const double start = effort_.now();
+  const double cutoff = context_.cutoff();
+  const std::int64_t limit = least_local_iterations + local_iterations_for_each_variable * std::ssize(x);
+  const bool is_feasible = completion_.complete(x, stated_, nullptr, limit).has_value();
+  local_solves_ += effort_.now() - start;
+  fruitless_solves_ = call.succeeds_if(context_.cutoff() < cutoff) ? 0 : fruitless_solves_ + 1;
+  return is_feasible ? nlp_.x() : std::span<const double>{};
+}
+
+double PointSearch::heuristics_share() const {
+  if (context_.incumbent() == nullptr) return share_without_point;
+  return heuristics_.is_hopeful() ? TUNE(HOPE, 0.15) : TUNE(LOOKSHARE, 0.04);
+}
+
+void PointSearch::run_heuristics(const HeuristicNode& node, Relaxation& relaxation, double tree_effort) {
+  if (node_heuristics_ > heuristics_share() * tree_effort) return;
+  const double start = effort_.now();
+  heuristics_.run(node, relaxation);
+  node_heuristics_ += effort_.now() - start;
+}
+
+void PointSearch::explore(double tree_effort) {
+  // Before its first run a heuristic is taken to cost as much as a local solve.
+  const double expected = exploration_ == 0 ? local_solves_ : last_exploration_ / 2;
+  if (exploration_ + expected + TUNE(LOOKWAIT, 1e-3) > heuristics_share() * tree_effort) return;
+  const double start = effort_.now();
+  heuristics_.keep_looking(nlp_);
+  last_exploration_ = effort_.now() - start;
+  exploration_ += last_exploration_;
+}
+
+}  // namespace minlp
