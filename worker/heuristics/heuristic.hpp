@@ -25,6 +25,7 @@ std::unique_ptr<Heuristic> make_neighbourhood(HeuristicWorkspace& workspace);
 std::unique_ptr<Heuristic> make_multistart(HeuristicWorkspace& workspace);
 std::unique_ptr<Heuristic> make_local_search(HeuristicWorkspace& workspace);
 std::unique_ptr<Heuristic> make_annealing(HeuristicWorkspace& workspace);
+std::unique_ptr<Heuristic> make_tabu(HeuristicWorkspace& workspace);
 std::unique_ptr<Heuristic> make_linearisation(HeuristicWorkspace& workspace);
 std::unique_ptr<Heuristic> make_undercover(HeuristicWorkspace& workspace);
 

@@ -34,6 +34,7 @@ struct Plan {
 
 constexpr std::array plans{
     Plan{"heuristic/rounding", &Levers::rounding, make_rounding, Needs::discrete, 0.02, 0.02, 0, true},
+    Plan{"heuristic/tabu", &Levers::local_search, make_tabu, Needs::discrete, 0.03, 1, 1},
     Plan{"heuristic/diving", &Levers::diving, make_diving, Needs::discrete, 0.04, 0.1, 0, true},
     Plan{"heuristic/linearisation", &Levers::neighbourhood, make_linearisation, Needs::discrete, 0, 0.3, 0},
     Plan{"heuristic/undercover", &Levers::neighbourhood, make_undercover, Needs::nothing, 0, 0.15, 0},

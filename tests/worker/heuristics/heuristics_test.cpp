@@ -8,6 +8,7 @@
 #include "common/model/point_check.hpp"
 #include "tests/support/random_models.hpp"
 #include "tests/worker/heuristics/rig.hpp"
+#include "worker/heuristics/binary_polynomial.hpp"
 #include "worker/heuristics/start_sampler.hpp"
 #include "worker/heuristics/walker.hpp"
 #include "worker/search/automatic_solver.hpp"
@@ -202,6 +203,58 @@ TEST(Annealing, ReachesTheEnumeratedOptimumOfQuadraticAssignments) {
     Rig rig(assignment.model, false);
     rig.run(make_annealing, 10);
     EXPECT_NEAR(rig.best(), assignment.optimum, tolerance) << seed;
+  }
+}
+
+TEST(Tabu, ReachesTheEnumeratedOptimumOfQuadraticAssignments) {
+  for (std::uint64_t seed = 0; seed < 3; ++seed) {
+    const Enumerated assignment = quadratic_assignment(7, seed);
+    Rig rig(assignment.model, false);
+    rig.run(make_tabu, 10);
+    EXPECT_NEAR(rig.best(), assignment.optimum, tolerance) << seed;
+  }
+}
+
+/// The energy of a sequence of signs: the sum of its squared autocorrelations.
+Model autocorrelation(int length) {
+  Builder b;
+  std::vector<ExprId> signs(length), squares;
+  for (ExprId& sign : signs) sign = b.sum({b.times(2, b.binary()), b.number(-1)});
+  for (int shift = 1; shift < length; ++shift) {
+    std::vector<ExprId> products;
+    for (int k = shift; k < length; ++k) products.push_back(b.product(signs[k - shift], signs[k]));
+    squares.push_back(b.model.graph.apply(Op::power, {b.sum(products), b.number(2)}));
+  }
+  return b.minimise(b.sum(squares));
+}
+
+TEST(Tabu, FindsBarkersSequenceOfThirteen) {
+  // Its six even shifts correlate by 1, and the odd ones by 0, which parity allows no sequence to beat.
+  Rig rig(autocorrelation(13), false);
+  rig.run(make_tabu, 10);
+  EXPECT_NEAR(rig.best(), 6, tolerance);
+}
+
+TEST(Tabu, DeclinesWhatIsNoPolynomialInBinaries) {
+  Builder b;
+  for (const Model& model : {choice_of_units(), b.minimise(b.of(Op::exp, b.binary()))}) {
+    Rig rig(model, false);
+    HeuristicWorkspace workspace(rig, nullptr);
+    EXPECT_FALSE(make_tabu(workspace)->is_ready());
+  }
+}
+
+TEST(BinaryPolynomial, AgreesWithThePointCheckAlongARandomWalk) {
+  constexpr int length = 9;
+  const Model model = autocorrelation(length);
+  BinaryPolynomial polynomial = BinaryPolynomial::of(model, model.objective).value();
+  polynomial.start_at(std::vector<double>{1, 0, 0, 1, 1, 1, 0, 1, 0});
+  Random random(1);
+  for (int k = 0; k < 200; ++k) {
+    const int j = random.below(length);
+    const double promised = polynomial.value() + polynomial.rise(j);
+    polynomial.flip(j);
+    EXPECT_EQ(check_point(model, polynomial.x()).objective, promised);
   }
 }
 
