@@ -24,7 +24,11 @@ ColdSolve::ColdSolve(Workspace& workspace, PredictorCorrector& corrector)
 
 NlpStatus ColdSolve::run(const NlpRequest& request) {
   begin(request);
-  return leave_saddles(start_afresh());
+  if (!request.by_barrier) return leave_saddles(start_afresh());
+  go_to_start();
+  best_.offer();
+  if (const Verdict verdict = try_barrier(BarrierStart::From::afar)) return *verdict;
+  return barrier_.came_close() ? follow_path(0) : NlpStatus::stalled;
 }
 
 NlpStatus ColdSolve::resume(const NlpRequest& request) {

@@ -24,6 +24,8 @@ struct NlpRequest {
   double accuracy = 1e-7;
   /// Whether a solve that ends without a verdict starts again from other points.
   bool retries = true;
+  /// A cold start uses the barrier method whatever the size, and gives no verdict if that fails.
+  bool by_barrier = false;
   /// If set, a long solve calls it about twice a second, with its iterate's objective and largest violation of a row.
   std::function<void(double objective, double infeasibility)> on_progress;
 };
