@@ -9,9 +9,8 @@
 namespace minlp {
 namespace {
 
-constexpr std::int64_t trial_iterations = 200;
+#define trial_iterations TUNE(TRIALITS, 100)
 constexpr double estimator_tolerance = 1e-3;
-constexpr std::int64_t trial_allowance = 50;
 /// A shorter move says more about rounding errors than about the slope.
 constexpr double least_distance = 1e-9;
 /// The gap that is assumed while there is no incumbent, relative to the objective.
@@ -22,11 +21,12 @@ bool is_fractional(const Split& split) { return split.below < split.value && spl
 }  // namespace
 
 SpatialRule::SpatialRule(SearchContext& context, NodeDomain& domain, LiftedPropagator& propagator,
-                         LiftedRelaxation& relaxation)
+                         LiftedRelaxation& relaxation, Effort& effort)
     : context_(context),
       domain_(domain),
       propagator_(propagator),
       relaxation_(relaxation),
+      effort_(effort),
       cutoff_(context),
       pseudocosts_(domain.box().size()),
       tally_(tally_of(context.profile(), "branching/spatial_trials")) {}
@@ -70,7 +70,7 @@ double SpatialRule::try_side(const Split& split, int direction, double& bound) {
   if (domain_.narrow(change) && propagator_.run(mark, cutoff_())) {
     NlpResult result = relaxation_.resolve(cutoff_(), trial_iterations);
     bound = result.bound;
-    for (int round = 0; round < TUNE(TRIALROUNDS, 2) && result.status == NlpStatus::optimal; ++round) {
+    for (int round = 0; round < (is_fractional(split) ? TUNE(TRIALROUNDSF, 1) : TUNE(TRIALROUNDS, 2)) && result.status == NlpStatus::optimal; ++round) {
       if (!relaxation_.separate(LiftedRelaxation::Round::estimators, estimator_tolerance)) break;
       result = relaxation_.resolve(cutoff_(), trial_iterations);
       bound = std::max(bound, result.bound);
@@ -84,8 +84,7 @@ double SpatialRule::try_side(const Split& split, int direction, double& bound) {
 }
 
 SpatialRule::Choice SpatialRule::choose(std::span<const Split> splits, const std::shared_ptr<const WarmStart>& start,
-                                        double objective) {
-  ++choices_;
+                                        double objective, double allowance) {
   if (objective == -infinity) return {splits.front()};
   start_ = start;
   objective_ = objective;
@@ -102,8 +101,6 @@ SpatialRule::Choice SpatialRule::choose(std::span<const Split> splits, const std
                           &split);
   }
   std::ranges::stable_sort(ranking_, std::greater{}, [](const auto& entry) { return entry.first; });
-  const bool is_cheap =
-      static_cast<double>(trials_ - trial_allowance) < TUNE(TRIALS, 0.5) * static_cast<double>(choices_);
   Choice best{*ranking_.front().second};
   if (splits.size() == 1) return best;
   double best_score = -1;
@@ -111,14 +108,15 @@ SpatialRule::Choice SpatialRule::choose(std::span<const Split> splits, const std
   int trials = 0;
   for (auto [value, split] : ranking_) {
     Choice choice{*split};
-    if (pseudocosts_.observations(split->column) < (is_cheap ? TUNE(RELI, 4) : 1)) {
+    if (pseudocosts_.observations(split->column) < (trial_effort_ < TUNE(CHEAP, 0.5) * allowance ? TUNE(RELI, 4) : 1) && trial_effort_ < allowance) {
       if (failures >= TUNE(LOOK, 4) || trials >= TUNE(MAXTRY, 20) || context_.stop().reached()) continue;
       TimedCall call(tally_);
       if (trials++ == 0) relaxation_.start_from(start);
-      ++trials_;
+      const double started = effort_.now();
       ++failures;
       const double above = try_side(*split, +1, choice.bound_above);
       const double below = try_side(*split, -1, choice.bound_below);
+      trial_effort_ += effort_.now() - started;
       if (call.succeeds_if(std::max(choice.bound_below, choice.bound_above) >= cutoff_()) &&
           (is_fractional(*split) || TUNE(CUTSTOP, 1) != 0))
         return choice;

@@ -9,6 +9,7 @@
 #include "worker/branching/pseudocosts.hpp"
 #include "worker/branching/spatial_candidates.hpp"
 #include "worker/domain/lifted_propagator.hpp"
+#include "worker/effort.hpp"
 #include "worker/relaxation/lifted_relaxation.hpp"
 
 namespace minlp {
@@ -25,10 +26,10 @@ class SpatialRule {
   };
 
   /// All must outlive this.
-  SpatialRule(SearchContext& context, NodeDomain& domain, LiftedPropagator& propagator, LiftedRelaxation& relaxation);
+  SpatialRule(SearchContext& context, NodeDomain& domain, LiftedPropagator& propagator, LiftedRelaxation& relaxation, Effort& effort);
 
-  /// `start` is the basis at which the LP has the value `objective`.
-  Choice choose(std::span<const Split> splits, const std::shared_ptr<const WarmStart>& start, double objective);
+  /// `start` is the basis at which the LP has the value `objective`. All trials so far may take `allowance`.
+  Choice choose(std::span<const Split> splits, const std::shared_ptr<const WarmStart>& start, double objective, double allowance);
   /// What a side's rise is measured against: how far it moves a fractional value, or else how much of the range it
   /// cuts.
   double distance(const Split& split, int direction) const;
@@ -45,11 +46,11 @@ class SpatialRule {
   NodeDomain& domain_;
   LiftedPropagator& propagator_;
   LiftedRelaxation& relaxation_;
+  Effort& effort_;
   const Cutoff cutoff_;
   Pseudocosts pseudocosts_;
   Tally& tally_;
-  std::int64_t choices_ = 0;
-  std::int64_t trials_ = 0;
+  double trial_effort_ = 0;
 
   // The choice in hand.
   std::shared_ptr<const WarmStart> start_;

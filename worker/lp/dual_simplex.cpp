@@ -1,5 +1,6 @@
 // The iteration. vertex.cpp has the upkeep of the vertex between iterations and between solves.
 #include "worker/lp/dual_simplex.hpp"
+#include "worker/tune.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -14,6 +15,9 @@ constexpr int iterations_between_stop_checks = 64;
 /// A solve is given up after this many iterations for each constraint, or this many fresh starts.
 constexpr std::int64_t iterations_for_each_constraint = 30;
 constexpr int most_recoveries = 12;
+constexpr double least_weight = 1e-4;
+/// A constraint that a step moves less than this, beside the entering one, keeps its weight.
+#define least_weighed_ratio TUNE(LWR, 1e-4)
 
 }  // namespace
 
@@ -88,7 +92,7 @@ DualSimplex::Step DualSimplex::activate(int entering) {
       side = side == Side::lower ? Side::upper : Side::lower;
     }
     find_rates();
-    move(1, 0);
+    move(1);
   }
   changes_.set(position, 1);
   find_rates();
@@ -97,12 +101,11 @@ DualSimplex::Step DualSimplex::activate(int entering) {
     rates_.clear();
     return Step::inaccurate;
   }
-  const double unit_weight = vertex_.weights[entering] / (pivot * pivot);
-  vertex_.weights[vertex_.active[position]] = lp_.squared_norm(vertex_.active[position]);
+  update_weights(entering, position);
   vertex_.sides[vertex_.active[position]] = Side::inactive;
   vertex_.sides[entering] = sign > 0 ? Side::lower : Side::upper;
   vertex_.active[position] = entering;
-  move((target - vertex_.values[entering]) / pivot, unit_weight);
+  move((target - vertex_.values[entering]) / pivot);
 
   const double dual_step = sign * std::max(leaving->room, 0.0) / leaving->rate;
   if (dual_step != 0)
@@ -177,20 +180,63 @@ std::span<const LinearTerm> DualSimplex::rows_defining(int column) {
 
 /// How fast each constraint's activity changes when those of the active ones change by changes_.
 void DualSimplex::find_rates() {
+  const auto dense_work = static_cast<std::size_t>(TUNE(DENSE, 0.5) * lp_.constraint_count());
+  std::size_t work = 0;
+  step_.clear();
   factor_.step_for(changes_, [&](int j, double step) {
-    rates_.set(j, step);
-    for (const auto& [i, coefficient] : lp_.column(j)) rates_.add(i, coefficient * step);
+    step_.push_back({j, step});
+    work += lp_.column(j).size();
   });
+  for (const auto& [j, step] : step_) {
+    rates_.set(j, step);
+    if (work < dense_work) {
+      for (const auto& [i, coefficient] : lp_.column(j)) rates_.add(i, coefficient * step);
+    } else {
+      for (const auto& [i, coefficient] : lp_.column(j)) rates_.overwrite(i, rates_[i] + coefficient * step);
+    }
+  }
+  if (work < dense_work) return;
+  // Marking each entry as it is touched costs more than a pass over all. What has cancelled is left out, too.
+  for (int i = lp_.column_count(); i < lp_.constraint_count(); ++i) {
+    const double rate = rates_[i];
+    if (std::abs(rate) > lp_tolerance::cancelled_rate) {
+      rates_.set(i, rate);
+    } else {
+      rates_.overwrite(i, 0);
+    }
+  }
 }
 
-/// Takes a step at rates_. `unit_weight` is the Devex weight (Harris, 1973) that goes with a rate of 1.
-void DualSimplex::move(double step, double unit_weight) {
+/// Dual steepest edge (Forrest and Goldfarb, 1992): a constraint's weight is the squared length of the multipliers of
+/// the rows that express it. The entering one's is known exactly.
+void DualSimplex::update_weights(int entering, int position) {
+  const int columns = lp_.column_count();
+  const double own = entering >= columns ? 1 : 0;
+  double exact = own;
+  combination_.for_each([&](int k, double weight) {
+    if (vertex_.active[k] < columns) return;
+    exact += weight * weight;
+    changes_.set(k, weight);
+  });
+  factor_.step_for(changes_, [&](int j, double value) { cross_terms_.set(j, value); });
+  const double inverse_pivot = 1 / combination_[position];
+  rates_.for_each([&](int i, double rate) {
+    const double ratio = rate * inverse_pivot;
+    if (std::abs(ratio) < least_weighed_ratio) return;
+    const double cross = i < columns ? cross_terms_[i] : activity(lp_.normal(i), cross_terms_.data());
+    const double least = (i < columns ? least_weight : 1) + own * ratio * ratio;
+    vertex_.weights[i] = std::max(vertex_.weights[i] + ratio * (ratio * exact - 2 * cross), least);
+  });
+  cross_terms_.clear();
+  vertex_.weights[vertex_.active[position]] = std::max(least_weight, exact * inverse_pivot * inverse_pivot);
+}
+
+/// Takes a step at rates_.
+void DualSimplex::move(double step) {
   for (const auto& [j, cost] : cost_terms_) vertex_.objective += step * cost * rates_[j];
   double* values = vertex_.values.data();
-  double* weights = vertex_.weights.data();
   rates_.drain([&](int i, double rate) {
     values[i] += step * rate;
-    weights[i] = std::max(weights[i], rate * rate * unit_weight);
     note_if_violated(i);
   });
 }

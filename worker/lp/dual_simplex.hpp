@@ -92,7 +92,9 @@ class DualSimplex {
   bool leave_artificial_bounds();
   void move_to_levels();
   void find_rates();
-  void move(double step, double unit_weight);
+  void update_weights(int entering, int position);
+  double first_weight(int constraint) const;
+  void move(double step);
   void find_violations();
   void note_if_violated(int i) {
     const double value = vertex_.values[i];
@@ -125,11 +127,14 @@ class DualSimplex {
   bool is_at_mark_ = false;
   std::vector<int> added_since_mark_;
   std::vector<int> strays_;
+  std::vector<int> blockers_;
 
   RatioTest ratio_test_;
   SafeBound safe_bound_;
   SparseVector combination_, changes_;  // By position.
   SparseVector rates_;                  // By constraint.
+  SparseVector cross_terms_;            // By column.
+  std::vector<LinearTerm> step_;
   Violations violated_;
   std::size_t capacity_ = 0;
   std::vector<LinearTerm> row_multipliers_;

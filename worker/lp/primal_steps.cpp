@@ -66,30 +66,34 @@ bool DualSimplex::release(int position) {
   changes_.set(position, vertex_.multipliers[position] < 0 ? 1 : -1);
   find_rates();
   const auto room = [&](int i, double rate) {
-    if (std::abs(rate) < least_rate || (is_active(i) && i != leaving)) return infinity;
     return std::max(0.0, rate > 0 ? lp_.upper(i) - vertex_.values[i] : vertex_.values[i] - lp_.lower(i));
   };
   double reach = infinity;
+  blockers_.clear();
   rates_.for_each([&](int i, double rate) {
-    reach = std::min(reach, (room(i, rate) + lp_tolerance::primal / 2) / std::abs(rate));
+    const double left = room(i, rate);
+    if (left > reach * std::abs(rate) || left == infinity || std::abs(rate) < least_rate) return;
+    if (is_active(i) && i != leaving) return;
+    reach = std::min(reach, (left + lp_tolerance::primal / 2) / std::abs(rate));
+    blockers_.push_back(i);
   });
   if (reach == infinity) {
     rates_.clear();
     return false;
   }
   int entering = -1;
-  rates_.for_each([&](int i, double rate) {
-    if (room(i, rate) / std::abs(rate) > reach) return;
-    if (entering < 0 || std::abs(rate) > std::abs(rates_[entering])) entering = i;
-  });
+  for (const int i : blockers_) {
+    const double speed = std::abs(rates_[i]);
+    if (room(i, rates_[i]) / speed <= reach && (entering < 0 || speed > std::abs(rates_[entering]))) entering = i;
+  }
   const double rate = rates_[entering];
   const double step = room(entering, rate) / std::abs(rate);
   vertex_.sides[leaving] = Side::inactive;
   vertex_.sides[entering] = rate > 0 ? Side::upper : Side::lower;
-  move(step, 0);
+  move(step);
   if (entering == leaving) return true;
   vertex_.active[position] = entering;
-  vertex_.weights[leaving] = lp_.squared_norm(leaving);
+  vertex_.weights[leaving] = 1;
   combination_.clear();
   factor_.express(lp_.normal(entering), combination_);
   if (std::abs(std::abs(combination_[position]) - std::abs(rate)) > std::sqrt(least_rate) * std::abs(rate)) {

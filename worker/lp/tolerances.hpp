@@ -7,6 +7,7 @@ inline constexpr double primal = 1e-8;
 inline constexpr double relative_primal = 1e-11;
 /// An active constraint this near to its bound, relatively, is not moved.
 inline constexpr double drift = 1e-12;
+inline constexpr double cancelled_rate = 1e-14;
 inline constexpr double pivot = 1e-9;
 /// The pivot comes out of both solves. If they differ by this share, the factors are renewed.
 inline constexpr double pivot_agreement = 1e-7;

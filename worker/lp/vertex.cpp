@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "worker/lp/dual_simplex.hpp"
+#include "worker/tune.hpp"
 #include "worker/lp/tolerances.hpp"
 
 namespace minlp {
@@ -12,7 +13,8 @@ DualSimplex::DualSimplex(std::vector<double> cost, std::span<const LpRow> rows)
     : lp_(std::move(cost), rows),
       factor_(lp_.column_count()),
       combination_(lp_.column_count()),
-      changes_(lp_.column_count()) {
+      changes_(lp_.column_count()),
+      cross_terms_(lp_.column_count()) {
   note_cost();
   make_room();
   start_from_bounds();
@@ -35,9 +37,20 @@ int DualSimplex::add_cut(const LpRowPointer& cut) {
   has_local_rows_ = has_local_rows_ || cut->is_local;
   make_room();
   vertex_.values[i] = activity(lp_.normal(i), vertex_.values.data());
-  vertex_.weights[i] = lp_.squared_norm(i);
+  vertex_.weights[i] = first_weight(i);
   if (marked_basis_) added_since_mark_.push_back(i);
   return i;
+}
+
+/// A row's weight as if its columns' edges were orthogonal.
+double DualSimplex::first_weight(int constraint) const {
+  if (TUNE(FW, 1) == 0) return lp_.squared_norm(constraint);
+  if (TUNE(FW, 1) == 2) return 1;
+  double weight = 1;
+  for (const auto& [j, coefficient] : lp_.normal(constraint)) {
+    if (!is_active(j)) weight += coefficient * coefficient * vertex_.weights[j];
+  }
+  return weight;
 }
 
 void DualSimplex::remove_cuts(std::span<const int> cuts) {
@@ -104,7 +117,7 @@ void DualSimplex::load(const std::shared_ptr<const LpBasis>& basis) {
     make_room();
     for (const int i : added_since_mark_) {
       vertex_.values[i] = activity(lp_.normal(i), vertex_.values.data());
-      vertex_.weights[i] = lp_.squared_norm(i);
+      vertex_.weights[i] = first_weight(i);
     }
     is_at_mark_ = true;
     return;
@@ -129,7 +142,7 @@ void DualSimplex::load(const std::shared_ptr<const LpBasis>& basis) {
   vertex_.active.clear();
   for (int i = 0; i < lp_.constraint_count(); ++i) {
     if (is_active(i)) vertex_.active.push_back(i);
-    vertex_.weights[i] = lp_.squared_norm(i);
+    vertex_.weights[i] = i < lp_.column_count() ? 1 : first_weight(i);
   }
   refactorise();
   mark(basis);
@@ -140,7 +153,7 @@ void DualSimplex::start_from_bounds() {
   std::iota(vertex_.active.begin(), vertex_.active.end(), 0);
   for (int i = 0; i < lp_.constraint_count(); ++i) {
     vertex_.sides[i] = i < lp_.column_count() ? Side::free : Side::inactive;
-    vertex_.weights[i] = lp_.squared_norm(i);
+    vertex_.weights[i] = 1;
   }
 }
 
@@ -230,7 +243,7 @@ void DualSimplex::move_to_levels() {
     if (std::abs(change) > lp_tolerance::drift * (1 + std::abs(vertex_.values[i]))) changes_.set(k, change);
   }
   find_rates();
-  move(1, 0);
+  move(1);
 }
 
 double DualSimplex::level(int constraint) const {

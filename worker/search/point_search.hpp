@@ -4,7 +4,7 @@
 
 #include "worker/heuristics/schedule.hpp"
 #include "worker/search/completion.hpp"
-#include "worker/search/effort.hpp"
+#include "worker/effort.hpp"
 
 namespace minlp {
 

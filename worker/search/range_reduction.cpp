@@ -44,6 +44,10 @@ RangeReduction::RangeReduction(SearchContext& context, Lifting& lifting, NodeDom
   for (int j = 0; j < lifting.column_count(); ++j) {
     if (is_nonconvex_[j] != 0 && !domain.root().is_binary(j)) nonconvex_.push_back(j);
   }
+  // OBBT gives up if its first columns gain little, so those must be a fair sample.
+  std::ranges::sort(nonconvex_, {}, [&](int j) {
+    return std::pair(width(domain.root()[j]) < infinity, static_cast<std::uint32_t>(j * TUNE(SHUF, 1) / TUNE(SHUFB, 1)) * 0x9e3779b9U);
+  });
 }
 
 void RangeReduction::make_root() {

@@ -5,7 +5,7 @@
 
 #include "worker/branching/spatial_candidates.hpp"
 #include "worker/relaxation/obbt.hpp"
-#include "worker/search/effort.hpp"
+#include "worker/effort.hpp"
 
 namespace minlp {
 

@@ -18,9 +18,10 @@ constexpr int most_root_rounds = 300;
 constexpr int most_fine_rounds = 30;
 /// The gap that is assumed while there is no incumbent, relative to the objective.
 constexpr double assumed_gap = 0.1;
-/// The root is put off after so many iterations times the size of the LP.
-constexpr double slice = 1e7;
-constexpr std::int64_t least_slice_iterations = 300;
+/// The root is put off after this effort, or this share of what it has had, so that the local tree gets its turns.
+constexpr double shortest_slice = 0.1;
+constexpr double slice_growth = 0.3;
+constexpr std::int64_t iterations_between_looks = 300;
 constexpr int most_stages = 60'000;
 constexpr int lp_patience = 8;
 
@@ -46,7 +47,7 @@ SpatialSteps::SpatialSteps(SearchContext& context, Lifting lifting, HeuristicSch
       relaxation_(context, lifting_, domain_, nogoods_),
       reduction_(context, lifting_, domain_, propagator_, relaxation_, effort_),
       candidates_(lifting_, domain_),
-      rule_(context, domain_, propagator_, relaxation_),
+      rule_(context, domain_, propagator_, relaxation_, effort_),
       node_(context, domain_, known_point_of(context, lifting_)) {
   node_.columns_id = lifting_.fingerprint();
   if (TUNE(LOG, 0) > 0)
@@ -56,7 +57,6 @@ SpatialSteps::SpatialSteps(SearchContext& context, Lifting lifting, HeuristicSch
 }
 
 void SpatialSteps::solve(const Subproblem& subproblem, NodeOutcome& outcome) {
-  iterations_at_start_ = context_.statistics().lp_iterations;
   started_ = effort_.now();
   is_fine_ = false;
   node_.begin(subproblem, outcome);
@@ -81,10 +81,19 @@ Next SpatialSteps::propagate() {
   return Next::go_on;
 }
 
-bool SpatialSteps::is_slice_over() const {
-  const auto iterations = static_cast<double>(context_.statistics().lp_iterations - iterations_at_start_);
-  return node_.is_root() && node_.subproblem().stage < most_stages && iterations > least_slice_iterations &&
-         iterations * relaxation_.lp().simplex().lp().constraint_count() > slice;
+bool SpatialSteps::is_slice_over() {
+  return node_.is_root() && node_.subproblem().stage < most_stages &&
+         effort_.now() - started_ > std::max(shortest_slice, slice_growth * earlier_effort_);
+}
+
+/// The root's LP ends with `iteration_limit` when its slice is over.
+NlpResult SpatialSteps::resolve() {
+  if (!node_.is_root()) return relaxation_.resolve(node_.cutoff());
+  NlpResult result;
+  for (std::int64_t limit = iterations_between_looks;; limit += limit / 2) {
+    result = relaxation_.resolve(node_.cutoff(), limit);
+    if (result.status != NlpStatus::iteration_limit || is_slice_over()) return result;
+  }
 }
 
 Next SpatialSteps::bound() {
@@ -94,13 +103,7 @@ Next SpatialSteps::bound() {
     return completion_.close_single_point(node_, lower);
   if (node_.is_root()) reduction_.make_root();
   relaxation_.start_from(node_.start);
-  const auto size = static_cast<double>(relaxation_.lp().simplex().lp().constraint_count());
-  const bool is_sliced = node_.is_root() && node_.subproblem().stage < most_stages;
-  NlpResult result =
-      is_sliced
-          ? relaxation_.resolve(node_.cutoff(), 10 * least_slice_iterations + static_cast<std::int64_t>(slice / size))
-          : relaxation_.resolve(node_.cutoff());
-  result = add_rounds_of_cuts(result);
+  const NlpResult result = add_rounds_of_cuts(resolve());
   if (TUNE(LOG, 0) > (node_.is_root() ? 0 : 1))
     std::fprintf(stderr, "depth %d pass %d status %d obj %.8g bound %.8g cutoff %.8g cuts %d rounds %d its %ld\n",
                  node_.subproblem().depth, node_.pass, int(result.status), result.objective, node_.bound,
@@ -108,6 +111,7 @@ Next SpatialSteps::bound() {
                  context_.statistics().lp_iterations);
   if (result.status == NlpStatus::stopped) return node_.interrupt();
   is_solved_ = result.status == NlpStatus::optimal;
+  if (result.status == NlpStatus::iteration_limit) return pause();
   node_.objective = is_solved_ ? result.objective : node_.bound;
   if (node_.pass == 0) rule_.record(node_.subproblem(), std::min(node_.objective, node_.cutoff()));
   if (node_.is_pruned()) return node_.close();
@@ -116,11 +120,18 @@ Next SpatialSteps::bound() {
   reduction_.note_reduced_costs(result.bound, node_.is_root());
   if (is_solved_) relaxation_.lp().age_cuts(lp_patience, TUNE(LOCALAGE, 2));
   node_.start = relaxation_.warm_start();
-  if (result.status == NlpStatus::iteration_limit) return node_.put_off();
   if (node_.is_root() && context_.worker_count() > 1) unshared_cuts_ = relaxation_.lp().active_cuts();
   if (result.status == NlpStatus::stalled) ++context_.statistics().nodes_without_verdict;
   find_candidates(model_, discrete_, node_.x, integrality_tolerance, fractional_);
   return Next::go_on;
+}
+
+/// The rounds of cuts at a large root take seconds, and a point is wanted before their end.
+Next SpatialSteps::pause() {
+  node_.start = relaxation_.warm_start();
+  if (node_.is_pruned()) return node_.close();
+  points_.explore(tree_effort());
+  return node_.put_off();
 }
 
 /// Rounds go on while they close a share of the gap. The first few may gain nothing and still be needed.
@@ -131,7 +142,17 @@ NlpResult SpatialSteps::add_rounds_of_cuts(NlpResult result) {
   const double least_share = is_root ? TUNE(ROOTGAIN, 0.005) : TUNE(GAIN, 0.05);
   const double tolerance = is_fine_ ? fine_tolerance : TUNE(TOL, 1e-5);
   node_.bound = std::max(node_.bound, result.bound);
-  for (int round = 0, stalls = 0; round < most_rounds && stalls < most_stalls; ++round) {
+  auto& [round, stalls, before] = rounds_;
+  if (!is_root || !std::exchange(is_paused_, false)) rounds_ = {};
+  for (; result.status != NlpStatus::iteration_limit; ++round) {
+    if (round > 0) {
+      const double gap = node_.cutoff() < infinity ? node_.cutoff() - before : assumed_gap * std::abs(before);
+      const double gain = std::min(result.objective, node_.cutoff()) - before;
+      if (before > -infinity && !is_root && gap > 0) relaxation_.credit(gain / gap);
+      stalls = before == -infinity || gain > least_share * gap ? 0 : stalls + 1;
+      if (is_root && result.status == NlpStatus::optimal && round % 2 == 0) relaxation_.lp().age_cuts(2, 2);
+    }
+    if (round >= most_rounds || stalls >= most_stalls) break;
     const bool is_solved = result.status == NlpStatus::optimal;
     if ((!is_solved && result.status != NlpStatus::unbounded) || node_.is_pruned() || context_.stop().reached()) break;
     const bool has_all = is_root && root_rounds_ < most_root_rounds && round >= TUNE(ROOTSKIP, 2) && is_solved;
@@ -142,16 +163,11 @@ NlpResult SpatialSteps::add_rounds_of_cuts(NlpResult result) {
       if (!relaxation_.separate(kind, tolerance)) break;
     }
     if (kind == Round::root) ++root_rounds_;
-    const double before = is_solved ? result.objective : -infinity;
-    result = relaxation_.resolve(node_.cutoff());
+    before = is_solved ? result.objective : -infinity;
+    result = is_slice_over() ? NlpResult{.status = NlpStatus::iteration_limit} : resolve();
     node_.bound = std::max(node_.bound, result.bound);
-    const double gap = node_.cutoff() < infinity ? node_.cutoff() - before : assumed_gap * std::abs(before);
-    const double gain = std::min(result.objective, node_.cutoff()) - before;
-    if (is_solved && !is_root && gap > 0) relaxation_.credit(gain / gap);
-    stalls = !is_solved || gain > least_share * gap ? 0 : stalls + 1;
-    if (is_root && result.status == NlpStatus::optimal && round % 2 == 1) relaxation_.lp().age_cuts(2, 2);
-    if (is_slice_over() && round >= 2 * most_stalls) break;
   }
+  is_paused_ = is_root && result.status == NlpStatus::iteration_limit;
   return result;
 }
 
@@ -190,8 +206,9 @@ Next SpatialSteps::enforce() {
     const double gap = node_.cutoff() < infinity ? node_.cutoff() - node_.bound : assumed_gap * std::abs(node_.bound);
     const bool has_risen = node_.bound - bound_at_last_pass_ > TUNE(PASSGAIN, 0.05) * gap;
     bound_at_last_pass_ = node_.bound;
-    if (has_risen || root_passes_ < 2 || reduction_.is_promising()) {
+    if (has_risen || root_passes_ < TUNE(MINPASS, 1) || node_.cutoff() < cutoff_at_last_pass_ || reduction_.is_promising()) {
       ++root_passes_;
+      cutoff_at_last_pass_ = node_.cutoff();
       relaxation_.start_from(node_.start);
       if (!reduction_.optimise_root_bounds(node_.cutoff())) return node_.close_as_empty();
       node_.check("obbt");
@@ -246,7 +263,7 @@ Next SpatialSteps::branch() {
 
 Next SpatialSteps::split(std::span<const Split> splits) {
   const auto [chosen, bound_below, bound_above] =
-      rule_.choose(splits, node_.start, is_solved_ ? node_.objective : -infinity);
+      rule_.choose(splits, node_.start, is_solved_ ? node_.objective : -infinity, TUNE(SBSHARE, 0.3) * tree_effort());
   const int j = chosen.column;
   if (TUNE(LOG, 0) > 1)
     std::fprintf(stderr, "  split %d [%g,%g] at %g value %g of %zu\n", j, domain_.box().lower[j],

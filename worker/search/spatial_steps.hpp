@@ -23,6 +23,12 @@ class SpatialSteps final : public NodeSteps {
   void learn(const Knowledge& from_others);
 
  private:
+  struct Rounds {
+    int count = 0;
+    int stalls = 0;             ///< The last so many gained little.
+    double before = -infinity;  ///< The objective before the last.
+  };
+
   Next propagate();
   Next bound() override;
   Next look_for_points() override;
@@ -30,7 +36,9 @@ class SpatialSteps final : public NodeSteps {
   Next branch() override;
 
   NlpResult add_rounds_of_cuts(NlpResult result);
-  bool is_slice_over() const;
+  NlpResult resolve();
+  bool is_slice_over();
+  Next pause();
   double tree_effort() { return earlier_effort_ + effort_.now() - started_; }
   void solve_locally(std::span<const double> x);
   Next split(std::span<const Split> splits);
@@ -57,11 +65,13 @@ class SpatialSteps final : public NodeSteps {
   int root_rounds_ = 0;
   int root_passes_ = 0;
   double bound_at_last_pass_ = -infinity;
+  double cutoff_at_last_pass_ = infinity;
   std::vector<LpRow> unshared_cuts_;
 
   // The node in hand.
   double started_ = 0;
-  std::int64_t iterations_at_start_ = 0;
+  Rounds rounds_;
+  bool is_paused_ = false;  ///< The root was put off amid its rounds.
   bool is_solved_ = false;  ///< The LP has an optimum.
   bool is_fine_ = false;    ///< Cuts are added for the least violations.
   std::vector<Candidate> fractional_;

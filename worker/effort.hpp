@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/search/stopwatch.hpp"
-#include "worker/heuristics/work.hpp"
+#include "common/transport/messages.hpp"
 #include "worker/node_solver.hpp"
 
 namespace minlp {
@@ -15,7 +15,7 @@ class Effort {
   /// Only differences mean anything.
   double now() {
     if (!context_.options().deterministic) return clock_.seconds();
-    return seconds_per_work * (work_in(context_.statistics()) + ++readings_);
+    return seconds_per_work * (static_cast<double>(work_of(context_.statistics())) + ++readings_);
   }
 
  private:
