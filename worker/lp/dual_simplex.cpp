@@ -13,7 +13,7 @@ namespace {
 constexpr int steps_before_perturbing = 40;
 constexpr int iterations_between_stop_checks = 64;
 /// A solve is given up after this many iterations for each constraint, or this many fresh starts.
-constexpr std::int64_t iterations_for_each_constraint = 30;
+constexpr std::int64_t iterations_for_each_constraint = 10;
 constexpr int most_recoveries = 12;
 constexpr double least_weight = 1e-4;
 /// A constraint that a step moves less than this, beside the entering one, keeps its weight.
@@ -76,10 +76,10 @@ LpStatus DualSimplex::iterate(double cutoff, std::int64_t iteration_limit, const
 }
 
 DualSimplex::Step DualSimplex::activate(int entering) {
-  const double sign = vertex_.values[entering] < lp_.lower(entering) ? 1 : -1;
-  const double target = sign > 0 ? lp_.lower(entering) : lp_.upper(entering);
+  const double sign = vertex_.values[entering] < scaled().lower(entering) ? 1 : -1;
+  const double target = sign > 0 ? scaled().lower(entering) : scaled().upper(entering);
   combination_.clear();
-  factor_.express(lp_.normal(entering), combination_);
+  factor_.express(scaled().normal(entering), combination_);
   const RatioTest::Breakpoint* leaving = choose_leaving(sign, std::abs(target - vertex_.values[entering]));
   if (leaving == nullptr) return Step::infeasible;
   const int position = leaving->position;
@@ -120,7 +120,7 @@ const RatioTest::Breakpoint* DualSimplex::choose_leaving(double sign, double vio
   ratio_test_.clear();
   combination_.for_each([&](int k, double weight) {
     const int i = vertex_.active[k];
-    const double range = lp_.upper(i) - lp_.lower(i);
+    const double range = scaled().upper(i) - scaled().lower(i);
     const Side side = vertex_.sides[i];
     const double direction = side == Side::free ? std::copysign(1.0, sign * weight) : static_cast<double>(side);
     const double rate = direction * sign * weight;
@@ -130,13 +130,14 @@ const RatioTest::Breakpoint* DualSimplex::choose_leaving(double sign, double vio
 }
 
 bool DualSimplex::proves_infeasible(int entering) {
-  const double sign = vertex_.values[entering] < lp_.lower(entering) ? 1 : -1;
+  const double sign = vertex_.values[entering] < scaled().lower(entering) ? 1 : -1;
   row_multipliers_.clear();
-  if (entering >= lp_.column_count()) row_multipliers_.push_back({entering, sign});
+  if (entering >= lp_.column_count()) add_row_multiplier(entering, sign);
   combination_.for_each([&](int k, double weight) {
-    if (vertex_.active[k] >= lp_.column_count()) row_multipliers_.push_back({vertex_.active[k], -sign * weight});
+    if (vertex_.active[k] >= lp_.column_count()) add_row_multiplier(vertex_.active[k], -sign * weight);
   });
-  infeasibility_ = safe_bound_.compute(lp_, row_multipliers_, false, vertex_.values) - lp_tolerance::primal / 2;
+  publish_values();
+  infeasibility_ = safe_bound_.compute(lp_, row_multipliers_, false, values()) - lp_tolerance::primal / 2;
   return infeasibility_ > 0;
 }
 
@@ -144,10 +145,11 @@ double DualSimplex::proved_bound() {
   row_multipliers_.clear();
   for (int k = 0; k < lp_.column_count(); ++k) {
     if (vertex_.multipliers[k] != 0 && vertex_.active[k] >= lp_.column_count()) {
-      row_multipliers_.push_back({vertex_.active[k], vertex_.multipliers[k]});
+      add_row_multiplier(vertex_.active[k], vertex_.multipliers[k]);
     }
   }
-  return safe_bound_.compute(lp_, row_multipliers_, true, vertex_.values);
+  publish_values();
+  return safe_bound_.compute(lp_, row_multipliers_, true, values());
 }
 
 bool DualSimplex::rests_on_local_rows() const {
@@ -170,10 +172,10 @@ void DualSimplex::perturb() {
 
 std::span<const LinearTerm> DualSimplex::rows_defining(int column) {
   combination_.clear();
-  factor_.express(lp_.normal(column), combination_);
+  factor_.express(scaled().normal(column), combination_);
   row_multipliers_.clear();
   combination_.for_each([&](int k, double weight) {
-    if (vertex_.active[k] >= lp_.column_count()) row_multipliers_.push_back({vertex_.active[k], weight});
+    if (vertex_.active[k] >= lp_.column_count()) add_row_multiplier(vertex_.active[k], weight * scaled().unit(column));
   });
   return row_multipliers_;
 }
@@ -185,14 +187,14 @@ void DualSimplex::find_rates() {
   step_.clear();
   factor_.step_for(changes_, [&](int j, double step) {
     step_.push_back({j, step});
-    work += lp_.column(j).size();
+    work += scaled().column(j).size();
   });
   for (const auto& [j, step] : step_) {
     rates_.set(j, step);
     if (work < dense_work) {
-      for (const auto& [i, coefficient] : lp_.column(j)) rates_.add(i, coefficient * step);
+      for (const auto& [i, coefficient] : scaled().column(j)) rates_.add(i, coefficient * step);
     } else {
-      for (const auto& [i, coefficient] : lp_.column(j)) rates_.overwrite(i, rates_[i] + coefficient * step);
+      for (const auto& [i, coefficient] : scaled().column(j)) rates_.overwrite(i, rates_[i] + coefficient * step);
     }
   }
   if (work < dense_work) return;
@@ -223,7 +225,7 @@ void DualSimplex::update_weights(int entering, int position) {
   rates_.for_each([&](int i, double rate) {
     const double ratio = rate * inverse_pivot;
     if (std::abs(ratio) < least_weighed_ratio) return;
-    const double cross = i < columns ? cross_terms_[i] : activity(lp_.normal(i), cross_terms_.data());
+    const double cross = i < columns ? cross_terms_[i] : activity(scaled().normal(i), cross_terms_.data());
     const double least = (i < columns ? least_weight : 1) + own * ratio * ratio;
     vertex_.weights[i] = std::max(vertex_.weights[i] + ratio * (ratio * exact - 2 * cross), least);
   });

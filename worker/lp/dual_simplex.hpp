@@ -27,6 +27,8 @@ class DualSimplex {
 
   const LinearProgram& lp() const { return lp_; }
   void set_bounds(int column, double lower, double upper) { lp_.set_bounds(column, lower, upper); }
+  /// The columns' usual magnitudes, as powers of two. Tolerances are relative to them.
+  void set_units(std::span<const double> units);
   int add_cut(const LpRowPointer& cut);
   /// They must be inactive.
   void remove_cuts(std::span<const int> cuts);
@@ -40,10 +42,10 @@ class DualSimplex {
   LpResult descend(std::int64_t iteration_limit, const StopRule& stop);
 
   /// The activity of each constraint; the first are the columns' values.
-  std::span<const double> values() const { return vertex_.values; }
+  std::span<const double> values() const { return scaled().has_units() ? values_ : vertex_.values; }
   bool is_active(int constraint) const { return vertex_.sides[constraint] != Side::inactive; }
   /// Where an active constraint is held.
-  double level(int constraint) const;
+  double level(int constraint) const { return scaled_level(constraint) * scaled().unit(constraint); }
   /// Those that go with the last solve's bound.
   std::span<const double> reduced_costs() const { return safe_bound_.reduced_costs(); }
   /// The multipliers of the rows that the last bound or certificate rests on.
@@ -71,6 +73,13 @@ class DualSimplex {
   };
   enum class Step : std::uint8_t { taken, infeasible, inaccurate };
 
+  const ScaledProgram& scaled() const { return lp_.scaled(); }
+  double scaled_level(int constraint) const;
+  void publish_values();
+  void add_row_multiplier(int constraint, double scaled_multiplier) {
+    row_multipliers_.push_back({constraint, scaled_multiplier / scaled().unit(constraint)});
+  }
+
   LpStatus iterate(double cutoff, std::int64_t iteration_limit, const StopRule& stop, LpResult& result);
   Step activate(int entering);
   const RatioTest::Breakpoint* choose_leaving(double sign, double violation);
@@ -78,6 +87,7 @@ class DualSimplex {
   double proved_bound();
   void perturb();
 
+  void reset_edge_weights();
   int choose_release() const;
   bool release(int position);
 
@@ -98,7 +108,7 @@ class DualSimplex {
   void find_violations();
   void note_if_violated(int i) {
     const double value = vertex_.values[i];
-    const double amount = std::max(lp_.lower(i) - value, value - lp_.upper(i));
+    const double amount = std::max(scaled().lower(i) - value, value - scaled().upper(i));
     const bool counts = amount > lp_tolerance::primal + lp_tolerance::relative_primal * std::abs(value);
     if (counts && !is_active(i)) {
       violated_.set(i, amount, vertex_.weights[i]);
@@ -113,7 +123,8 @@ class DualSimplex {
   std::vector<LinearTerm> cost_terms_;
   double cost_scale_ = 0;
   VertexFactor factor_;
-  Vertex vertex_;
+  Vertex vertex_;               ///< Scaled.
+  std::vector<double> values_;  ///< Not scaled; kept only if there are units.
   bool has_local_rows_ = false;  ///< Ever.
   bool needs_factors_ = true;
   bool is_perturbed_ = false;
@@ -128,6 +139,7 @@ class DualSimplex {
   std::vector<int> added_since_mark_;
   std::vector<int> strays_;
   std::vector<int> blockers_;
+  std::vector<double> edge_weights_;  ///< By position: Devex estimates of the squared lengths of the primal edges.
 
   RatioTest ratio_test_;
   SafeBound safe_bound_;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/search/warm_start.hpp"
+#include "worker/lp/scaled_program.hpp"
 
 namespace minlp {
 
@@ -37,16 +38,17 @@ class LinearProgram {
   double lower(int i) const { return lower_[i]; }
   double upper(int i) const { return upper_[i]; }
   std::span<const LinearTerm> normal(int i) const { return normals_[i]; }
-  double squared_norm(int i) const { return squared_norms_[i]; }
-  /// The column's entries in the rows; LinearTerm::variable is the constraint.
-  std::span<const LinearTerm> column(int j) const { return columns_[j]; }
+  const ScaledProgram& scaled() const { return scaled_; }
   /// Null for a bound or a vacant number.
   const LpRowPointer& row(int i) const { return rows_[i]; }
 
   void set_bounds(int column, double lower, double upper) {
     lower_[column] = lower;
     upper_[column] = upper;
+    scaled_.set_bounds(column, lower, upper);
   }
+  /// Of the columns; powers of two.
+  void set_units(std::span<const double> units);
   void set_cost(std::span<const LinearTerm> terms) {
     std::ranges::fill(cost_, 0);
     for (const auto& [j, coefficient] : terms) cost_[j] = coefficient;
@@ -61,10 +63,10 @@ class LinearProgram {
 
   std::vector<double> cost_;
   std::vector<LinearTerm> unit_terms_;
-  std::vector<double> lower_, upper_, squared_norms_;
+  std::vector<double> lower_, upper_;
   std::vector<std::span<const LinearTerm>> normals_;
   std::vector<LpRowPointer> rows_;
-  std::vector<std::vector<LinearTerm>> columns_;
+  ScaledProgram scaled_;
   int first_cut_ = 0;
   std::vector<int> vacancies_;
   std::unordered_map<const LpRow*, int> numbers_;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "worker/lp/dual_simplex.hpp"
+#include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
@@ -28,19 +29,29 @@ void DualSimplex::set_cost(std::span<const LinearTerm> terms) {
 LpResult DualSimplex::descend(std::int64_t iteration_limit, const StopRule& stop) {
   is_at_mark_ = false;
   LpResult result{.status = LpStatus::optimal};
+  reset_edge_weights();
   for (int position = 0; !needs_factors_ && (position = choose_release()) >= 0;) {
     if (result.iterations >= iteration_limit) result.status = LpStatus::iteration_limit;
     if (++result.iterations % iterations_between_stop_checks == 0 && stop.reached()) result.status = LpStatus::stopped;
     if (result.status == LpStatus::optimal && !release(position)) result.status = LpStatus::unbounded;
-    if (result.status != LpStatus::optimal) return result;
+    if (result.status != LpStatus::optimal) {
+      publish_values();
+      return result;
+    }
     if (!factor_.is_worn()) continue;
     compute_multipliers();
     settle_values();
+    reset_edge_weights();
   }
   const std::int64_t primal_iterations = result.iterations;
   result = solve(infinity, iteration_limit, stop);
   result.iterations += primal_iterations;
   return result;
+}
+
+void DualSimplex::reset_edge_weights() {
+  edge_weights_.resize(vertex_.active.size());
+  for (int k = 0; k < lp_.column_count(); ++k) edge_weights_[k] = 1 / scaled().squared_norm(vertex_.active[k]);
 }
 
 /// The position of the active constraint that it pays most to leave, or -1.
@@ -51,8 +62,8 @@ int DualSimplex::choose_release() const {
     const double multiplier = vertex_.multipliers[k];
     if (std::abs(multiplier) <= least_attraction * cost_scale_) continue;
     const int i = vertex_.active[k];
-    if (vertex_.sides[i] == (multiplier > 0 ? Side::lower : Side::upper) || lp_.lower(i) == lp_.upper(i)) continue;
-    const double score = multiplier * multiplier * lp_.squared_norm(i);
+    if (vertex_.sides[i] == (multiplier > 0 ? Side::lower : Side::upper) || scaled().lower(i) == scaled().upper(i)) continue;
+    const double score = multiplier * multiplier / edge_weights_[k];
     if (score <= best_score) continue;
     best = k;
     best_score = score;
@@ -65,8 +76,10 @@ bool DualSimplex::release(int position) {
   const int leaving = vertex_.active[position];
   changes_.set(position, vertex_.multipliers[position] < 0 ? 1 : -1);
   find_rates();
+  double squared_length = 0;
+  for (const LinearTerm& term : step_) squared_length += term.coefficient * term.coefficient;
   const auto room = [&](int i, double rate) {
-    return std::max(0.0, rate > 0 ? lp_.upper(i) - vertex_.values[i] : vertex_.values[i] - lp_.lower(i));
+    return std::max(0.0, rate > 0 ? scaled().upper(i) - vertex_.values[i] : vertex_.values[i] - scaled().lower(i));
   };
   double reach = infinity;
   blockers_.clear();
@@ -95,14 +108,20 @@ bool DualSimplex::release(int position) {
   vertex_.active[position] = entering;
   vertex_.weights[leaving] = 1;
   combination_.clear();
-  factor_.express(lp_.normal(entering), combination_);
+  factor_.express(scaled().normal(entering), combination_);
   if (std::abs(std::abs(combination_[position]) - std::abs(rate)) > std::sqrt(least_rate) * std::abs(rate)) {
     compute_multipliers();
     settle_values();
+    reset_edge_weights();
     return true;
   }
   const double multiplier = vertex_.multipliers[position] / combination_[position];
-  combination_.for_each([&](int k, double weight) { vertex_.multipliers[k] -= multiplier * weight; });
+  const double unit_weight = squared_length / (rate * rate);
+  combination_.for_each([&](int k, double weight) {
+    vertex_.multipliers[k] -= multiplier * weight;
+    if (TUNE(PDEVEX, 1) != 0) edge_weights_[k] = std::max(edge_weights_[k], weight * weight * unit_weight);
+  });
+  edge_weights_[position] = TUNE(PDEVEX, 1) != 0 ? unit_weight : 1 / scaled().squared_norm(entering);
   vertex_.multipliers[position] = multiplier;
   factor_.replace(position, combination_);
   return true;

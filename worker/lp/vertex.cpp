@@ -24,10 +24,25 @@ void DualSimplex::note_cost() {
   cost_terms_.clear();
   cost_scale_ = 0;
   for (int j = 0; j < lp_.column_count(); ++j) {
-    if (lp_.cost()[j] != 0) cost_terms_.push_back({j, lp_.cost()[j]});
-    cost_scale_ = std::max(cost_scale_, std::abs(lp_.cost()[j]));
+    const double cost = lp_.cost()[j] * scaled().unit(j);
+    if (cost != 0) cost_terms_.push_back({j, cost});
+    cost_scale_ = std::max(cost_scale_, std::abs(cost));
   }
+  if (scaled().has_units()) cost_scale_ = central_power_of_two(cost_terms_);
   if (cost_scale_ == 0) cost_scale_ = 1;
+}
+
+void DualSimplex::set_units(std::span<const double> units) {
+  lp_.set_units(units);
+  note_cost();
+  std::ranges::fill(vertex_.weights, 1);
+  if (!needs_factors_) refactorise();
+  publish_values();
+}
+
+void DualSimplex::publish_values() {
+  if (!scaled().has_units()) return;
+  for (int i = 0; i < lp_.constraint_count(); ++i) values_[i] = vertex_.values[i] * scaled().unit(i);
 }
 
 int DualSimplex::add_cut(const LpRowPointer& cut) {
@@ -36,18 +51,19 @@ int DualSimplex::add_cut(const LpRowPointer& cut) {
   if (lp_.cut_count() == count) return i;
   has_local_rows_ = has_local_rows_ || cut->is_local;
   make_room();
-  vertex_.values[i] = activity(lp_.normal(i), vertex_.values.data());
+  vertex_.values[i] = activity(scaled().normal(i), vertex_.values.data());
   vertex_.weights[i] = first_weight(i);
+  values_[i] = vertex_.values[i] * scaled().unit(i);
   if (marked_basis_) added_since_mark_.push_back(i);
   return i;
 }
 
 /// A row's weight as if its columns' edges were orthogonal.
 double DualSimplex::first_weight(int constraint) const {
-  if (TUNE(FW, 1) == 0) return lp_.squared_norm(constraint);
+  if (TUNE(FW, 1) == 0) return scaled().squared_norm(constraint);
   if (TUNE(FW, 1) == 2) return 1;
   double weight = 1;
-  for (const auto& [j, coefficient] : lp_.normal(constraint)) {
+  for (const auto& [j, coefficient] : scaled().normal(constraint)) {
     if (!is_active(j)) weight += coefficient * coefficient * vertex_.weights[j];
   }
   return weight;
@@ -77,6 +93,7 @@ void DualSimplex::make_room() {
   const auto count = static_cast<std::size_t>(lp_.constraint_count());
   vertex_.sides.resize(count);
   vertex_.values.resize(count);
+  values_.resize(count);
   vertex_.weights.resize(count);
   if (count <= capacity_) return;
   capacity_ = count + count / 4;
@@ -116,11 +133,11 @@ void DualSimplex::load(const std::shared_ptr<const LpBasis>& basis) {
     factor_.keep_updates(marked_updates_);
     make_room();
     for (const int i : added_since_mark_) {
-      vertex_.values[i] = activity(lp_.normal(i), vertex_.values.data());
+      vertex_.values[i] = activity(scaled().normal(i), vertex_.values.data());
       vertex_.weights[i] = first_weight(i);
     }
     is_at_mark_ = true;
-    return;
+    return publish_values();
   }
   if (static_cast<int>(basis->sides.size()) != lp_.first_cut()) return remove_local_rows();
   marked_basis_ = nullptr;
@@ -145,6 +162,7 @@ void DualSimplex::load(const std::shared_ptr<const LpBasis>& basis) {
     vertex_.weights[i] = i < lp_.column_count() ? 1 : first_weight(i);
   }
   refactorise();
+  publish_values();
   mark(basis);
 }
 
@@ -178,7 +196,7 @@ void DualSimplex::settle_values() {
 
 void DualSimplex::compute_multipliers() {
   marked_basis_ = nullptr;
-  factor_.factorise(lp_, vertex_.active);
+  factor_.factorise(scaled(), vertex_.active);
   // The factorisation may have put bounds in the place of dependent rows.
   if (std::ranges::any_of(vertex_.active, [&](int i) { return !is_active(i); })) {
     std::vector<Side> sides(vertex_.sides.size(), Side::inactive);
@@ -200,8 +218,8 @@ bool DualSimplex::choose_sides() {
   for (int k = 0; k < lp_.column_count(); ++k) {
     const int i = vertex_.active[k];
     const double multiplier = vertex_.multipliers[k];
-    const bool has_lower = lp_.lower(i) > -infinity;
-    const bool has_upper = lp_.upper(i) < infinity;
+    const bool has_lower = scaled().lower(i) > -infinity;
+    const bool has_upper = scaled().upper(i) < infinity;
     Side& side = vertex_.sides[i];
     if (std::abs(multiplier) > tolerance) {
       const Side wanted = multiplier > 0 ? Side::lower : Side::upper;
@@ -211,14 +229,14 @@ bool DualSimplex::choose_sides() {
       }
       if (i >= lp_.column_count()) {
         if (std::abs(multiplier) > lp_tolerance::lost_dual_feasibility * cost_scale_) return false;
-      } else if (std::abs(multiplier) > lp_tolerance::dual_noise * cost_scale_ || multiplier == lp_.cost()[i]) {
+      } else if (std::abs(multiplier) > lp_tolerance::dual_noise * cost_scale_ || multiplier == lp_.cost()[i] * scaled().unit(i)) {
         side = wanted;
         has_gone_far_ = true;
         continue;
       }
     }
     if ((side == Side::lower && has_lower) || (side == Side::upper && has_upper)) continue;
-    const bool prefers_lower = has_lower && std::abs(lp_.lower(i)) <= std::abs(lp_.upper(i));
+    const bool prefers_lower = has_lower && std::abs(scaled().lower(i)) <= std::abs(scaled().upper(i));
     side = prefers_lower ? Side::lower : has_upper ? Side::upper : Side::free;
   }
   return true;
@@ -239,19 +257,19 @@ void DualSimplex::find_violations() {
 void DualSimplex::move_to_levels() {
   for (int k = 0; k < lp_.column_count(); ++k) {
     const int i = vertex_.active[k];
-    const double change = level(i) - vertex_.values[i];
+    const double change = scaled_level(i) - vertex_.values[i];
     if (std::abs(change) > lp_tolerance::drift * (1 + std::abs(vertex_.values[i]))) changes_.set(k, change);
   }
   find_rates();
   move(1);
 }
 
-double DualSimplex::level(int constraint) const {
+double DualSimplex::scaled_level(int constraint) const {
   const Side side = vertex_.sides[constraint];
   if (side == Side::free) return 0;
-  const double bound = side == Side::lower ? lp_.lower(constraint) : lp_.upper(constraint);
+  const double bound = side == Side::lower ? scaled().lower(constraint) : scaled().upper(constraint);
   if (std::isfinite(bound)) return bound;
-  const double other = side == Side::lower ? lp_.upper(constraint) : lp_.lower(constraint);
+  const double other = side == Side::lower ? scaled().upper(constraint) : scaled().lower(constraint);
   return (std::isfinite(other) ? other : 0) + std::copysign(lp_tolerance::artificial_bound, bound);
 }
 

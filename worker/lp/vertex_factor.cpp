@@ -38,7 +38,7 @@ void VertexFactor::Lines::transpose(const Lines& other, int size) {
 VertexFactor::VertexFactor(int size) : size_(size), work_(2 * size) {}
 
 // Bounds and singletons come first and cause no fill. What remains is eliminated from the left, shortest row first.
-void VertexFactor::factorise(const LinearProgram& lp, std::vector<int>& active) {
+void VertexFactor::factorise(const ScaledProgram& lp, std::vector<int>& active) {
   for (Lines* lines : {&lower_, &upper_, &by_row_}) lines->keep(0);
   keep_updates(0);
   inverse_diagonal_.clear();
@@ -79,7 +79,7 @@ void VertexFactor::factorise(const LinearProgram& lp, std::vector<int>& active) 
   active = order_;
 }
 
-void VertexFactor::pivot_on_singleton_normals(const LinearProgram& lp) {
+void VertexFactor::pivot_on_singleton_normals(const ScaledProgram& lp) {
   singletons_.clear();
   for (int r = 0; r < static_cast<int>(waiting_.size()); ++r) {
     if (row_counts_[r] == 1) singletons_.push_back(r);
@@ -98,7 +98,7 @@ void VertexFactor::pivot_on_singleton_normals(const LinearProgram& lp) {
   }
 }
 
-void VertexFactor::pivot_on_singleton_columns(const LinearProgram& lp) {
+void VertexFactor::pivot_on_singleton_columns(const ScaledProgram& lp) {
   singletons_.clear();
   column_counts_.resize(size_);
   for (int j = 0; j < size_; ++j) {
@@ -136,7 +136,7 @@ void VertexFactor::pivot_without_fill(std::span<const LinearTerm> normal, int co
   end_pivot(constraint, column, pivot);
 }
 
-void VertexFactor::eliminate(const LinearProgram& lp, int constraint) {
+void VertexFactor::eliminate(const ScaledProgram& lp, int constraint) {
   // The first half of work_ is by pivot, the second by column.
   const auto place = [&](int j) { return pivot_of_column_[j] >= 0 ? pivot_of_column_[j] : size_ + j; };
   for (const auto& [j, value] : lp.normal(constraint)) work_.set(place(j), value);

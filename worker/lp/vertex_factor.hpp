@@ -16,7 +16,7 @@ class VertexFactor {
 
   /// Reorders `active` into the order of the pivots. A constraint that depends on the others is replaced by the bound
   /// of a column.
-  void factorise(const LinearProgram& lp, std::vector<int>& active);
+  void factorise(const ScaledProgram& lp, std::vector<int>& active);
 
   /// Writes a sum of terms as a combination of the active normals: `weights`, zero on entry, solves Nᵀ weights = terms.
   void express(std::span<const LinearTerm> terms, SparseVector& weights) const;
@@ -53,9 +53,9 @@ class VertexFactor {
     double wear;  ///< The entries that the solves up to this update had to pass.
   };
 
-  void pivot_on_singleton_normals(const LinearProgram& lp);
-  void pivot_on_singleton_columns(const LinearProgram& lp);
-  void eliminate(const LinearProgram& lp, int constraint);
+  void pivot_on_singleton_normals(const ScaledProgram& lp);
+  void pivot_on_singleton_columns(const ScaledProgram& lp);
+  void eliminate(const ScaledProgram& lp, int constraint);
   void pivot_without_fill(std::span<const LinearTerm> normal, int constraint, int column);
   void end_pivot(int constraint, int column, double value);
   void solve_in_pivot_order(SparseVector& v) const;

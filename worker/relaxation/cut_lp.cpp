@@ -1,4 +1,5 @@
 #include "worker/relaxation/cut_lp.hpp"
+#include "worker/tune.hpp"
 
 #include <algorithm>
 #include <array>
@@ -13,12 +14,26 @@ namespace {
 
 /// Removal passes over whole columns, so it waits until this share of the cuts can go.
 constexpr double least_share_to_remove = 0.2;
+constexpr double largest_unit = 1e12;
+constexpr double largest_guessed_unit = 2e4;
+/// A larger value is likely to come from an artificial bound.
+constexpr double largest_value = lp_tolerance::artificial_bound / 10;
+/// The LP keeps an integer column within its bounds more closely than the integrality tolerance.
+constexpr double largest_integer_unit = 16;
 
 NlpStatus as_nlp_status(LpStatus status) {
   constexpr std::array statuses{NlpStatus::optimal,   NlpStatus::cutoff,  NlpStatus::infeasible,
                                 NlpStatus::unbounded, NlpStatus::stalled, NlpStatus::iteration_limit,
                                 NlpStatus::stopped};
   return statuses[static_cast<std::size_t>(status)];
+}
+
+/// Bounds are often far looser than a column's values, and then say only how large its unit may be.
+double unit_of(Interval range, double seen) {
+  const double usual = TUNE(ROOM, 16) * std::max(1.0, seen);
+  const double reach = std::max(-range.lower, range.upper);
+  const double unit = reach < infinity ? std::min(reach, std::max(usual, std::min(std::sqrt(reach), largest_guessed_unit))) : usual / TUNE(ROOM, 16);
+  return unit > 0 ? std::ldexp(1.0, std::ilogb(std::clamp(unit, 1 / largest_unit, largest_unit))) : 1;
 }
 
 }  // namespace
@@ -38,7 +53,12 @@ CutLp::CutLp(SearchContext& context, std::vector<double> cost, double constant_c
 
 NlpResult CutLp::solve(double cutoff, std::int64_t iteration_limit) {
   TimedCall call(tally_);
-  const LpResult solved = simplex_.solve(cutoff - constant_cost_, iteration_limit, context_.stop());
+  LpResult solved = simplex_.solve(cutoff - constant_cost_, iteration_limit, context_.stop());
+  if (solved.status == LpStatus::stalled) {
+    context_.statistics().lp_iterations += solved.iterations;
+    change_units();
+    solved = simplex_.solve(cutoff - constant_cost_, iteration_limit, context_.stop());
+  }
   call.succeeds_if(solved.status != LpStatus::stalled);
   context_.statistics().lp_iterations += solved.iterations;
   NlpResult result{.status = as_nlp_status(solved.status),
@@ -49,6 +69,26 @@ NlpResult CutLp::solve(double cutoff, std::int64_t iteration_limit) {
   if (result.status == NlpStatus::cutoff) result.bound = std::max(result.bound, cutoff);
   learn_nogood(result);
   return result;
+}
+
+void CutLp::choose_units(std::span<const double> x, double slack) {
+  magnitudes_.resize(root_.size());
+  std::vector<double> units(root_.size());
+  bool is_off = false;
+  for (int j = 0; j < root_.size(); ++j) {
+    if (j < std::ssize(x) && std::abs(x[j]) < largest_value) magnitudes_[j] = std::max(magnitudes_[j], std::abs(x[j]));
+    units[j] = unit_of(root_[j], magnitudes_[j]);
+    if (root_.is_integer[j] != 0) units[j] = std::min(units[j], largest_integer_unit);
+    const double ratio = units[j] / simplex_.lp().scaled().unit(j);
+    is_off = is_off || std::max(ratio, 1 / ratio) > slack;
+  }
+  if (is_off) simplex_.set_units(units);
+}
+
+/// An LP that stalls with units often ends without them, and the other way round.
+void CutLp::change_units() {
+  if (!simplex_.lp().scaled().has_units()) return choose_units({}, 1);
+  simplex_.set_units(std::vector<double>(root_.size(), 1));
 }
 
 void CutLp::read_point(std::span<double> x) const {

@@ -32,6 +32,9 @@ class CutLp {
   Implications& implications() { return implications_; }
 
   NlpResult solve(double cutoff, std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max());
+  /// Measures each column by its range at the root and by its values so far, `x` among them. It leaves the units as
+  /// they are unless one of them is off by more than the factor `slack`.
+  void choose_units(std::span<const double> x, double slack);
   /// The first columns of the last vertex, exactly within their bounds.
   void read_point(std::span<double> x) const;
   /// A start without a basis goes on from the present vertex.
@@ -57,6 +60,7 @@ class CutLp {
   void check(std::span<const LpRow> cuts, std::string_view separator) const;
 
  private:
+  void change_units();
   void learn_nogood(const NlpResult& result);
 
   SearchContext& context_;
@@ -71,6 +75,7 @@ class CutLp {
   Nogoods& nogoods_;
   Tally& tally_;
   std::vector<LpRow> found_;
+  std::vector<double> magnitudes_;  ///< By column: the largest value that choose_units has seen.
   std::vector<int> ages_;  ///< By constraint: the times in a row that it was inactive at an optimum.
   std::vector<int> expired_;
   std::vector<double> known_point_;

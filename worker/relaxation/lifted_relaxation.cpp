@@ -61,6 +61,7 @@ LiftedRelaxation::LiftedRelaxation(SearchContext& context, const Lifting& liftin
   if (const auto& known = context.options().known_point) lp_.watch(lifting.lifted_point(known->x));
   if (levers.cuts || levers.perspective) lp_.implications().probe(lifting.source, domain.root(), context.stop());
   copy_box();
+  choose_units();
   auto piece_cuts = std::make_unique<PieceCuts>(lifting, needs_);
   piece_cuts_ = piece_cuts.get();
   add_family("separator/estimators", std::move(piece_cuts), false);
@@ -134,6 +135,12 @@ std::vector<char> LiftedRelaxation::prepare_cones() {
   }
   if (!kept.empty()) add_family("separator/cones", make_cone_cuts(std::move(kept)), false);
   return is_cone;
+}
+
+void LiftedRelaxation::choose_units() {
+  const Solution* incumbent = context_.incumbent();
+  if (incumbent != nullptr) lp_.choose_units(lifting_.lifted_point(incumbent->x), infinity);
+  lp_.choose_units(point_, TUNE(SLACK, 8));
 }
 
 void LiftedRelaxation::start_from(const std::shared_ptr<const WarmStart>& start) {

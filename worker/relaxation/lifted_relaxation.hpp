@@ -27,6 +27,8 @@ class LiftedRelaxation final : public Relaxation {
   /// The domain is at its root. All must outlive this.
   LiftedRelaxation(SearchContext& context, const Lifting& lifting, const NodeDomain& domain, Nogoods& nogoods);
 
+  /// Scales the LP for the root's box, its last point and the incumbent.
+  void choose_units();
   /// Takes the basis and the local rows of a node whose box holds the domain's, or else drops all local rows.
   void start_from(const std::shared_ptr<const WarmStart>& start);
   /// On the domain's box.

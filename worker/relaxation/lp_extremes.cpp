@@ -19,23 +19,30 @@ LpResult LpExtremes::counted(LpResult result) {
   return result;
 }
 
-double LpExtremes::lowest(std::span<const LinearTerm> terms) {
+void LpExtremes::remember_vertex() {
+  if (basis_) return;
+  basis_ = simplex_.save();
   const LinearProgram& lp = simplex_.lp();
-  const std::int64_t limit = least_iteration_limit + lp.column_count();
-  if (!basis_) {
-    basis_ = simplex_.save();
-    for (int j = 0; j < lp.column_count(); ++j) {
-      if (lp.cost()[j] != 0) cost_.push_back({j, lp.cost()[j]});
-    }
+  for (int j = 0; j < lp.column_count(); ++j) {
+    if (lp.cost()[j] != 0) cost_.push_back({j, lp.cost()[j]});
   }
-  // Without costs every vertex is dual feasible.
+}
+
+double LpExtremes::lowest(std::span<const LinearTerm> terms) {
+  remember_vertex();
+  if (!is_feasible_ && lowest_again() == infinity) return infinity;
   if (!is_feasible_) {
+    // Without costs every vertex is dual feasible.
     simplex_.set_cost({});
-    const LpResult result = counted(simplex_.solve(infinity, limit + lp.constraint_count(), context_.stop()));
-    if (!is_feasible_) return result.status == LpStatus::infeasible ? infinity : -infinity;
+    if (lowest_again() == infinity) return infinity;
+    if (!is_feasible_) return -infinity;
   }
   simplex_.set_cost(terms);
-  return counted(simplex_.descend(limit, context_.stop())).bound;
+  return counted(simplex_.descend(least_iteration_limit + simplex_.lp().column_count(), context_.stop())).bound;
+}
+
+double LpExtremes::lowest_again() {
+  return counted(simplex_.solve(infinity, least_iteration_limit + simplex_.lp().constraint_count(), context_.stop())).bound;
 }
 
 }  // namespace minlp

@@ -21,8 +21,10 @@ class LpExtremes {
   double lowest(std::span<const LinearTerm> terms);
   /// Whether the last call ended at a feasible vertex.
   bool is_feasible() const { return is_feasible_; }
-  /// The LP's bounds have changed.
-  void forget_vertex() { is_feasible_ = false; }
+  /// The same terms, after the LP has lost points.
+  double lowest_again();
+  /// The vertex to go back to. `lowest` takes the one that it first finds, unless this came before.
+  void remember_vertex();
 
  private:
   LpResult counted(LpResult result);

@@ -27,53 +27,71 @@ Obbt::Obbt(SearchContext& context, const Lifting& lifting, NodeDomain& domain, L
            LiftedRelaxation& relaxation)
     : context_(context), lifting_(lifting), domain_(domain), propagator_(propagator), relaxation_(relaxation) {}
 
-void Obbt::note_reached_bounds(std::span<const int> columns) {
-  const std::span<const double> x = relaxation_.lp().simplex().values();
-  for (const int j : columns) {
-    const Interval range = domain_.box()[j];
-    const double near = near_share * (std::isfinite(width(range)) ? width(range) : std::abs(x[j]));
-    if (x[j] - range.lower <= near) is_reached_[2 * static_cast<std::size_t>(j)] = 1;
-    if (range.upper - x[j] <= near) is_reached_[2 * static_cast<std::size_t>(j) + 1] = 1;
+/// As a share of the range, how far the LP's vertex is from the bound.
+double Obbt::distance(const LinearTerm& target) const {
+  const Interval range = target.coefficient * domain_.box()[target.variable];
+  const double value = target.coefficient * relaxation_.lp().simplex().values()[target.variable];
+  if (range.lower == -infinity) return 1;
+  const double whole = range.upper < infinity ? width(range) : std::abs(value) + std::abs(range.lower);
+  return whole > 0 ? (value - range.lower) / whole : 0;
+}
+
+void Obbt::drop_reached_targets() {
+  std::erase_if(targets_, [&](const LinearTerm& target) { return distance(target) <= near_share; });
+}
+
+/// The nearest bound takes the fewest pivots (Gleixner et al., 2017), but is no fair sample of what OBBT can gain.
+LinearTerm Obbt::take_target(bool is_sample) {
+  const auto chosen = is_sample ? targets_.begin()
+                                : std::ranges::min_element(targets_, {}, [&](const auto& t) { return distance(t); });
+  const LinearTerm target = *chosen;
+  targets_.erase(chosen);
+  return target;
+}
+
+/// Each new bound tightens the estimators, which may move it further.
+bool Obbt::push_bound(const LinearTerm& target, LpExtremes& extremes, double cutoff) {
+  double lowest = extremes.lowest({&target, 1});
+  for (int round = 0;; ++round) {
+    if (extremes.is_feasible()) drop_reached_targets();
+    const NodeDomain::Mark before = domain_.mark();
+    if (lowest == infinity || !propagator_.tighten(target.variable, target.coefficient * Interval{lowest, infinity})) {
+      return false;
+    }
+    if (domain_.mark() == before) return true;
+    if (!propagator_.run(before, cutoff)) return false;
+    if (round >= TUNE(OBBTUPD, 1)) return true;
+    relaxation_.tighten_at_vertex(estimator_tolerance);
+    lowest = extremes.lowest_again();
+    if (extremes.is_feasible()) relaxation_.lp().age_cuts(TUNE(OBBTAGE, 8), TUNE(OBBTAGE, 8));
   }
 }
 
 bool Obbt::tighten(std::span<const int> columns, double cutoff, std::int64_t iteration_limit) {
   const std::int64_t end = context_.statistics().lp_iterations + iteration_limit;
   DualSimplex& simplex = relaxation_.lp().simplex();
-  const std::shared_ptr<const LpBasis> basis = simplex.save();
   const Function& objective = lifting_.linear.objective;
-  is_reached_.assign(2 * static_cast<std::size_t>(lifting_.column_count()), 0);
-  note_reached_bounds(columns);
-  bool is_feasible = true;
-  double tries = 0;
+  targets_.clear();
+  for (const int j : columns) targets_.insert(targets_.end(), {{j, 1}, {j, -1}});
+  drop_reached_targets();
+  LpExtremes extremes(context_, simplex);
+  extremes.remember_vertex();
+  // As a local row it is gone once the basis is back.
+  const LpRowPointer limit = cutoff < infinity && !objective.linear.empty()
+                                 ? scaled_row({objective.linear, -infinity, cutoff - objective.constant, true})
+                                 : nullptr;
   double gains = 0;
-  {
-    LpExtremes extremes(context_, simplex);
-    if (cutoff < infinity && !objective.linear.empty()) {
-      // As a local row it is gone once the basis is back.
-      simplex.add_cut(scaled_row({objective.linear, -infinity, cutoff - objective.constant, true}));
-    }
-    for (std::size_t k = 0; k < 2 * columns.size() && is_feasible; ++k) {
-      if (context_.statistics().lp_iterations >= end || context_.stop().reached()) break;
-      if (tries >= TUNE(OBBTTRY, 12) && gains < TUNE(OBBTGAIN, 0.03) * tries) break;
-      columns_done_ = k / 2 + 1;
-      const int j = columns[k / 2];
-      if (is_reached_[2 * static_cast<std::size_t>(j) + k % 2] != 0 || domain_.box().is_fixed(j)) continue;
-      const LinearTerm term{j, k % 2 == 0 ? 1.0 : -1.0};
-      const double lowest = extremes.lowest({&term, 1});
-      if (extremes.is_feasible()) note_reached_bounds(columns);
-      const NodeDomain::Mark before = domain_.mark();
-      ++tries;
-      gains += gain_of(term.coefficient * domain_.box()[j], lowest);
-      is_feasible = lowest < infinity && propagator_.tighten(j, term.coefficient * Interval{lowest, infinity}) &&
-                    (domain_.mark() == before || propagator_.run(before, cutoff));
-      if (!is_feasible || domain_.mark() == before || TUNE(OBBTUPD, 1) == 0) continue;
-      relaxation_.tighten_at_vertex(estimator_tolerance);
-      extremes.forget_vertex();
-    }
+  for (int tries = 0; !targets_.empty(); ++tries) {
+    if (context_.statistics().lp_iterations >= end || context_.stop().reached()) break;
+    const bool is_sample = tries < TUNE(OBBTTRY, 12);
+    if (!is_sample && gains < TUNE(OBBTGAIN, 0.02) * tries) break;
+    if (limit) simplex.add_cut(limit);
+    const LinearTerm target = take_target(is_sample || TUNE(GREEDY, 1) == 0);
+    const Interval before = target.coefficient * domain_.box()[target.variable];
+    if (!push_bound(target, extremes, cutoff)) return false;
+    gains += gain_of(before, (target.coefficient * domain_.box()[target.variable]).lower);
   }
-  simplex.load(basis);
-  return is_feasible;
+  return true;
 }
 
 }  // namespace minlp

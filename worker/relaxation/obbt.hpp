@@ -5,6 +5,7 @@
 
 #include "worker/domain/lifted_propagator.hpp"
 #include "worker/relaxation/lifted_relaxation.hpp"
+#include "worker/relaxation/lp_extremes.hpp"
 
 namespace minlp {
 
@@ -18,19 +19,19 @@ class Obbt {
 
   /// Takes the columns in the given order, until the LP has made so many iterations. False if the box is empty.
   bool tighten(std::span<const int> columns, double cutoff, std::int64_t iteration_limit);
-  /// How many of them the last call came to.
-  std::size_t columns_done() const { return columns_done_; }
 
  private:
-  void note_reached_bounds(std::span<const int> columns);
+  double distance(const LinearTerm& target) const;
+  void drop_reached_targets();
+  LinearTerm take_target(bool is_sample);
+  bool push_bound(const LinearTerm& target, LpExtremes& extremes, double cutoff);
 
   SearchContext& context_;
   const Lifting& lifting_;
   NodeDomain& domain_;
   LiftedPropagator& propagator_;
   LiftedRelaxation& relaxation_;
-  std::size_t columns_done_ = 0;
-  std::vector<char> is_reached_;  ///< By 2 × column + side: a point of the LP lies there, so it cannot move.
+  std::vector<LinearTerm> targets_;  ///< What is still to be minimised: a column, or its negative.
 };
 
 }  // namespace minlp

@@ -35,6 +35,9 @@ constexpr double least_share_of_gap = 0.1;
 /// The relative gap that is assumed while there is no incumbent.
 constexpr double assumed_gap = 0.1;
 
+/// The columns get units of their own only if the model's are off by this factor.
+constexpr double unit_slack = 1e4;
+
 /// A node costs so little that longer cuts slow the search by more than they shrink the tree.
 constexpr std::size_t longest_cut = 12;
 constexpr std::size_t longest_tableau_cut = 6;
@@ -81,6 +84,7 @@ void OuterApproximation::prepare() {
   const Levers& levers = context_.options().levers;
   if (levers.cuts || levers.perspective) lp_.implications().probe(model_, box_, context_.stop());
   if (levers.perspective) tangents_.find_switches(lp_.implications());
+  lp_.choose_units({}, unit_slack);
   tangents_.start(found_);
   add_found();
 }

@@ -135,10 +135,8 @@ bool RangeReduction::optimise_root_bounds(double cutoff) {
   const NodeDomain::Mark before = domain_.mark();
   const Box old = domain_.box();
   if (!run_obbt(nonconvex_, cutoff, root_iteration_limit())) return false;
-  // The next pass goes on where this one ran out of iterations.
-  if (!nonconvex_.empty())
-    std::ranges::rotate(nonconvex_,
-                        nonconvex_.begin() + static_cast<std::ptrdiff_t>(obbt_.columns_done() % nonconvex_.size()));
+  // The next pass samples other columns.
+  std::ranges::rotate(nonconvex_, nonconvex_.begin() + std::ssize(nonconvex_) * 2 / 7);
   double lost = 0;
   for (const int j : nonconvex_) {
     if (old[j] != domain_.box()[j])

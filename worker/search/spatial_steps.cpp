@@ -103,6 +103,7 @@ Next SpatialSteps::bound() {
     return completion_.close_single_point(node_, lower);
   if (node_.is_root()) reduction_.make_root();
   relaxation_.start_from(node_.start);
+  if (node_.is_root() && !is_paused_) relaxation_.choose_units();
   const NlpResult result = add_rounds_of_cuts(resolve());
   if (TUNE(LOG, 0) > (node_.is_root() ? 0 : 1))
     std::fprintf(stderr, "depth %d pass %d status %d obj %.8g bound %.8g cutoff %.8g cuts %d rounds %d its %ld\n",

@@ -51,7 +51,9 @@ class Path {
   LinearTerm row_to_eliminate(int column, double coefficient) const {
     LinearTerm best{-1};
     std::size_t best_rank = 0;
-    for (const auto& [i, entry] : lp_.column(column)) {
+    const ScaledProgram& scaled = lp_.scaled();
+    for (const auto& [i, scaled_entry] : scaled.column(column)) {
+      const double entry = scaled_entry * scaled.unit(i) / scaled.unit(column);
       const double size = std::abs(coefficient / entry);
       if (!is_tight(i) || size > largest_multiplier || size < 1 / largest_multiplier) continue;
       const std::size_t rank = lp_.normal(i).size() + (lp_.lower(i) == lp_.upper(i) ? 0 : box_.lower.size());

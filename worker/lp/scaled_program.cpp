@@ -1,0 +1,79 @@
+#include "worker/lp/scaled_program.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace minlp {
+namespace {
+
+/// Coefficients below this share of the largest have no say in a row's scale.
+constexpr double least_scaled_share = 1e-4;
+
+}  // namespace
+
+double central_power_of_two(std::span<const LinearTerm> terms) {
+  double smallest = infinity;
+  double largest = 0;
+  for (const LinearTerm& term : terms) {
+    smallest = std::min(smallest, std::abs(term.coefficient));
+    largest = std::max(largest, std::abs(term.coefficient));
+  }
+  if (largest == 0) return 1;
+  return std::ldexp(1.0, std::ilogb(std::sqrt(largest) * std::sqrt(std::max(smallest, least_scaled_share * largest))));
+}
+
+ScaledProgram::ScaledProgram(int column_count) : columns_(column_count) {
+  for (int j = 0; j < column_count; ++j) {
+    append_vacancy();
+    normals_[j] = {{j, 1}};
+  }
+}
+
+void ScaledProgram::append_vacancy() {
+  units_.push_back(1);
+  lower_.push_back(-infinity);
+  upper_.push_back(infinity);
+  squared_norms_.push_back(1);
+  normals_.emplace_back();
+}
+
+void ScaledProgram::fill(int i, const LpRow& row) {
+  if (i == std::ssize(normals_)) append_vacancy();
+  std::vector<LinearTerm>& normal = normals_[i];
+  normal = row.terms;
+  units_[i] = 1;
+  if (has_units_) {
+    for (auto& [j, coefficient] : normal) coefficient *= units_[j];
+    units_[i] = central_power_of_two(normal);
+  }
+  set_bounds(i, row.lower, row.upper);
+  const double scale = 1 / units_[i];
+  squared_norms_[i] = normal.empty() ? 1 : 0;
+  for (auto& [j, coefficient] : normal) {
+    coefficient *= scale;
+    columns_[j].push_back({i, coefficient});
+    squared_norms_[i] += coefficient * coefficient;
+  }
+}
+
+void ScaledProgram::vacate(std::span<const int> rows) {
+  std::vector<char> is_touched(columns_.size());
+  for (const int i : rows) {
+    for (const LinearTerm& term : normals_[i]) is_touched[term.variable] = 1;
+    normals_[i].clear();
+    set_bounds(i, -infinity, infinity);
+  }
+  for (std::size_t j = 0; j < columns_.size(); ++j) {
+    if (is_touched[j] == 0) continue;
+    std::erase_if(columns_[j], [&](const LinearTerm& entry) { return normals_[entry.variable].empty(); });
+  }
+}
+
+void ScaledProgram::set_units(std::span<const double> units) {
+  std::ranges::copy(units, units_.begin());
+  has_units_ = std::ranges::any_of(units, [](double unit) { return unit != 1; });
+  for (std::vector<LinearTerm>& column : columns_) column.clear();
+  for (std::size_t i = columns_.size(); i < normals_.size(); ++i) normals_[i].clear();
+}
+
+}  // namespace minlp

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "common/search/warm_start.hpp"
+
+namespace minlp {
+
+/// A LinearProgram as the simplex method sees it: each constraint is measured in a unit of its own, a power of two,
+/// so that one tolerance suits them all and no digit is lost.
+class ScaledProgram {
+ public:
+  explicit ScaledProgram(int column_count);
+
+  /// A constraint's activity is its scaled activity times this.
+  double unit(int i) const { return units_[i]; }
+  double lower(int i) const { return lower_[i]; }
+  double upper(int i) const { return upper_[i]; }
+  std::span<const LinearTerm> normal(int i) const { return normals_[i]; }
+  double squared_norm(int i) const { return squared_norms_[i]; }
+  /// The column's entries in the rows; LinearTerm::variable is the constraint.
+  std::span<const LinearTerm> column(int j) const { return columns_[j]; }
+  /// Whether some column has a unit other than 1.
+  bool has_units() const { return has_units_; }
+
+  void set_bounds(int i, double lower, double upper) {
+    lower_[i] = lower / units_[i];
+    upper_[i] = upper / units_[i];
+  }
+  /// The number is vacant, or the next.
+  void fill(int i, const LpRow& row);
+  void vacate(std::span<const int> rows);
+  /// Vacates every row, and leaves the columns' bounds to be set again.
+  void set_units(std::span<const double> units);
+
+ private:
+  void append_vacancy();
+
+  std::vector<double> units_, lower_, upper_, squared_norms_;
+  std::vector<std::vector<LinearTerm>> normals_;
+  std::vector<std::vector<LinearTerm>> columns_;
+  bool has_units_ = false;
+};
+
+/// The power of two at the centre of the coefficients' magnitudes.
+double central_power_of_two(std::span<const LinearTerm> terms);
+
+}  // namespace minlp
