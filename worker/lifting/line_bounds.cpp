@@ -12,6 +12,7 @@ namespace {
 /// So few whole values are tried one by one.
 constexpr double most_members = 24;
 constexpr int most_steps = 60;
+constexpr std::size_t most_segments = 40;
 /// A minimum or a crossing is located to this relative accuracy. What is returned errs on the safe side.
 constexpr double accuracy = 1e-10;
 /// Intervals shave a segment of unknown curvature by this many halvings.
@@ -60,8 +61,10 @@ LineBounds::Lowest LineBounds::lowest(Tilt tilt, Interval box) const {
   if (is_integer_ && width(box) <= most_members && bend_in(1, box) == Bend::unknown) {
     return lowest_of_members(tilt, box);
   }
+  const std::span<const Segment> segments = segments_in(box);
+  if (segments.size() > most_segments) return lowest_by_intervals(tilt, box, formula_.jet(box));
   Lowest best;
-  for (const Segment& segment : segments_in(box)) {
+  for (const Segment& segment : segments) {
     Interval part = intersection(segment.span, box);
     if (is_integer_) part = {std::ceil(part.lower), std::floor(part.upper)};
     if (part.is_empty()) continue;

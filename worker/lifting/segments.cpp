@@ -10,6 +10,8 @@ namespace minlp {
 namespace {
 
 constexpr int most_jets = 600;
+/// Each inflection keeps two spans waiting. A function with more of them oscillates, and intervals do as well.
+constexpr std::size_t most_pending = 40;
 /// A range whose ends differ by more than this factor is split by orders of magnitude.
 constexpr double wide_ratio = 16;
 /// Nothing is resolved outside these magnitudes.
@@ -110,7 +112,7 @@ std::vector<Segment> segments_of(const Formula& formula, Interval range) {
     if (jet.value.is_empty()) continue;
     if (const Bend bend = bend_of(jet); bend != Bend::unknown) {
       add_trimmed(formula, span, bend, parts);
-    } else if (jets + std::ssize(pending) < most_jets && is_worth_splitting(span, jet)) {
+    } else if (jets + std::ssize(pending) < most_jets && pending.size() < most_pending && is_worth_splitting(span, jet)) {
       pending.push_back({span.lower, middle_of(span)});
       pending.push_back({middle_of(span), span.upper});
     } else {

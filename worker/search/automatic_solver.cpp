@@ -10,6 +10,7 @@
 #include "worker/search/outer_steps.hpp"
 #include "worker/search/spatial_tree.hpp"
 #include "worker/search/sub_search.hpp"
+#include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
@@ -42,7 +43,7 @@ class AutomaticSolver final : public NodeSolver {
     outcome.interrupted = node.depth == 0 && context_.stop().reached();
     if (outcome.interrupted) return;
     if (node.depth == 0) heuristics_.start();
-    if (has_spatial_tree_ && node.tree == Tree::proving) return spatial_.solve(node, outcome);
+    if ((has_spatial_tree_ || TUNE(SPATIAL, 0) != 0) && node.tree == Tree::proving) return spatial_.solve(node, outcome);
     if (choice_ != undecided) return solve_discrete(node, outcome);
     Subproblem first = node;
     unshared_choice_ = choose(first);
