@@ -32,11 +32,17 @@ constexpr double least_gap_closed = 0.01;
 constexpr double widening = 1.5;
 constexpr std::int64_t least_hopeless_nodes = 1000;
 
+/// Without an objective any point is the proof.
+Tree first_due(const Model& model) {
+  const bool has_objective = !model.objective.is_linear() || !model.objective.linear.empty();
+  return has_objective && model.variable_count() + model.row_count() >= large_model ? Tree::proving : Tree::local;
+}
+
 }  // namespace
 
 TreeShares::TreeShares(const Model& model, const Options& options)
     : options_(options),
-      first_(model.variable_count() + model.row_count() < large_model ? Tree::local : Tree::proving),
+      first_(first_due(model)),
       seconds_per_work_(seconds_per_work + seconds_per_work_and_item *
                                                (model.variable_count() + model.row_count() + model.graph.size())) {}
 

@@ -11,7 +11,7 @@ namespace {
 
 constexpr int most_jets = 600;
 /// Each inflection keeps two spans waiting. A function with more of them oscillates, and intervals do as well.
-constexpr std::size_t most_pending = 40;
+constexpr std::size_t most_pending = 24;
 /// A range whose ends differ by more than this factor is split by orders of magnitude.
 constexpr double wide_ratio = 16;
 /// Nothing is resolved outside these magnitudes.

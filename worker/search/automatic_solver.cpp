@@ -10,7 +10,6 @@
 #include "worker/search/outer_steps.hpp"
 #include "worker/search/spatial_tree.hpp"
 #include "worker/search/sub_search.hpp"
-#include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
@@ -22,6 +21,17 @@ enum Choice : int { undecided, by_grg, by_lp };
 constexpr int most_variables_for_tangents = 5;
 /// Beyond that, the LP must beat the continuous relaxation at the root by this share to be chosen.
 constexpr double least_lp_lead = 1e-3;
+
+/// Norms have kinks, and at the optimum of a model with this many some are likely to be on theirs. GRG crawls there.
+constexpr int least_norms_for_lp = 30;
+
+int count_roots(const ExpressionGraph& graph) {
+  int count = 0;
+  for (ExprId id = 0; id < graph.size(); ++id) {
+    if (graph.node(id).op == Op::sqrt && graph.node(graph.operands(id)[0]).op == Op::sum) ++count;
+  }
+  return count;
+}
 
 /// Gives each node to the steps that its tree and the problem call for.
 class AutomaticSolver final : public NodeSolver {
@@ -43,7 +53,7 @@ class AutomaticSolver final : public NodeSolver {
     outcome.interrupted = node.depth == 0 && context_.stop().reached();
     if (outcome.interrupted) return;
     if (node.depth == 0) heuristics_.start();
-    if ((has_spatial_tree_ || TUNE(SPATIAL, 0) != 0) && node.tree == Tree::proving) return spatial_.solve(node, outcome);
+    if (has_spatial_tree_ && node.tree == Tree::proving) return spatial_.solve(node, outcome);
     if (choice_ != undecided) return solve_discrete(node, outcome);
     Subproblem first = node;
     unshared_choice_ = choose(first);
@@ -89,7 +99,7 @@ class AutomaticSolver final : public NodeSolver {
   bool can_use_lp() const {
     const Problem& problem = context_.problem();
     return problem.convex && context_.options().levers.outer_approximation && has_outer_approximation(problem.model) &&
-           !tree_.discrete.empty();
+           (!tree_.discrete.empty() || count_roots(problem.model.graph) >= least_norms_for_lp);
   }
 
   /// Tangents converge slowly on a function of many variables, where GRG needs a few Newton steps. The work done on
@@ -98,6 +108,7 @@ class AutomaticSolver final : public NodeSolver {
     if (!can_use_lp()) return by_grg;
     OuterApproximation& outer = outer_steps_.emplace(tree_, nlp_).relaxation();
     if (outer.largest_dimension() <= most_variables_for_tangents) return by_lp;
+    if (tree_.discrete.empty()) return by_grg;
     const NlpRequest root{.lower = tree_.domain.stated().lower, .upper = tree_.domain.stated().upper};
     const NlpResult exact = nlp_.solve(root);
     if (exact.status != NlpStatus::optimal) return by_lp;

@@ -4,6 +4,12 @@
 
 namespace minlp {
 
+namespace {
+
+constexpr int most_continuous_passes = 8;
+
+}  // namespace
+
 OuterSteps::OuterSteps(DiscreteTree& tree, GrgRelaxation& nlp)
     : tree_(tree),
       node_(tree.node),
@@ -49,6 +55,7 @@ void OuterSteps::round_between_cuts(const NlpResult& result, const std::shared_p
 }
 
 Next OuterSteps::look_for_points() {
+  if (tree_.discrete.empty()) return converge();
   if (tree_.has_candidates()) {
     tree_.run_heuristics(outer_);
   } else if (tree_.is_integral()) {
@@ -59,6 +66,13 @@ Next OuterSteps::look_for_points() {
     if (!tree_.completion.complete(node_.x, tree_.domain.stated(), nullptr)) tree_.context.offer(node_.x);
   }
   return node_.is_pruned() ? node_.close() : Next::go_on;
+}
+
+/// Without discrete variables, the cutting planes go on until the LP's own point is feasible.
+Next OuterSteps::converge() {
+  tree_.context.offer(node_.x);
+  if (node_.is_pruned()) return node_.close();
+  return node_.pass < most_continuous_passes ? Next::bound_again : hand_over(start_at(node_.x));
 }
 
 /// The linearisations at the optimum of an assignment's NLP lift the LP to that NLP's value there (Quesada and

@@ -22,6 +22,7 @@ class OuterSteps final : public NodeSteps {
   Next branch() override { return tree_.branch(outer_); }
 
   void round_between_cuts(const NlpResult& result, const std::shared_ptr<const WarmStart>& start);
+  Next converge();
   Next hand_over(std::shared_ptr<const WarmStart> start);
 
   DiscreteTree& tree_;

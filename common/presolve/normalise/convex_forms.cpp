@@ -116,7 +116,33 @@ ExprId cone_function(NodeFacts& facts, ExpressionGraph& graph, ExprId square, We
   return sum({{1, norm}, {-u.weight / 2, u.expression}, {-v.weight / 2, v.expression}});
 }
 
-bool rewrite_cone(Row& row, ExpressionGraph& graph, ConvexityProver& prover) {
+// weight × e² <= b × v for a binary b is weight × e² <= v, with e held at zero while b is. Perspective cuts then give
+// the cone back, where a norm would have a kink at every point with b = 0.
+bool open_perspective(Row& row, Model& model, NodeFacts& facts, const Terms& squares, WeightedTerm u, WeightedTerm v,
+                      std::vector<Row>& added) {
+  ExpressionGraph& graph = model.graph;
+  const auto is_switch = [&](const WeightedTerm& term) {
+    const ExprNode& node = graph.node(term.expression);
+    return term.weight > 0 && node.op == Op::variable && is_binary(model.variables[node.index]);
+  };
+  if (!is_switch(u)) std::swap(u, v);
+  if (!is_switch(u) || squares.terms.size() != 1 || squares.constant != 0 || squares.terms[0].weight <= 0) return false;
+  const auto factors = facts.affine_factors(squares.terms[0].expression);
+  if (!factors || factors->first != factors->second) return false;
+  const Interval range = facts.range(factors->first);
+  if (!(std::max(-range.lower, range.upper) <= largest_scale)) return false;
+  for (const auto& [sign, end] : {std::pair(1.0, range.upper), std::pair(-1.0, -range.lower)}) {
+    if (end == 0) continue;
+    const std::vector<WeightedTerm> terms{{sign, factors->first}, {-end, u.expression}};
+    added.push_back({row.name, -infinity, 0, to_function(graph, sum_of(graph, terms))});
+  }
+  const std::vector<WeightedTerm> terms{squares.terms[0], {-u.weight * v.weight, v.expression}};
+  row = {std::move(row.name), -infinity, 0, to_function(graph, sum_of(graph, terms))};
+  return true;
+}
+
+bool rewrite_cone(Row& row, Model& model, ConvexityProver& prover, std::vector<Row>& added) {
+  ExpressionGraph& graph = model.graph;
   const double sign = std::isfinite(row.upper) ? 1 : -1;
   if (row.body.is_linear() || !is_one_sided(row) || prover.is_convex(row.body.nonlinear, sign)) return false;
   NodeFacts& facts = prover.facts();
@@ -134,6 +160,7 @@ bool rewrite_cone(Row& row, ExpressionGraph& graph, ConvexityProver& prover) {
   const double root = std::sqrt(std::abs(product->weight));
   const auto size_of = [&](ExprId id) { return WeightedTerm{facts.range(id).lower >= 0 ? root : -root, id}; };
   sum.terms.erase(product);
+  if (open_perspective(row, model, facts, sum, size_of(left), size_of(right), added)) return true;
   if (!prover.has_convex_root(sum, 2)) return false;
   const ExprId cone =
       cone_function(facts, graph, sum_of(graph, sum.terms, sum.constant), size_of(left), size_of(right));
@@ -152,9 +179,11 @@ void unwrap_rows(Workspace& work) {
 
 void rewrite_cones(Workspace& work) {
   ConvexityProver prover(work.model);
+  std::vector<Row> added;
   for (Row& row : work.model.rows) {
-    if (rewrite_cone(row, work.model.graph, prover)) work.count("cones recognised");
+    if (rewrite_cone(row, work.model, prover, added)) work.count("cones recognised");
   }
+  std::ranges::move(added, std::back_inserter(work.model.rows));
 }
 
 }  // namespace minlp

@@ -8,6 +8,7 @@
 #include "common/model/algebra/quadratic_form.hpp"
 #include "common/model/convexity.hpp"
 #include "common/model/point_check.hpp"
+#include "worker/relaxation/convex/split_cones.hpp"
 
 namespace minlp {
 namespace {
@@ -50,6 +51,7 @@ class Formulator {
     for (const auto& [j, coefficient] : objective.coefficients) result_.cost[j] = coefficient;
     result_.constant_cost = objective.constant;
     result_.graph = std::move(model_.graph);
+    if (splits_) split_cones(result_);
     return std::move(result_);
   }
 
@@ -151,9 +153,14 @@ std::vector<double> with_summands(const Formulation& formulation, std::span<cons
   const std::vector<double> values = evaluate_graph(formulation.graph, x);
   std::vector<double> point(x.begin(), x.end());
   point.resize(formulation.cost.size());
-  for (const auto& [weight, expression, linear, limit] : formulation.constraints) {
-    if (linear.size() == 1 && linear[0].variable >= std::ssize(x))
-      point[linear[0].variable] = weight * values[expression];
+  const auto fill = [&](const ConvexConstraint& constraint) {
+    const auto& [weight, expression, linear, limit] = constraint;
+    if (linear.size() == 1 && linear[0].variable >= std::ssize(x)) point[linear[0].variable] = weight * values[expression];
+  };
+  std::ranges::for_each(formulation.constraints, fill);
+  for (const SplitCone& cone : formulation.cones) {
+    fill(cone.whole);
+    fill_leg_columns(cone, point);
   }
   return point;
 }

@@ -15,6 +15,15 @@ struct ConvexConstraint {
   double limit = 0;
 };
 
+/// A norm of many legs, as legᵢ² / axis ≤ columnᵢ and Σ columnᵢ ≤ axis (Vielma, Dunning, Huchette and Lubin, 2017).
+struct SplitCone {
+  std::vector<Function> legs;
+  int first_column = 0;
+  ConvexConstraint whole;  ///< What it replaces.
+
+  int axis_column() const { return first_column + static_cast<int>(legs.size()); }
+};
+
 /// A convex model with a linear objective. The model's variables are the first columns. Each further column stands
 /// for one convex summand and is bounded below by it, so that the tangents of different summands combine freely
 /// (Hijazi, Bonami and Ouorou, 2014).
@@ -24,6 +33,7 @@ struct Formulation {
   double constant_cost = 0;
   std::vector<LpRow> rows;
   std::vector<ConvexConstraint> constraints;
+  std::vector<SplitCone> cones;
 };
 
 /// Whether no nonlinear row has two bounds. Tangents of such a row would be wrong on one side.

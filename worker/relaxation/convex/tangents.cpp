@@ -5,6 +5,7 @@
 
 #include "common/model/proof_tolerances.hpp"
 #include "worker/relaxation/convex/interior_point.hpp"
+#include "worker/relaxation/convex/split_cones.hpp"
 
 namespace minlp {
 namespace {
@@ -45,6 +46,7 @@ void add_term(std::vector<LinearTerm>& terms, LinearTerm term) {
 Tangents::Tangents(const Model& model, const Formulation& formulation, const ColumnBox& box)
     : model_(model),
       constraints_(formulation.constraints),
+      cones_(formulation.cones),
       box_(box),
       evaluator_(formulation.graph, model.variable_count(), expressions_of(formulation)),
       switches_(constraints_.size()),
@@ -103,6 +105,7 @@ std::optional<Tangents::Switch> Tangents::make_switch(int k, int binary, int val
 }
 
 void Tangents::start(std::vector<LpRow>& cuts) {
+  for (const SplitCone& cone : cones_) start_legs(cone, cuts);
   const std::vector<double> centre = interior_point(box_.lower, box_.upper);
   std::vector<double> x = centre;
   for (int k = 0; k < static_cast<int>(constraints_.size()); ++k) {
@@ -122,6 +125,7 @@ void Tangents::start(std::vector<LpRow>& cuts) {
 }
 
 void Tangents::linearise_at(std::span<const double> x, std::vector<LpRow>& cuts) {
+  for (const SplitCone& cone : cones_) linearise_legs(cone, x, cuts);
   for (int k = 0; k < static_cast<int>(constraints_.size()); ++k) {
     const ConvexConstraint& constraint = constraints_[k];
     set_point(k, x);
@@ -137,6 +141,7 @@ void Tangents::linearise_at(std::span<const double> x, std::vector<LpRow>& cuts)
 }
 
 void Tangents::separate(std::span<const double> x, double tolerance, std::vector<LpRow>& cuts) {
+  for (const SplitCone& cone : cones_) separate_legs(cone, x, tolerance, cuts);
   for (int k = 0; k < static_cast<int>(constraints_.size()); ++k) {
     const ConvexConstraint& constraint = constraints_[k];
     const std::span<const int> variables = evaluator_.variables(k);

@@ -49,6 +49,7 @@ class Tangents {
 
   const Model& model_;
   const std::vector<ConvexConstraint>& constraints_;
+  const std::vector<SplitCone>& cones_;
   const ColumnBox& box_;
   Evaluator evaluator_;
   std::vector<std::vector<Switch>> switches_;
