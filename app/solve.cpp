@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "app/explain/warnings.hpp"
 #include "common/model/point_check.hpp"
 
 namespace minlp {
@@ -107,6 +108,10 @@ double relative_gap(double incumbent, double bound) {
 
 Outcome solve(Model model, const Options& options, Cluster& cluster, const SolveControl& control) {
   const StopRule stop = control.stop_rule(options.time_limit);
+  const auto warn = [&](const std::optional<std::string>& text) {
+    if (text && control.hooks.on_warning) control.hooks.on_warning(*text);
+  };
+  if (!stop.reached()) warn(big_m_warning(model));
   Outcome outcome;
   outcome.problem = presolve(std::move(model), options, stop, outcome.presolve);
   if (control.on_presolved) control.on_presolved(outcome.problem, outcome.presolve);
@@ -121,6 +126,7 @@ Outcome solve(Model model, const Options& options, Cluster& cluster, const Solve
     if (outcome.search.best) take_checked_point(outcome);
     take_bound(outcome);
   }
+  warn(absolute_gap_warning(outcome, options));
   outcome.seconds = control.elapsed();
   return outcome;
 }

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/model/proof_tolerances.hpp"
+
 namespace minlp {
 namespace {
 
@@ -11,9 +13,8 @@ namespace {
 constexpr double units_in_one = 1e4;
 constexpr double largest_units = 1e11;
 constexpr double representation_error = 1e-15;
-/// A bound must pass the next better value by this much, in steps and relative to the objective.
-constexpr double margin_in_steps = 1e-3;
-constexpr double relative_margin = 2e-6;
+using proof_tolerance::margin_in_steps;
+using proof_tolerance::step_margin_of_objective;
 
 }  // namespace
 
@@ -36,7 +37,7 @@ double Cutoff::operator()() const {
   if (step_ == 0 || context_.incumbent() == nullptr) return cutoff;
   const double incumbent = context_.incumbent()->objective;
   const double steps = std::max(1.0, std::ceil((incumbent - cutoff) / step_ - margin_in_steps));
-  const double margin = std::max(margin_in_steps * step_, relative_margin * std::abs(incumbent));
+  const double margin = std::max(margin_in_steps * step_, step_margin_of_objective * std::abs(incumbent));
   return std::min(cutoff, incumbent - steps * step_ + margin);
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "app/explain/kinks.hpp"
+#include "common/presolve/normalise/rules.hpp"
 #include "worker/grg/grg.hpp"
 
 namespace minlp {
@@ -13,14 +15,6 @@ constexpr std::int64_t base_iterations = 100;
 constexpr std::int64_t iterations_per_dimension = 2;
 // Multipliers of a point whose objective differs by more than this would describe another solution.
 constexpr double same_objective_tolerance = 1e-4;
-
-Model with_negated_objective(Model model) {
-  Function& objective = model.objective;
-  objective.constant = -objective.constant;
-  for (LinearTerm& term : objective.linear) term.coefficient = -term.coefficient;
-  if (!objective.is_linear()) objective.nonlinear = model.graph.apply(Op::negate, {objective.nonlinear});
-  return model;
-}
 
 /// The multipliers of a minimised model at x, where its objective is `objective`.
 std::vector<double> multipliers_at(const Model& model, const std::vector<double>& x, double objective,
@@ -38,7 +32,9 @@ std::vector<double> multipliers_at(const Model& model, const std::vector<double>
     }
   }
 
+  if (stop.reached()) return {};
   Grg grg(model, false);
+  if (stop.reached()) return {};
   const NlpResult result = grg.solve(
       {.lower = lower,
        .upper = upper,
@@ -49,6 +45,7 @@ std::vector<double> multipliers_at(const Model& model, const std::vector<double>
       std::abs(result.objective - objective) > same_objective_tolerance * std::max(1.0, std::abs(objective))) {
     return {};
   }
+  if (has_kink_at(model, grg.x())) return {};
   const std::span<const double> multipliers = grg.multipliers();
   if (!std::ranges::all_of(multipliers, [](double value) { return std::isfinite(value); })) return {};
   return {multipliers.begin(), multipliers.end()};
@@ -59,9 +56,15 @@ std::vector<double> multipliers_at(const Model& model, const std::vector<double>
 std::vector<double> find_duals(const Outcome& outcome, const StopRule& stop) {
   const Model& model = outcome.problem.original;
   if (!outcome.objective || model.rows.empty() || stop.reached()) return {};
-  std::vector<double> duals = model.sense == Sense::maximise
-                                  ? multipliers_at(with_negated_objective(model), outcome.x, -*outcome.objective, stop)
-                                  : multipliers_at(model, outcome.x, *outcome.objective, stop);
+  // At a kink no gradient gives the duals. Its pieces become rows after the model's own, and the point is carried
+  // along.
+  Workspace smooth(minimised(model));
+  smooth.watched.emplace(outcome.x, smooth.model);
+  if (has_kink_at(model, outcome.x)) remove_kinks(smooth);
+  if (has_kink_at(smooth.model, smooth.watched->x)) return {};
+  std::vector<double> duals =
+      multipliers_at(smooth.model, smooth.watched->x, outcome.problem.in_user_sense(*outcome.objective), stop);
+  if (!duals.empty()) duals.resize(model.rows.size());
   for (double& dual : duals) dual = outcome.problem.in_user_sense(dual) + 0.0;
   return duals;
 }

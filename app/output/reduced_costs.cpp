@@ -3,64 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "app/explain/kinks.hpp"
 #include "common/model/evaluator.hpp"
-#include "common/model/point_check.hpp"
 
 namespace minlp {
 namespace {
-
-bool is_near(double a, double b) {
-  return std::isfinite(b) && std::abs(a - b) <= feasibility_tolerance * std::max(1.0, std::abs(b));
-}
-
-/// Whether the operator has no derivative at these operands, or none that the point's tolerance leaves certain.
-bool is_kink(Op op, std::span<const double> operands, double value) {
-  const double a = operands.front();
-  const double b = operands.back();
-  switch (op) {
-    case Op::abs:
-    case Op::sqrt:
-      return is_near(a, 0);
-    case Op::power:
-      return is_near(a, 0) && b < 1;
-    case Op::asin:
-    case Op::acos:
-    case Op::acosh:
-      return is_near(std::abs(a), 1);
-    case Op::min:
-    case Op::max:
-      return std::ranges::count_if(operands, [&](double operand) { return is_near(operand, value); }) > 1;
-    case Op::floor:
-    case Op::ceil:
-      return is_near(a, std::round(a));
-    case Op::remainder:
-      return is_near(a / b, std::round(a / b));
-    case Op::less:
-    case Op::less_equal:
-    case Op::equal:
-      return is_near(a, b);
-    default:
-      return false;
-  }
-}
-
-/// Kinks in the discrete variables alone do not count, since those keep their values.
-bool has_kink_at(const Model& model, const std::vector<double>& x) {
-  const std::vector<double> values = evaluate_graph(model.graph, x);
-  std::vector<bool> moves(values.size());
-  std::vector<double> operands;
-  for (ExprId id = 0; id < model.graph.size(); ++id) {
-    const ExprNode& node = model.graph.node(id);
-    moves[id] = node.op == Op::variable && !model.variables[node.index].is_discrete();
-    operands.clear();
-    for (const ExprId operand : model.graph.operands(id)) {
-      operands.push_back(values[operand]);
-      moves[id] = moves[id] || moves[operand];
-    }
-    if (moves[id] && !operands.empty() && is_kink(node.op, operands, values[id])) return true;
-  }
-  return false;
-}
 
 /// The gradient of the objective, less each row's times its dual.
 std::vector<double> lagrangian_gradient(const Model& model, std::span<const double> x, std::span<const double> duals) {

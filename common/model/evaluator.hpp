@@ -30,7 +30,8 @@ class Evaluator {
   double value(int k, std::span<const double> x);
   double value_and_gradient(int k, std::span<const double> x, std::span<double> gradient);
 
-  /// Whether it is differentiable all over its domain.
+  /// Whether its gradient is right wherever that is below 1e100, so that `supports` need not be asked. Inside a nested
+  /// expression a slope may overflow unseen.
   bool is_smooth(int k) const;
   using IsFixed = std::function<bool(int variable)>;
   /// For a convex sign × expression: whether it is defined at x and lies above the plane that value_and_gradient gives

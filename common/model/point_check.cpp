@@ -2,17 +2,51 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "common/model/algebra/terms.hpp"
 
 namespace minlp {
 namespace {
 
+constexpr int deepest_overflow = 6;
+
 double scaled_violation(double value, double lower, double upper) {
   if (!std::isfinite(value) || lower == infinity || upper == -infinity) return infinity;
   const double below = value < lower ? (lower - value) / std::max(1.0, std::abs(lower)) : 0;
   const double above = value > upper ? (value - upper) / std::max(1.0, std::abs(upper)) : 0;
   return std::max(below, above);
+}
+
+// The logarithm of a node, which is finite even where the node overflowed, as in log(1 + exp(800)).
+double logarithm_of(const ExpressionGraph& graph, ExprId id, std::span<const double> values, int depth = 0) {
+  if (values[id] != infinity || depth > deepest_overflow) return std::log(values[id]);
+  const auto operands = graph.operands(id);
+  const auto of = [&](ExprId operand) { return logarithm_of(graph, operand, values, depth + 1); };
+  switch (graph.node(id).op) {
+    case Op::exp:
+      return values[operands[0]];
+    case Op::cosh:
+    case Op::sinh:
+      return std::abs(values[operands[0]]) - std::numbers::ln2;
+    case Op::multiply:
+      return of(operands[0]) + of(operands[1]);
+    case Op::divide:
+      return of(operands[0]) - of(operands[1]);
+    case Op::power:
+      return values[operands[1]] * of(operands[0]);
+    case Op::sum: {
+      double total = -infinity;
+      for (const ExprId operand : operands) {
+        if (values[operand] <= 0) continue;
+        const double next = of(operand);
+        total = std::max(next, total) + std::log1p(std::exp(-std::abs(next - total)));
+      }
+      return total;
+    }
+    default:
+      return infinity;
+  }
 }
 
 bool takes_discrete_values(const Model& model, ExprId expression) {
@@ -71,6 +105,8 @@ std::vector<double> evaluate_graph(const ExpressionGraph& graph, std::span<const
       values[id] = node.value;
     } else if (node.op == Op::variable) {
       values[id] = node.index < std::ssize(x) ? x[node.index] : std::nan("");
+    } else if ((node.op == Op::log || node.op == Op::log10) && operands[0] == infinity) {
+      values[id] = logarithm_of(graph, graph.operands(id)[0], values) * (node.op == Op::log ? 1 : std::numbers::log10e);
     } else if (node.op != Op::black_box) {
       values[id] = apply_operator(node.op, operands);
     } else if (std::ranges::all_of(operands, [](double a) { return std::isfinite(a); })) {

@@ -2,8 +2,8 @@
 
 #include <limits>
 
-/// Every tolerance on which `optimal`, `infeasible`, `unbounded` or a bound can depend. docs/statuses.md says what they
-/// amount to.
+/// The tolerances on which `optimal`, `infeasible`, `unbounded` or a bound can depend, apart from the gap.
+/// docs/statuses.md says what they amount to.
 namespace minlp {
 
 /// A returned point meets each row and bound within this, times max(1, |bound|).
@@ -22,6 +22,8 @@ inline constexpr double function_rounding = 4 * epsilon;
 inline constexpr double magnified_rounding = 1e-12;
 /// The rounding error of a row's activity, relative to the sum of the sizes of its terms.
 inline constexpr double activity_rounding = 2e-14;
+/// What a derived bound, cut or estimator gives away, relative to the terms that it was computed from.
+inline constexpr double summation_error = 1e-13;
 /// A sum this small, relative to its terms, is a zero that rounding spoilt: 0.3 - 0.1 - 0.2.
 inline constexpr double cancellation = 2 * epsilon;
 /// Two coefficients that presolve has computed with are equal if they agree to this share.
@@ -30,6 +32,22 @@ inline constexpr double coefficient_rounding = 1e-14;
 inline constexpr double semidefinite_rounding = 1e-14;
 /// A row whose terms are too large for the feasibility tolerance is met within their rounding, but no more than this.
 inline constexpr double largest_row_rounding = 1e-3;
+/// Presolve's sums of constants are uncertain by this share, and an implied bound this near an integer means it.
+inline constexpr double presolve_rounding = 1e-11;
+/// A rounding error that moves a propagated bound by less than this is ignored, so that rows fix variables exactly.
+inline constexpr double negligible_shift = 1e-10;
+/// A coefficient of an aggregated row that is this share of the largest has cancelled.
+inline constexpr double cancellation_noise = 1e-12;
+/// Up to this angle, counting periods errs by less than the margin.
+inline constexpr double largest_angle = 1e6;
+inline constexpr double angle_margin = 1e-8;
+
+/// Reduced costs leave a variable this share more room than they compute.
+inline constexpr double reach_margin = 1e-6;
+/// Where the objective moves in steps, a bound must pass the next better value by this share of a step, and by this
+/// share of the objective.
+inline constexpr double margin_in_steps = 1e-3;
+inline constexpr double step_margin_of_objective = 2e-6;
 
 /// A slope towards a missing bound counts as zero if it is this share of the terms that cancelled in it.
 inline constexpr double slope_rounding = 1e-9;
@@ -37,6 +55,8 @@ inline constexpr double slope_rounding = 1e-9;
 /// many times its value if that is more.
 inline constexpr double sizes_charged = 100;
 inline constexpr double newton_steps_charged = 1e4;
+/// After those Newton steps the slope must have turned, or have shrunk to this share.
+inline constexpr double slope_left = 1e-6;
 /// A bound is tried again without the multipliers below this share of the largest. Any choice is safe.
 inline constexpr double multiplier_noise = 1e-9;
 

@@ -1,6 +1,5 @@
 #include "common/presolve/presolve.hpp"
 
-#include "common/model/algebra/functions.hpp"
 #include "common/model/convexity.hpp"
 #include "common/model/propagation.hpp"
 #include "common/presolve/normalise/rules.hpp"
@@ -25,12 +24,6 @@ void drop_domains(Model& model) {
     variable.domain = Domain::continuous;
     variable.values.clear();
   }
-}
-
-Model minimised(Model model) {
-  if (model.sense == Sense::maximise) model.objective = multiple_of(model.graph, -1, model.objective);
-  model.sense = Sense::minimise;
-  return model;
 }
 
 bool has_nonlinear_rows(const Model& model) {

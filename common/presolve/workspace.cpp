@@ -32,6 +32,12 @@ void move_constant_into_bounds(Row& row) {
 
 }  // namespace
 
+Model minimised(Model model) {
+  if (model.sense == Sense::maximise) model.objective = multiple_of(model.graph, -1, model.objective);
+  model.sense = Sense::minimise;
+  return model;
+}
+
 Workspace::Workspace(Model start) : model(std::move(start)), state_(model.variables.size(), State::free) {
   for (const SpecialOrderedSet& set : model.ordered_sets) {
     for (const int variable : set.variables) state_[variable] = State::in_ordered_set;
@@ -55,8 +61,7 @@ void Workspace::count(std::string_view what) {
   ++(found != counts_.end() ? *found : counts_.emplace_back(PresolveReport::Count{std::string(what)})).count;
 }
 
-ExprId Workspace::add_variable(std::string name, Interval bounds, ExprId stands_for) {
-  if (watched) watched->x.push_back(evaluate_graph(model.graph, watched->x)[stands_for]);
+ExprId Workspace::add_variable(std::string name, Interval bounds) {
   model.variables.push_back({.name = std::move(name), .lower = bounds.lower, .upper = bounds.upper});
   state_.push_back(State::free);
   return model.graph.variable(model.variable_count() - 1);

@@ -12,6 +12,9 @@
 
 namespace minlp {
 
+/// The same model with its objective negated, if that is maximised.
+Model minimised(Model model);
+
 /// A model while presolve rewrites it, and the record of the way back. Variables keep their numbers until the end.
 ///
 /// Every rule keeps two things true: a feasible point of the model maps back to a feasible point that is no worse,
@@ -26,8 +29,8 @@ class Workspace {
   long change_count() const { return change_count_; }
   const std::vector<PresolveReport::Count>& counts() const { return counts_; }
 
-  /// A new variable that stands for the value of an expression.
-  ExprId add_variable(std::string name, Interval bounds, ExprId stands_for);
+  /// The caller gives the watched point its value.
+  ExprId add_variable(std::string name, Interval bounds);
   /// Intersects a variable's bounds with `allowed`, up to rounding, and notes when nothing is left.
   void tighten(int variable, Interval allowed);
   /// Fixes a variable at a value to which every feasible point can move without harm.
@@ -52,7 +55,7 @@ class Workspace {
 
   Model model;
   bool infeasible = false;
-  std::optional<WatchedPoint> watched;  ///< Only with Options::known_point.
+  std::optional<WatchedPoint> watched;  ///< A point that the rules carry along, such as Options::known_point.
 
  private:
   enum class State : char { free, in_ordered_set, referenced, removed };

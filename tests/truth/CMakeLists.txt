@@ -8,3 +8,5 @@ foreach(program generated_models known_point)
   target_link_libraries(${program} PRIVATE minlp_truth CLI11::CLI11 nlohmann_json::nlohmann_json)
   set_target_properties(${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 endforeach()
+
+minlp_add_tests(truth minlp_truth)

@@ -96,6 +96,15 @@ std::string Formula::text() const {
   return fmt::format(fmt::runtime(operation.pattern), texts[0], texts[1], texts[2], texts[3]);
 }
 
+bool Formula::may_have_pole() const {
+  if (operation_ < 0) return false;
+  const std::string_view name = operations[operation_].name;
+  const Formula& last = operands_.back();
+  const bool varies = last.operation_ >= 0 || last.variable_ >= 0;
+  return name.starts_with("log") || name == "tan" || name == "atanh" || (name == "/" && varies) ||
+         (name == "^" && (varies || last.number_ < 0)) || std::ranges::any_of(operands_, &Formula::may_have_pole);
+}
+
 Estimate Formula::at(std::span<const double> x) const {
   if (operation_ < 0) return {variable_ >= 0 ? x[variable_] : number_};
   const Operation& operation = operations[operation_];

@@ -22,6 +22,8 @@ class Formula {
   static Formula variable(int index);
 
   std::string text() const;
+  /// Whether an operator in it can grow without end on a bounded range.
+  bool may_have_pole() const;
   Estimate at(std::span<const double> x) const;
 
  private:

@@ -11,7 +11,10 @@ using namespace minlp::truth;
 
 namespace {
 
+constexpr double longest_overrun = 0.5;
+
 struct Totals {
+  int models = 0;
   int faults = 0;
   int lost_points = 0;
   int refused = 0;
@@ -20,8 +23,8 @@ struct Totals {
   std::map<std::string_view, int> statuses;
 };
 
-void run(int seed, const Options& options, bool prints, Totals& totals) {
-  const TypedModel model = generate(seed);
+void run(int seed, const TypedModel& model, const Options& options, bool prints, Totals& totals) {
+  ++totals.models;
   if (prints) fmt::print("# seed {}\n{}", seed, model.text());
   std::fflush(stdout);
   try {
@@ -29,6 +32,7 @@ void run(int seed, const Options& options, bool prints, Totals& totals) {
     if (prints) fmt::print("# {}\n", to_string(trial.status));
     if (!trial.fault.empty()) fmt::print("# FALSE {}: {}\n", seed, trial.fault);
     if (!trial.culprit.empty()) fmt::print("# LOST {}: {}\n", seed, trial.culprit);
+    if (trial.seconds > options.time_limit + longest_overrun) fmt::print("# LATE {}: {:.2f} s\n", seed, trial.seconds);
     totals.faults += trial.fault.empty() ? 0 : 1;
     totals.lost_points += trial.culprit.empty() ? 0 : 1;
     ++totals.statuses[to_string(trial.status)];
@@ -47,6 +51,7 @@ int main(int argc, char** argv) try {
   int first = 0;
   int count = 1000;
   bool prints = false;
+  bool only_bounded = false;
   std::string method = "auto";
   Options options{.time_limit = 1};
   app.add_option("--first", first, "The first seed");
@@ -54,19 +59,23 @@ int main(int argc, char** argv) try {
   app.add_option("--method", method)->check(CLI::IsMember(methods));
   app.add_option("--seconds", options.time_limit, "The limit for each");
   app.add_option("--nodes", options.node_limit, "The same in nodes");
+  app.add_flag("--bounded", only_bounded, "Skip the models in which a variable lacks a bound");
   app.add_flag("--print", prints, "Print each model as a .mod file");
   CLI11_PARSE(app, argc, argv);
   options.method = methods.at(method);
 
   Totals totals;
-  for (int seed = first; seed < first + count; ++seed) run(seed, options, prints, totals);
+  for (int seed = first; seed < first + count; ++seed) {
+    const TypedModel model = generate(seed);
+    if (!only_bounded || model.is_bounded()) run(seed, model, options, prints, totals);
+  }
   fmt::print("# bounded and unproved: {}\n#", fmt::join(totals.unproved, " "));
   for (const auto& [status, times] : totals.statuses) fmt::print(" {} {},", times, status);
   const auto proved = totals.bounded - std::ssize(totals.unproved);
   fmt::print(
       " {} refused by the reader\n# {} false proofs and {} lost points in {} models; proved {} of {} bounded "
       "({:.2f}%)\n",
-      totals.refused, totals.faults, totals.lost_points, count, proved, totals.bounded,
+      totals.refused, totals.faults, totals.lost_points, totals.models, proved, totals.bounded,
       100.0 * static_cast<double>(proved) / std::max(1, totals.bounded));
   return totals.faults + totals.lost_points > 0 ? 1 : 0;
 } catch (const std::exception& error) {

@@ -19,7 +19,9 @@ std::string find_fault(const TypedModel& model, const Options& options, const Ou
   if (outcome.objective && is_surely_infeasible(model, outcome.x)) {
     return fmt::format("the point ({}) is infeasible", fmt::join(outcome.x, ", "));
   }
-  if (status == Status::unbounded && model.is_bounded()) return "a ray in a bounded box";
+  if (status == Status::unbounded && model.is_bounded() && !model.objective.may_have_pole()) {
+    return "unbounded in a bounded box, with no pole";
+  }
   if (outcome.objective && outcome.bound) witness = search_near(model, outcome.x, witness);
   if (!witness) return "";
   const double sign = model.maximises ? -1 : 1;
@@ -45,7 +47,7 @@ Trial run_trial(const TypedModel& model, Options options) {
   if (witness) options.known_point = std::make_shared<KnownPoint>(witness->x, witness->objective);
   const Outcome outcome = solve_text(model.text(), options);
   return {outcome.search.status, find_fault(model, options, outcome, witness),
-          witness ? options.known_point->culprit() : ""};
+          witness ? options.known_point->culprit() : "", outcome.seconds};
 }
 
 }  // namespace minlp::truth

@@ -16,6 +16,7 @@ struct Trial {
   Status status = Status::failed;
   std::string fault;    ///< What was claimed and what refutes it; empty if nothing does.
   std::string culprit;  ///< The step that lost the oracle's point, even if another point made up for it.
+  double seconds = 0;
 
   bool is_proof() const {
     return status == Status::optimal || status == Status::infeasible || status == Status::unbounded;

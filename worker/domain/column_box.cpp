@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/proof_tolerances.hpp"
+
 namespace minlp {
 namespace {
 
-/// Allowed for rounding, relative to the sum of the magnitudes that were added up.
-constexpr double summation_error = 1e-13;
+using proof_tolerance::summation_error;
 
 }  // namespace
 

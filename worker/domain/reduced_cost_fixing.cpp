@@ -2,11 +2,12 @@
 
 #include <cmath>
 
+#include "common/model/proof_tolerances.hpp"
+
 namespace minlp {
 namespace {
 
-/// Leaves a value in the box when only rounding errors would exclude it.
-constexpr double reach_margin = 1e-6;
+using proof_tolerance::reach_margin;
 
 }  // namespace
 

@@ -13,6 +13,10 @@ using namespace proof_tolerance;
 constexpr std::array inward_moves{1e-14, 1e-10, 1e-6};
 // The share of a certificate's value that may be charged for one variable without a bound.
 constexpr double certificate_precision = 1e-6;
+// A variable is moved by at least this share of its value, so that rounding does not undo the move.
+constexpr double least_probe = 1e-9;
+// Beyond this, slopes may have been cut off.
+constexpr double largest_value = 1e100;
 
 }  // namespace
 
@@ -35,7 +39,7 @@ Lagrangian::Lagrangian(const Iterate& iterate, bool convex)
     if (!evaluator_->is_smooth(k)) rough_.push_back(k);
   }
   weights_.resize(expressions.size());
-  nearby_ = slopes_here_ = slopes_nearby_ = gradient_;
+  nearby_ = slope_changes_ = slopes_here_ = slopes_nearby_ = gradient_;
   unbounded_.reserve(gradient_.size());
 }
 
@@ -70,7 +74,7 @@ double Lagrangian::proved_minimum(std::span<const double> multipliers, double ob
     if (!was_convex_ && !convex_) return -infinity;
     value += mend_tangents();
     value -= fall_to_bounds();
-    if (!std::isfinite(value) || (objective_weight == 0 && value <= 0)) return -infinity;
+    if (!(std::abs(value) < largest_value) || (objective_weight == 0 && value <= 0)) return -infinity;
     return value - fall_without_bounds(objective_weight == 0 ? certificate_precision * value : precision);
   };
   const double value = attempt(0);
@@ -123,6 +127,7 @@ double Lagrangian::weight_of(int k) const {
 // Replaces each gradient that is no subgradient by that of a point nearby, and returns the change of the tangent's
 // value.
 double Lagrangian::mend_tangents() {
+  was_mended_ = false;
   double change = 0;
   for (const int k : rough_) change += weight_of(k) == 0 ? 0 : mend_tangent(k);
   return change;
@@ -133,6 +138,7 @@ double Lagrangian::mend_tangent(int k) {
   const std::span<const double> x = nlp_.x();
   const Evaluator::IsFixed is_fixed = [this](int j) { return iterate_.is_fixed(j); };
   if (evaluator_->supports(k, x, weight, is_fixed)) return 0;
+  was_mended_ = true;
   const std::span<const int> variables = evaluator_->variables(k);
   const double value_here = evaluator_->value_and_gradient(k, x, slopes_here_);
   for (const double share : inward_moves) {
@@ -200,9 +206,10 @@ double Lagrangian::fall_without_bounds(double most) {
   if (unbounded_.empty()) return 0;
   const auto slope_of = [&](int j) { return std::abs(gradient_[j]) / nlp_.unit(j); };
   const auto least_fall = [&](int j) { return slope_of(j) * sizes_charged * std::abs(nlp_.x()[j]); };
-  if (std::ranges::any_of(unbounded_, [&](int j) { return least_fall(j) > most; })) return infinity;
+  if (was_mended_ || std::ranges::any_of(unbounded_, [&](int j) { return least_fall(j) > most; })) return infinity;
   for (int k = 0; k < std::ssize(weights_); ++k) weights_[k] = weight_of(k);
   evaluator_->set_hessian(nlp_.x(), weights_);
+  std::ranges::copy(nlp_.x(), nearby_.begin());
   double fall = 0;
   for (const int j : unbounded_) {
     direction_.clear();
@@ -212,8 +219,29 @@ double Lagrangian::fall_without_bounds(double most) {
     const double newton_fall = slope_of(j) * slope_of(j) / curvature_[j];
     if (!(curvature_[j] > 0 && newton_steps_charged * newton_fall <= most)) return infinity;
     fall += std::max(least_fall(j), newton_steps_charged * newton_fall);
+    const double move =
+        std::max(newton_steps_charged * slope_of(j) / curvature_[j], least_probe * std::abs(nearby_[j]));
+    nearby_[j] -= std::copysign(move, gradient_[j]);
   }
-  return fall;
+  return slopes_end_at_nearby_point() ? fall : infinity;
+}
+
+// The curvature may be local, as that of a root near zero is, or miss a valley. The slopes then go on, no steeper.
+bool Lagrangian::slopes_end_at_nearby_point() {
+  std::ranges::fill(slope_changes_, 0.0);
+  for (int k = 0; k < std::ssize(weights_); ++k) {
+    if (weights_[k] == 0) continue;
+    evaluator_->value_and_gradient(k, nlp_.x(), slopes_here_);
+    if (!std::isfinite(evaluator_->value_and_gradient(k, nearby_, slopes_nearby_))) return false;
+    const std::span<const int> variables = evaluator_->variables(k);
+    for (std::size_t v = 0; v < variables.size(); ++v) {
+      slope_changes_[variables[v]] += weights_[k] * (slopes_nearby_[v] - slopes_here_[v]);
+    }
+  }
+  return std::ranges::none_of(unbounded_, [&](int j) {
+    const double share_left = 1 + slope_changes_[j] * nlp_.unit(j) / gradient_[j];
+    return share_left > slope_left && share_left <= 1 + slope_left;
+  });
 }
 
 }  // namespace minlp::grg

@@ -36,12 +36,14 @@ class Lagrangian {
   double fall_within_reach(double precision) const;
   double fall_to_bounds();
   double fall_without_bounds(double most);
+  bool slopes_end_at_nearby_point();
   double proved_minimum(std::span<const double> multipliers, double objective_weight, double precision);
 
   const Iterate& iterate_;
   const ScaledNlp& nlp_;
   bool convex_;
   bool was_convex_ = false;
+  bool was_mended_ = false;
   double objective_weight_ = 0;
   double value_size_ = 0;  ///< Of the terms of the tangent's value.
   std::vector<double> gradient_, used_;
@@ -50,8 +52,8 @@ class Lagrangian {
 
   /// For a convex model: the nonlinear rows, then the objective. GRG's own evaluator must stay where it is.
   std::optional<Evaluator> evaluator_;
-  std::vector<int> rough_;  ///< Those of them that have a kink or an infinite slope somewhere.
-  std::vector<double> weights_, nearby_, slopes_here_, slopes_nearby_;
+  std::vector<int> rough_;  ///< Those of them whose gradients need a check.
+  std::vector<double> weights_, nearby_, slopes_here_, slopes_nearby_, slope_changes_;
   SparseVector direction_, curvature_;
 };
 

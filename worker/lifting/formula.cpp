@@ -24,6 +24,7 @@ double Formula::step_value(const Step& step) const {
   double value = step.constant;
   switch (step.kind) {
     case Kind::sum:
+      if (step.divisor != 0) return values_[step.operands[0]] / step.divisor;
       for (std::size_t k = 0; k < step.operands.size(); ++k) value += step.weights[k] * values_[step.operands[k]];
       break;
     case Kind::polynomial:
@@ -85,6 +86,8 @@ double Formula::step_slope(const Step& step, double direction) const {
       return slope(value(0) != 0 ? 1 : 2);
     case Op::remainder:
       return slope(0) - std::round((value(0) - own) / value(1)) * slope(1);
+    case Op::atan2:
+      return (value(1) * slope(0) - value(0) * slope(1)) / (value(0) * value(0) + value(1) * value(1));
     default:
       break;
   }

@@ -54,6 +54,7 @@ class Formula {
     std::vector<int> operands;    ///< Earlier steps. For an argument, its number.
     std::vector<double> weights;  ///< Of a sum's operands; a polynomial's coefficients from the constant up.
     double constant = 0;
+    double divisor = 0;  ///< If not 0, the sum is its only operand over this, and the weight is rounded.
     std::optional<OuterFunction> outer;  ///< Its operand is a step.
   };
   class Compiler;

@@ -1,15 +1,19 @@
 // From the graph to a Formula's steps.
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "common/model/algebra/quadratic_form.hpp"
 #include "common/model/algebra/terms.hpp"
+#include "common/model/operators/handler.hpp"
 #include "worker/lifting/formula.hpp"
 
 namespace minlp {
 namespace {
 
 constexpr double highest_degree = 60;
+/// A linear expression of more nodes is multiplied out in any case.
+constexpr int longest_literal = 24;
 
 }  // namespace
 
@@ -28,9 +32,7 @@ class Formula::Compiler {
   int sum(std::span<const WeightedTerm> terms, double constant) {
     Step total{.constant = constant};
     std::vector<double> coefficients;
-    const bool has_polynomial = std::ranges::count_if(terms, [&](const WeightedTerm& term) {
-                                  return as_power(term.expression).has_value();
-                                }) > 1;
+    const bool has_polynomial = has_several_powers(terms);
     for (const auto& [weight, atom] : terms) {
       if (const auto power = has_polynomial ? as_power(atom) : std::nullopt) {
         const auto degree = static_cast<std::size_t>(power->degree);
@@ -83,6 +85,54 @@ class Formula::Compiler {
     return result.degree <= highest_degree ? std::optional(result) : std::nullopt;
   }
 
+  bool has_several_powers(std::span<const WeightedTerm> terms) const {
+    return std::ranges::count_if(terms, [&](const auto& term) { return as_power(term.expression).has_value(); }) > 1;
+  }
+
+  static bool is_atom(ExprId id, const Terms& terms) {
+    return terms.terms.size() == 1 && terms.terms[0].expression == id;
+  }
+
+  /// Multiplying out moves a step or the edge of a domain by a rounding error: 49 × (1/49) is less than 1. It is worth
+  /// that only if it joins terms, and never below a step.
+  bool stays_literal(ExprId id, const Terms& terms) const {
+    std::size_t atoms = 0;
+    std::vector<ExprId> nodes{id};
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+      if (is_atom(nodes[k], open(nodes[k]))) {
+        ++atoms;
+      } else {
+        std::ranges::copy(graph_.operands(nodes[k]), std::back_inserter(nodes));
+      }
+      if (nodes.size() > longest_literal) return false;
+    }
+    return !terms.terms.empty() &&
+           (steps_above_ > 0 || (atoms == terms.terms.size() && !has_several_powers(terms.terms)));
+  }
+
+  /// A sum or a multiple, in the graph's own order of operations.
+  int literal(ExprId id) {
+    const Op op = graph_.node(id).op;
+    const std::span<const ExprId> operands = graph_.operands(id);
+    Step step;
+    double weight = op == Op::negate ? -1 : 1;
+    for (const ExprId operand : operands) {
+      const std::optional<double> constant = operands.size() == 2 ? constant_value(graph_, operand) : std::nullopt;
+      if (!constant) {
+        step.operands.push_back(compile(operand));
+      } else if (op == Op::sum) {
+        step.constant = *constant;
+      } else if (op == Op::divide) {
+        step.divisor = *constant;
+        weight = 1 / *constant;
+      } else {
+        weight = *constant;
+      }
+    }
+    step.weights.assign(step.operands.size(), weight);
+    return add(std::move(step));
+  }
+
   int compile(ExprId id) {
     if (const auto found = known_.find(id); found != known_.end()) return found->second;
     const int step = compile_new(id);
@@ -91,10 +141,13 @@ class Formula::Compiler {
 
   int compile_new(ExprId id) {
     const Terms terms = open(id);
-    if (terms.terms.size() != 1 || terms.terms[0].expression != id) return sum(terms.terms, terms.constant);
-    if (const auto step = in_better_form(id)) return *step;
+    if (!is_atom(id, terms)) return stays_literal(id, terms) ? literal(id) : sum(terms.terms, terms.constant);
+    if (const auto step = steps_above_ == 0 ? in_better_form(id) : std::nullopt) return *step;
     Step step{.kind = Kind::operation, .op = graph_.node(id).op, .outer = outer_function_of(graph_, id)};
+    const int is_step = handler_of(step.op).shape == Shape::stepped && step.op != Op::if_then_else ? 1 : 0;
+    steps_above_ += is_step;
     for (const ExprId operand : graph_.operands(id)) step.operands.push_back(compile(operand));
+    steps_above_ -= is_step;
     if (step.outer) step.outer->operand = compile(step.outer->operand);
     if (step.op == Op::multiply && step.outer) return add_power(step.operands[0], 2);
     return add(std::move(step));
@@ -144,6 +197,7 @@ class Formula::Compiler {
   std::span<const Leaf> leaves_;
   std::vector<Step>& steps_;
   std::map<ExprId, int> known_, leaf_steps_;
+  int steps_above_ = 0;  ///< The operators with jumps that the node in hand lies below.
 };
 
 Formula::Formula(const ExpressionGraph& graph, std::span<const WeightedTerm> terms, std::span<const Leaf> leaves) {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "common/model/intervals/outward.hpp"
 #include "common/model/operators/handler.hpp"
 #include "worker/lifting/formula.hpp"
 #include "worker/lifting/rounding.hpp"
@@ -52,6 +53,25 @@ Jet extremum(const Jet& a, const Jet& b, double sign) {
   return {hull(a.value, b.value), hull(a.first, b.first), whole_line};
 }
 
+void differentiate_remainder(const Jet& dividend, const Jet& modulus, Jet& jet) {
+  if (modulus.value.contains(0)) return;
+  const Interval quotient = outward::quotient(dividend.value, modulus.value);
+  const double times = std::trunc(quotient.lower);
+  if (times != std::trunc(quotient.upper)) return;
+  jet.first = dividend.first - times * modulus.first;
+  jet.second = dividend.second - times * modulus.second;
+}
+
+void differentiate_angle(const Jet& y, const Jet& x, Jet& jet) {
+  const Interval squared_radius = power(x.value, 2) + power(y.value, 2);
+  const bool may_jump = x.value.lower < 0 && y.value.lower < 0 && y.value.upper >= 0;
+  if (may_jump || squared_radius.lower == 0) return;
+  const Interval inverse = reciprocal(squared_radius);
+  jet.first = (x.value * y.first - y.value * x.first) * inverse;
+  const Interval radial = x.value * x.first + y.value * y.first;
+  jet.second = (x.value * y.second - y.value * x.second - 2 * (jet.first * radial)) * inverse;
+}
+
 }  // namespace
 
 std::span<const Interval> Formula::operand_ranges(const Step& step) const {
@@ -67,6 +87,10 @@ Interval Formula::step_range(const Step& step) const {
   if (has_empty) return empty_interval;
   if (step.kind == Kind::entropy) return without_overflow(entropy_range(operands[0]));
   if (step.kind == Kind::polynomial) return without_overflow(polynomial_range(step.weights, operands[0], 0));
+  if (step.divisor != 0) {
+    return without_overflow(
+        hull(Interval::point(operands[0].lower / step.divisor), Interval::point(operands[0].upper / step.divisor)));
+  }
   Interval total = Interval::point(step.constant);
   for (std::size_t k = 0; k < operands.size(); ++k) total = total + without_overflow(step.weights[k] * operands[k]);
   return without_overflow(total);
@@ -90,10 +114,8 @@ void Formula::narrow_operands(const Step& step, Interval result) const {
     const bool may_hold = operands[0] != zero && !intersection(operands[1], result).is_empty();
     const bool may_fail = operands[0].contains(0) && !intersection(operands[2], result).is_empty();
     require(0, may_hold ? whole_line : zero);
-    if (!may_fail && operands[0] == Interval{0, 1} && steps_[step.operands[0]].op >= Op::less &&
-        steps_[step.operands[0]].op <= Op::logical_not) {
-      require(0, Interval::point(1));
-    }
+    const Op condition = steps_[step.operands[0]].op;
+    if (!may_fail && condition >= Op::less && condition <= Op::logical_not) require(0, Interval::point(1));
     if (may_hold != may_fail) require(may_hold ? 1 : 2, result);
     return;
   }
@@ -186,10 +208,9 @@ void Formula::differentiate(const Step& step, Jet& jet) const {
     multiply(logarithm, operand(1), exponent);
     chain(exponent, jet.value, jet.value, jet);
   } else if (step.op == Op::remainder) {
-    const Interval quotient = rounded_outward(u.value * reciprocal(operand(1).value));
-    if (operand(1).value.is_point() && std::trunc(quotient.lower) == std::trunc(quotient.upper)) {
-      jet = {jet.value, u.first, u.second};
-    }
+    differentiate_remainder(u, operand(1), jet);
+  } else if (step.op == Op::atan2) {
+    differentiate_angle(u, operand(1), jet);
   } else if (jet.value.is_point()) {
     jet.first = jet.second = zero;
   }

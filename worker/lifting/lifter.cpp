@@ -23,6 +23,14 @@ bool is_defined_everywhere(const ExpressionGraph& graph, ExprId id) {
   return (exponent >= 0 && is_integer(exponent)) || constant_value(graph, operands[0]).value_or(0) > 0;
 }
 
+bool has_jump(const ExpressionGraph& graph, std::span<const WeightedTerm> terms, ExprId base) {
+  std::vector<ExprId> roots;
+  for (const WeightedTerm& term : terms) roots.push_back(term.expression);
+  return std::ranges::any_of(nodes_below(graph, roots, [&](ExprId id) { return id == base; }), [&](ExprId id) {
+    return id != base && handler_of(graph.node(id).op).shape == Shape::stepped;
+  });
+}
+
 }  // namespace
 
 Lifter::Lifter(Lifting& lifting)
@@ -185,7 +193,11 @@ Affine Lifter::curve(ExprId base, std::span<const WeightedTerm> terms) {
   }
   if (const auto found = curves_.find(key); found != curves_.end()) return {.linear = {{found->second, scale}}};
   Affine argument = columns_.condensed(lift(base));
-  if (argument.linear.empty()) argument = single(columns_.of(argument));
+  // Rounding in scale × integer + offset could take a member across a jump. A column of its own allows for that.
+  const bool is_inexact = !argument.linear.empty() && columns_.is_integer(argument.linear[0].variable) &&
+                          !(is_integer(argument.linear[0].coefficient) && is_integer(argument.constant));
+  if (argument.linear.empty() || (is_inexact && has_jump(graph_, terms, base)))
+    argument = single(columns_.of(argument));
   const auto [x, coefficient] = argument.linear[0];
   const Leaf leaf{base, coefficient, argument.constant};
   const Op op = graph_.node(scaled[0].expression).op;

@@ -25,6 +25,13 @@ Bend tilted(Bend bend, double sign) {
 
 Interval between(double a, double b) { return {std::min(a, b), std::max(a, b)}; }
 
+/// For a function that has these values over the span.
+double floor_over(Tilt tilt, Interval values, Interval span) {
+  if (values.is_empty()) return infinity;
+  const double floor = (rounded_outward(tilt.sign * values) - rounded_outward(tilt.slope * span)).lower;
+  return std::isnan(floor) ? -infinity : floor;
+}
+
 }  // namespace
 
 LineBounds::LineBounds(Formula formula, Interval range, bool is_integer)
@@ -63,13 +70,22 @@ LineBounds::Lowest LineBounds::lowest(Tilt tilt, Interval box) const {
   }
   const std::span<const Segment> segments = segments_in(box);
   if (segments.size() > most_segments) return lowest_by_intervals(tilt, box, formula_.jet(box));
+  if (segments.empty()) return {};
+  const auto floor_of = [&](const Segment& segment) { return floor_over(tilt, segment.jet.value, segment.span); };
   Lowest best;
-  for (const Segment& segment : segments) {
+  const auto consider = [&](const Segment& segment) {
     Interval part = intersection(segment.span, box);
     if (is_integer_) part = {std::ceil(part.lower), std::floor(part.upper)};
-    if (part.is_empty()) continue;
-    const Lowest found = lowest_in(tilt, part, segment.bend);
+    if (part.is_empty()) return;
+    const bool is_known = part == segment.span && segment.bend == Bend::unknown && !part.is_point();
+    const Lowest found = is_known ? lowest_by_intervals(tilt, part, segment.jet) : lowest_in(tilt, part, segment.bend);
     if (found.value < best.value) best = found;
+  };
+  // The most promising segment usually rules out the others by their stored ranges.
+  const Segment& first = *std::ranges::min_element(segments, {}, floor_of);
+  consider(first);
+  for (const Segment& segment : segments) {
+    if (&segment != &first && floor_of(segment) < best.value) consider(segment);
   }
   return best;
 }
@@ -133,12 +149,9 @@ LineBounds::Lowest LineBounds::lowest_of_convex(Tilt tilt, Point left, Point rig
 
 LineBounds::Lowest LineBounds::lowest_by_intervals(Tilt tilt, Interval part, const Jet& jet) const {
   if (jet.value.is_empty()) return {};
-  const auto floor_over = [&](Interval values, Interval span) {
-    return (rounded_outward(tilt.sign * values) - rounded_outward(tilt.slope * span)).lower;
-  };
   const Interval slopes = rounded_outward(tilt.sign * jet.first) + -tilt.slope;
   const double anchor = slopes.lower >= 0 ? part.lower : (slopes.upper <= 0 ? part.upper : middle_of(part));
-  Lowest best{floor_over(jet.value, part), anchor};
+  Lowest best{floor_over(tilt, jet.value, part), anchor};
   if (const Point point = at(tilt, anchor, 1); std::isfinite(point.value) && slopes != Interval{}) {
     best.value = std::max(best.value, point.value - point.error + rounded_outward(slopes * (part + -anchor)).lower);
   }
@@ -169,6 +182,7 @@ double LineBounds::first_below(double sign, double level, Interval box, double d
   const std::span<const Segment> segments = segments_in(box);
   for (std::size_t k = 0; k < segments.size(); ++k) {
     const Segment& segment = segments[direction > 0 ? k : segments.size() - 1 - k];
+    if (floor_over({sign}, segment.jet.value, segment.span) > level) continue;
     const Interval part = intersection(segment.span, box);
     const double found = first_below_in(sign, level, part, segment.bend, direction);
     if (!std::isnan(found)) return found;

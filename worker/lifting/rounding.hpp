@@ -4,11 +4,11 @@
 #include <cmath>
 
 #include "common/model/intervals/interval.hpp"
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp {
 
-/// What a derived bound or estimator gives away for rounding, relative to the terms that it was computed from.
-inline constexpr double rounding_allowance = 1e-13;
+inline constexpr double rounding_allowance = proof_tolerance::summation_error;
 /// Stands for any number that is too large to hold.
 inline constexpr double largest_number = 1e300;
 

@@ -78,10 +78,9 @@ std::vector<Segment> joined(const Formula& formula, std::vector<Segment> parts) 
     segments.push_back(part);
   }
   for (Segment& segment : segments) {
+    segment.jet = formula.jet(segment.span);
     const bool is_short = width(segment.span) < std::sqrt(negligible_loss) * std::max(1.0, magnitude(segment.span));
-    if (segment.bend == Bend::unknown && is_short && formula.jet(segment.span).second == Interval{}) {
-      segment.ends_in_break = true;
-    }
+    if (segment.bend == Bend::unknown && is_short && segment.jet.second == Interval{}) segment.ends_in_break = true;
   }
   return segments;
 }

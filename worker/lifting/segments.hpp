@@ -14,6 +14,7 @@ struct Segment {
   Interval span;
   Bend bend = Bend::unknown;
   bool ends_in_break = false;  ///< At a kink, a jump, a pole or an edge of the domain, as near as that was found.
+  Jet jet;                     ///< Over the whole span.
 };
 
 Bend bend_of(const Jet& jet);

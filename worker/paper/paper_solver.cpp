@@ -118,7 +118,8 @@ NlpResult PaperSolver::solve_relaxation(const Subproblem& node) {
   return result;
 }
 
-NlpResult PaperSolver::run_grg(const NlpRequest& request) {
+NlpResult PaperSolver::run_grg(NlpRequest request) {
+  request.on_progress = [this](double objective, double violation) { context_.report_iterate(objective, violation); };
   const NlpResult result = grg_.solve(request, context_.stop());
   context_.statistics().grg_iterations += result.iterations;
   return result;

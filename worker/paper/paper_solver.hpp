@@ -29,7 +29,7 @@ class PaperSolver final : public NodeSolver {
   void check_known_point(const Subproblem& node, const NodeOutcome& outcome, KnownPoint& known) const;
   void set_box(const Subproblem& node);
   NlpResult solve_relaxation(const Subproblem& node);
-  NlpResult run_grg(const NlpRequest& request);
+  NlpResult run_grg(NlpRequest request);
   bool has_verdict(const NlpResult& result, const Subproblem& node) const;
   std::shared_ptr<const WarmStart> middle_of_box() const;
 

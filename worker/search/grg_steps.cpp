@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/limits/divergence.hpp"
 #include "worker/branching/ordered_sets.hpp"
 
 namespace minlp {
@@ -61,6 +62,10 @@ Next GrgSteps::settle_integral_point() {
 
 Next GrgSteps::go_on_without_verdict(const NlpResult& result) {
   SearchContext& context = tree_.context;
+  if (node_.is_root() && node_.bound == -infinity && proves_divergence(tree_.model, node_.x)) {
+    node_.outcome().unbounded = true;
+    return node_.close();
+  }
   if (result.status == NlpStatus::unbounded) return follow_ray();
   if (result.feasible) context.offer(node_.x);
   node_.start = start_at(node_.x);

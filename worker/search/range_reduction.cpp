@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/proof_tolerances.hpp"
 #include "worker/lifting/rounding.hpp"
 #include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
 
-/// Leaves a value in the box when only rounding errors would exclude it.
-constexpr double reach_margin = 1e-6;
+using proof_tolerance::reach_margin;
 constexpr std::int64_t least_root_iterations = 500;
 constexpr int rounds_before_assisting = 5;
 constexpr double assist_tolerance = 1e-4;

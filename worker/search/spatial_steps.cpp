@@ -174,6 +174,11 @@ NlpResult SpatialSteps::add_rounds_of_cuts(NlpResult result) {
 
 Next SpatialSteps::look_for_points() {
   const std::span<const double> x = std::span(node_.x).first(lifting_.variable_count());
+  if (node_.bound == -infinity && limits_.proves_unbounded(x)) {
+    node_.outcome().unbounded = true;
+    return node_.close();
+  }
+  limits_.look_beside(x, domain_.box(), !is_solved_);
   if (fractional_.empty()) {
     if (is_solved_) context_.offer(x);
     if (node_.is_pruned()) return node_.close();

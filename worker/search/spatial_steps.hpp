@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "worker/branching/spatial_rule.hpp"
+#include "worker/search/limit_probe.hpp"
 #include "worker/search/point_search.hpp"
 #include "worker/search/range_reduction.hpp"
 
@@ -60,6 +61,7 @@ class SpatialSteps final : public NodeSteps {
   SpatialCandidates candidates_;
   SpatialRule rule_;
   ActiveNode node_;
+  LimitProbe limits_{context_};
 
   double earlier_effort_ = 0;  ///< Of the nodes before this one.
   int root_rounds_ = 0;

@@ -59,8 +59,7 @@ double Elements::value_and_gradient(const double* x, double* gradient) {
 }
 
 bool Elements::is_smooth() const {
-  return std::ranges::all_of(ridges, [](const Ridge& ridge) { return ridge.function.is_smooth(); }) &&
-         std::ranges::all_of(tapes, [](const Placed<Tape>& tape) { return tape.element.is_smooth(); });
+  return tapes.empty() && std::ranges::all_of(ridges, [](const Ridge& ridge) { return ridge.function.is_smooth(); });
 }
 
 bool Elements::supports(const double* x, double sign, const std::function<bool(int)>& is_fixed) {

@@ -120,13 +120,6 @@ std::span<const double> Tape::gradient() {
   return gradient;
 }
 
-bool Tape::is_smooth() const {
-  return std::ranges::all_of(instructions_, [](const Instruction& instruction) {
-    return instruction.kind == Kind::unary ? instruction.unary.is_smooth()
-                                           : handler_of(instruction.op).contact == nullptr;
-  });
-}
-
 Contact Tape::contact_of(const Instruction& instruction) {
   const int count = instruction.last_edge - instruction.first_edge;
   const Edge* edges = live_.edges.data() + instruction.first_edge;

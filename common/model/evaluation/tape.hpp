@@ -73,7 +73,6 @@ class Tape {
   void keep_hessian();
 
   /// As in Evaluator, at the point of the last call of value.
-  bool is_smooth() const;
   bool supports(double sign, const std::function<bool(int)>& is_fixed);
 
   /// product += scale H v, with the H that was kept. reserve_kept_hessian makes the room for it.

@@ -10,8 +10,6 @@ namespace {
 
 // Entries of a computed ray below these, relative to its largest, are tried as zeros.
 constexpr std::array noise_levels{0.0, 1e-9, 1e-4};
-// A slope this small, relative to its parts, is what rounding left of zero.
-constexpr double slope_rounding = 1e-14;
 constexpr double lattice_tolerance = 1e-6;
 constexpr int largest_lattice_multiple = 1000;
 // The objective may rise at first. Its slope is examined from each of these steps on.
@@ -68,7 +66,7 @@ AffineRelation affine_part(const Function& function, const Ray& ray) {
     line.slope += coefficient * ray.direction[j];
     size += std::abs(coefficient * ray.direction[j]);
   }
-  if (std::abs(line.slope) <= slope_rounding * size) line.slope = 0;
+  if (std::abs(line.slope) <= proof_tolerance::coefficient_rounding * size) line.slope = 0;
   return line;
 }
 

@@ -1,15 +1,14 @@
 #include <numbers>
 
 #include "common/model/operators/toolkit.hpp"
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp::operators {
 namespace {
 
+using proof_tolerance::angle_margin;
+using proof_tolerance::largest_angle;
 using std::numbers::pi;
-
-// Up to this angle, counting periods errs by less than the margin.
-constexpr double largest_angle = 1e6;
-constexpr double angle_margin = 1e-8;
 
 bool is_under_half_a_turn(Interval angles) { return outward::sum_up(angles.upper, -angles.lower) <= pi; }
 

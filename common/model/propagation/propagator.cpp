@@ -7,8 +7,6 @@ namespace {
 
 using proof_tolerance::activity_rounding;
 
-// A rounding error that moves a bound by less than this is not allowed for, so that rows fix variables exactly.
-constexpr double negligible_shift = 1e-10;
 // Up to this size of a row, a tolerance relative to all of it is small beside a discrete step.
 constexpr double ordinary_size = 1e3;
 // One call reads at most this many times the model's nonzeros.
@@ -45,7 +43,7 @@ struct Room {
   bool only_unbounded_term = false;
 
   double for_continuous(double weight) const {
-    if (error > negligible_shift * std::abs(weight)) return slack + error;
+    if (error > proof_tolerance::negligible_shift * std::abs(weight)) return slack + error;
     return std::abs(slack) <= error ? 0 : slack;
   }
   double limit(double least, bool is_tolerant) const {

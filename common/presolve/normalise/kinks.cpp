@@ -1,6 +1,7 @@
 #include "common/model/algebra/functions.hpp"
 #include "common/model/algebra/quadratic_form.hpp"
 #include "common/model/intervals/outer_function.hpp"
+#include "common/model/point_check.hpp"
 #include "common/presolve/normalise/rules.hpp"
 #include "common/presolve/usage.hpp"
 
@@ -78,11 +79,13 @@ void remove_kinks(Workspace& work) {
   std::vector<ExprId> roots;
   for (int k = 0; k <= model.row_count(); ++k) roots.push_back(model.function(k).nonlinear);
   std::vector<EpigraphRow> rows;
+  const auto watched_values = work.watched ? evaluate_graph(graph, work.watched->x) : std::vector<double>{};
   for (const ExprId id : kinks) {
     const Op op = graph.node(id).op;
     const double side = op == Op::min ? -1 : 1;
     if (!uses[id].always_evaluated || uses[id].locks.against(-side)) continue;
-    replacements[id] = work.add_variable(op == Op::abs ? "abs" : op == Op::max ? "max" : "min", facts.range(id), id);
+    replacements[id] = work.add_variable(op == Op::abs ? "abs" : op == Op::max ? "max" : "min", facts.range(id));
+    if (work.watched) work.watched->x.push_back(watched_values[id]);
     for (const ExprId piece : graph.operands(id)) {
       const auto add_row = [&](double weight) {
         rows.push_back({replacements[id], side, weight});

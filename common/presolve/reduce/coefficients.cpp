@@ -1,6 +1,7 @@
 #include "common/presolve/reduce/coefficients.hpp"
 
 #include "common/model/algebra/functions.hpp"
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp {
 namespace {
@@ -9,8 +10,6 @@ namespace {
 constexpr double least_gain = 1e-2;
 // It shrinks no further than this, unless it vanishes: a smaller one would only be noise to a factorisation.
 constexpr double smallest_coefficient = 1e-4;
-// Implied bounds carry a margin for rounding. Within this of an integer, the integer is meant.
-constexpr double integer_margin = 1e-11;
 constexpr std::size_t longest_row = 1000;
 
 // 1 for a row with only an upper bound, -1 for one with only a lower bound, else 0.
@@ -18,7 +17,7 @@ double side_of(const Row& row) { return (row.upper < infinity ? 1 : 0) - (row.lo
 
 double without_margin(double value) {
   const double whole = std::round(value);
-  return std::abs(value - whole) <= integer_margin * std::max(1.0, std::abs(whole)) ? whole : value;
+  return std::abs(value - whole) <= proof_tolerance::presolve_rounding * std::max(1.0, std::abs(whole)) ? whole : value;
 }
 
 }  // namespace

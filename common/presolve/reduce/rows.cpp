@@ -11,7 +11,6 @@ namespace {
 
 // Up to here a double holds integers with digits to spare.
 constexpr double largest_integer = 1e9;
-constexpr double constant_noise = 1e-11;
 // Among rows with equal hashes, each is compared with this many that follow.
 constexpr std::size_t most_comparisons = 20;
 
@@ -26,7 +25,7 @@ void turn_into_bounds(Workspace& work, const Row& row) {
   const Variable& variable = work.model.variables[j];
   Interval terms = allowed_for_terms(row);
   // The constant is a sum of rounded values, and a tiny coefficient would magnify its error.
-  const double noise = constant_noise * std::abs(row.body.constant);
+  const double noise = proof_tolerance::presolve_rounding * std::abs(row.body.constant);
   if (noise > tolerance_at(0) * std::abs(coefficient)) terms = terms + Interval{-noise, noise};
   Interval allowed{terms.lower / coefficient + 0.0, terms.upper / coefficient + 0.0};
   if (coefficient < 0) std::swap(allowed.lower, allowed.upper);

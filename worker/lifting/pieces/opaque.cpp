@@ -1,4 +1,5 @@
 #include "worker/lifting/pieces/piece.hpp"
+#include "worker/lifting/rounding.hpp"
 
 namespace minlp {
 namespace {
@@ -9,7 +10,15 @@ class Opaque final : public Piece {
 
   std::string_view name() const override { return "interval"; }
   double value(std::span<const double> point) const override { return formula_.value(point.subspan(1)); }
-  void narrow(std::span<Interval> box) const override { formula_.narrow(box[0], box.subspan(1)); }
+  void narrow(std::span<Interval> box) const override {
+    formula_.narrow(box[0], box.subspan(1));
+    if (!std::ranges::all_of(box.subspan(1), &Interval::is_point)) return;
+    // Intervals cannot tell on which side of a jump a single point lies.
+    std::vector<double> point;
+    for (const Interval argument : box.subspan(1)) point.push_back(argument.lower);
+    const double exact = formula_.value(point);
+    if (std::isfinite(exact)) box[0] = intersection(box[0], rounded_outward(Interval::point(exact)));
+  }
 
   std::optional<Estimator> estimate(Half /*half*/, std::span<const Interval> /*box*/,
                                     std::span<const double> /*point*/) const override {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/proof_tolerances.hpp"
+
 namespace minlp {
 namespace {
 
@@ -10,7 +12,7 @@ namespace {
 constexpr double closeness = 1e-7;
 /// What cancellation leaves of a column that the combination was meant to eliminate, relative to the largest
 /// multiplier.
-constexpr double cancellation_noise = 1e-12;
+using proof_tolerance::cancellation_noise;
 /// Rounding a limit nearer than this to an integer would magnify the errors of the row.
 constexpr double least_fraction = 0.01;
 constexpr double largest_quotient = 1e7;
@@ -19,7 +21,7 @@ constexpr std::size_t most_divisors = 8;
 constexpr std::size_t most_complemented = 20;
 constexpr double least_efficacy = 1e-4;
 constexpr double least_coefficient_share = 1e-6;
-constexpr double summation_error = 1e-13;
+using proof_tolerance::summation_error;
 constexpr double farthest_bound = 1e7;
 
 /// The rounding function, for a limit whose fractional part is `fraction`.

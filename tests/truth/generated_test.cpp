@@ -1,0 +1,38 @@
+#include <gtest/gtest.h>
+
+#include "tests/truth/trial.hpp"
+
+namespace minlp::truth {
+namespace {
+
+/// Returns the share of the bounded models that were proved.
+double expect_no_false_proof(Method method, int first, int count) {
+  Options options;
+  options.method = method;
+  options.node_limit = 100;
+  int bounded = 0;
+  int proved = 0;
+  for (int seed = first; seed < first + count; ++seed) {
+    const TypedModel model = generate(seed);
+    try {
+      const Trial trial = run_trial(model, options);
+      EXPECT_EQ(trial.fault + trial.culprit, "") << "seed " << seed << "\n" << model.text();
+      bounded += model.is_bounded() ? 1 : 0;
+      proved += model.is_bounded() && trial.is_proof() ? 1 : 0;
+    } catch (const ModelError&) {
+      continue;  // The reader refuses a constant that is undefined.
+    }
+  }
+  return static_cast<double>(proved) / bounded;
+}
+
+TEST(GeneratedModels, AutoProvesMostAndNoneFalsely) {
+  EXPECT_GT(expect_no_false_proof(Method::automatic, 0, 3000), 0.9);
+}
+
+TEST(GeneratedModels, DakProvesNoneFalsely) { EXPECT_GT(expect_no_false_proof(Method::dak, 3000, 1000), 0.3); }
+
+TEST(GeneratedModels, BbbProvesNoneFalsely) { EXPECT_GT(expect_no_false_proof(Method::bbb, 4000, 1000), 0.3); }
+
+}  // namespace
+}  // namespace minlp::truth

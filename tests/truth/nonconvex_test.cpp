@@ -1,0 +1,96 @@
+// Tiny nonconvex models, from their text to their proof.
+#include <numbers>
+
+#include "tests/truth/known_answer.hpp"
+
+namespace minlp::truth {
+namespace {
+
+using std::numbers::pi;
+
+void expect_proofs(std::initializer_list<KnownAnswer> answers) {
+  for (const KnownAnswer& known : answers) expect_proof(known);
+}
+
+void expect_status(Status status, std::initializer_list<std::string> texts) {
+  for (const std::string& text : texts) expect_proof({text, 0, status});
+}
+
+TEST(Nonconvex, SmoothModelsAreProved) {
+  expect_proofs({
+      {"var x >= -1 <= 2; var y >= -3 <= 1; minimize f: x*y;", -6},
+      {"var x >= 0 <= 20; minimize f: sin(x) - x/100;", -std::sqrt(0.9999) - (5.5 * pi + std::asin(0.01)) / 100},
+      {"var x >= -9 <= 9; var y >= -9 <= 9; minimize f: x + y; s.t. c: x^2 + y^2 = 8;", -4},
+      {"var x >= 0 <= 9; var y >= 0 <= 9; minimize f: (x - 2)^2 + (y - 3)^2; s.t. c: x*y = 0;", 4},
+      {"var x{1..3} >= 0 <= 9; maximize f: x[1]*x[2]*x[3]; s.t. c: sum{i in 1..3} x[i] = 6;", 8},
+      {"var n integer >= 1 <= 10; minimize f: (-1)^n*n;", -9},
+      {"var x >= -1 <= 1; var y >= -1 <= 1; maximize f: atan2(y + 2, x);", 0.75 * pi},
+  });
+}
+
+TEST(Nonconvex, PolesInTheBoxAreSearchedOnBothSides) {
+  expect_proofs({
+      {"var x >= -5 <= 5; minimize f: (x + 0.1)^2; s.t. c: 1/x >= 2;", 0.01},
+      {"var x >= -4 <= 0.5; minimize f: 1/x^2 + x^2;", 2},
+      {"var x >= 0 <= 9; maximize f: x; s.t. c: tan(x) = 1;", 2.25 * pi},
+      {"var x >= -3 <= 3; var y >= 1 <= 2; minimize f: x; s.t. c: y/x <= -4;", -0.5},
+  });
+}
+
+TEST(Nonconvex, JumpsAreProved) {
+  expect_proofs({
+      {"var x >= 0 <= 99; minimize f: x; s.t. c: floor(x/7) = 11;", 77},
+      {"var x >= 0 <= 40; var y >= 0 <= 40; minimize f: 5*ceil(x/3) + 8*ceil(y/5); s.t. c: x + y >= 16;", 26},
+      {"var n integer >= 1 <= 999; minimize f: n; s.t. a: n mod 5 = 2; s.t. b: n mod 9 = 4; s.t. c: n mod 7 = 0;", 112},
+      {"var x >= 0 <= 9; minimize f: if x > 6 then x - 7 else (x - 1)^2;", -1},
+      {"var x >= 0 <= 5; maximize f: x - floor(x);", 1},
+      {"var x >= 0 <= 2; var y >= 0 <= 2; maximize f: x + y - 3*floor(x + y);", 1},
+  });
+}
+
+// 49 × (1/49) is less than 1 in doubles.
+TEST(Nonconvex, AStepIsWhereTheModelAsTypedHasIt) {
+  expect_proofs({
+      {"var n integer >= 0 <= 49; var x >= 0 <= 1; maximize f: floor(n/49)*(1 + x) - x^2;", 1.25},
+      {"var n integer >= 0 <= 7; var k integer >= 0 <= 7; var x >= 0 <= 1; maximize f: floor(n/49*k*1) + sin(4*x);", 2},
+  });
+}
+
+TEST(Nonconvex, VariablesWithoutBoundsAreProved) {
+  expect_proofs({
+      {"var x; minimize f: x^4 - 8*x^2;", -16},
+      {"var x; minimize f: x^2/10 - cos(x);", -1},
+      {"var a integer >= 2; var b integer >= 2; minimize f: a; s.t. c: a*b = 391;", 17},
+      {"var x >= 0; var y >= 0; minimize f: x + 4*y; s.t. c: x*y = 9;", 12},
+  });
+}
+
+TEST(Nonconvex, InfeasibilityIsProved) {
+  expect_status(Status::infeasible, {"var x >= 0 <= 9; var y >= 0 <= 9; s.t. a: x*y = 5; s.t. b: x + y <= 4;",
+                                     "var x >= -9 <= 9; s.t. a: sin(x) + cos(x) >= 1.5;",
+                                     "var x; var y; s.t. a: x^2 + y^2 = 1; s.t. b: x*y >= 0.6;",
+                                     "var a integer >= 0 <= 50; var b integer >= 0 <= 50; s.t. c: a^2 - b^2 = 6;"});
+}
+
+TEST(Nonconvex, AnObjectiveThatRunsOffIsUnbounded) {
+  expect_status(Status::unbounded, {"var x >= 0; var y >= 0; maximize f: x; s.t. c: x^2 <= y;",
+                                    "var x; var n integer >= 0; minimize f: x; s.t. c: x^4 <= 2*n;",
+                                    "var x >= 0; var b binary; maximize f: x*b - 5*b;", "var x; minimize f: x^3;",
+                                    "var x >= 0 <= 1; minimize f: log(x);",
+                                    "var x >= 0 <= 3; var y >= 1 <= 2; minimize f: y/(x^2 - 2); s.t. c: x + y <= 4;",
+                                    "var x >= 0 <= 3; maximize f: tan(x);"});
+}
+
+TEST(Nonconvex, APoleThatIsCancelledOrOutOfReachIsNoProofOfUnboundedness) {
+  for (const char* text :
+       {"var x >= 0 <= 1; minimize f: log(x) + 1/x;", "var x >= 0 <= 1; minimize f: x*log(x);",
+        "var x >= 0 <= 1; maximize f: sin(x)/x;", "var x >= 0 <= 99; minimize f: log(1 - tanh(x));",
+        "var x >= 0 <= 2; var y >= 0 <= 1; minimize f: log(x); s.t. c: x*y >= 1e-3;",
+        "var x >= 0 <= 1; var y >= 0 <= 1; var b binary; minimize f: y*log(x) + b; s.t. c: y*(1 + b) <= 0;",
+        "var x >= 0; var y >= 0; maximize f: x; s.t. c: x^2 <= y; s.t. d: y <= 9*x;"}) {
+    EXPECT_NE(solve_text(text, {.node_limit = 200}).search.status, Status::unbounded) << text;
+  }
+}
+
+}  // namespace
+}  // namespace minlp::truth

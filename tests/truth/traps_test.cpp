@@ -1,0 +1,110 @@
+// The kinds of false proofs and silent errors that typed models have led to.
+#include <fmt/format.h>
+
+#include "app/explain/duals.hpp"
+#include "common/search/known_point.hpp"
+#include "problems/mod/mod_reader.hpp"
+#include "tests/truth/known_answer.hpp"
+
+namespace minlp::truth {
+namespace {
+
+void expect_by_every_method(const KnownAnswer& known) {
+  for (const auto& [name, method] : methods) {
+    SCOPED_TRACE(name);
+    Options options;
+    options.method = method;
+    const Outcome outcome = solve_text(known.text, options);
+    EXPECT_NEAR(outcome.objective.value_or(NAN), known.optimum, 2e-4 * std::abs(known.optimum) + 1e-5) << known.text;
+  }
+  expect_proof(known);
+}
+
+std::string warnings_of(const std::string& text) {
+  std::string warnings;
+  SolveControl control;
+  control.hooks.on_warning = [&](const std::string& warning) { warnings += warning; };
+  solve(parse_mod({{"typed.mod", text}}), {.threads = 1}, *Cluster::local(), control);
+  return warnings;
+}
+
+std::vector<double> duals_of(const std::string& text) { return find_duals(solve_text(text), {}); }
+
+TEST(Kinks, AtTheStartAreNoOptima) {
+  expect_by_every_method({"var x >= 0; var y >= 0; maximize u: sqrt(x*y); s.t. c: x + y <= 10;", 5});
+  expect_by_every_method({"var x >= 0; var y >= 0; maximize u: x^0.25*y^0.5; s.t. c: x + 2*y <= 48;", 8});
+  expect_by_every_method({"var x >= 0 <= 7; maximize u: abs(x);", 7});
+  expect_by_every_method({"var x >= 0 <= 7; maximize u: log(1 + sqrt(x^2));", std::log(8)});
+}
+
+TEST(Units, OfAVariableChangeNoAnswer) {
+  for (const double unit : {1e-6, 1.0, 1e6, 1e9, 1e12}) {
+    expect_by_every_method({fmt::format("var x >= 0 <= 9*{0}; minimize f: (x/{0} - 4)^2 + 1;", unit), 1});
+    expect_proof({fmt::format("var x >= 0 <= 3*{0}; var n integer >= 0 <= 3; maximize f: 5000*n + 100*x/{0};"
+                              "s.t. c: n + 0.25*x/{0} <= 2.5;",
+                              unit),
+                  10200});
+  }
+}
+
+TEST(Overflow, IsNoEdgeOfADomain) {
+  expect_proof({"var n integer >= 0 <= 30; minimize f: log(1 + exp(40*n))/40 + (n - 25)^2;", 25});
+}
+
+TEST(Rounding, IsNoFactorToDivideBy) {
+  expect_proof(
+      {"var a >= 0.7 <= 0.7; var b >= 0.1 <= 0.1; var x >= -4 <= 4; minimize f: -x^2 + x;"
+       "s.t. c: (0.8 - a - b)*x >= 0;",
+       -20});
+}
+
+TEST(LargeSides, DoNotSwallowARow) {
+  expect_proof({"var a binary; var b binary; maximize f: 3*a + 2*b; s.t. c: 4000001*a + 4000001*b <= 8000000;", 3});
+  expect_proof(
+      {"var a integer >= 0; var b integer >= 0; minimize f: a; s.t. c: 6*a + 4*b = 7000001;", 0, Status::infeasible});
+  expect_proof(
+      {"var x >= 50 <= 900; var on binary; minimize f: sqrt(x) + on; s.t. off: x <= 1e10*on;"
+       "s.t. least: x >= 400 - 1e10*(1 - on);",
+       21});
+}
+
+TEST(Warnings, NameTheBigMThatTheBoundsAllow) {
+  const std::string model = "var x >= 0 <= 900; var on binary; maximize f: x - on; s.t. off: x <= {}*on;";
+  const std::string warning = warnings_of(fmt::format(fmt::runtime(model), 1e10));
+  EXPECT_NE(warning.find("row 'off'"), std::string::npos) << warning;
+  EXPECT_NE(warning.find("allow 900"), std::string::npos) << warning;
+  EXPECT_EQ(warnings_of(fmt::format(fmt::runtime(model), 1000)), "");
+}
+
+TEST(Warnings, TellWhenTheAbsoluteGapAloneEndsTheSearch) {
+  const std::string model = "var n integer >= 0 <= 9; var x >= 0 <= 9; minimize f: {}*(sin(3*x*n) + cos(x + n));";
+  EXPECT_NE(warnings_of(fmt::format(fmt::runtime(model), 1e-9)).find("absolute gap"), std::string::npos);
+  EXPECT_EQ(warnings_of("var x; minimize f: (x - 1)^2;"), "");
+}
+
+TEST(Duals, AtAKinkAreTheOptimumsSlopes) {
+  const std::vector<double> of_abs = duals_of("var x; var y; minimize f: 3*abs(x) + y^2; s.t. c: x + y = 1;");
+  ASSERT_EQ(of_abs.size(), 1);
+  EXPECT_NEAR(of_abs[0], 2, 1e-5);
+  const std::vector<double> of_max = duals_of("var x; var y; maximize f: -max(x, 3*y); s.t. c: x + y >= 4;");
+  ASSERT_EQ(of_max.size(), 1);
+  EXPECT_NEAR(of_max[0], -0.75, 1e-5);
+}
+
+TEST(Duals, AreLeftOutAtAJump) {
+  EXPECT_TRUE(duals_of("var x >= 0 <= 9; minimize f: 5*ceil(x) - x; s.t. c: x >= 2;").empty());
+}
+
+// The point is said to be better than it is, so every correct proof must lose it.
+TEST(KnownPointCheck, NamesTheStepThatLosesThePoint) {
+  for (const auto& [name, method] : methods) {
+    Options options;
+    options.method = method;
+    options.known_point = std::make_shared<KnownPoint>(std::vector{5.0, 5.0}, -10);
+    solve_text("var x >= 0 <= 9; var n integer >= 0 <= 9; minimize f: -x - n; s.t. c: x^2 + n^2 <= 10;", options);
+    EXPECT_NE(options.known_point->culprit(), "") << name;
+  }
+}
+
+}  // namespace
+}  // namespace minlp::truth

@@ -1,0 +1,93 @@
+#include "worker/search/limit_probe.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "common/model/limits/divergence.hpp"
+#include "common/model/operators/handler.hpp"
+#include "common/model/point_check.hpp"
+
+namespace minlp {
+namespace {
+
+/// Attempts at a proof are this much rarer each time, and all the rarer on a model beyond the small size.
+constexpr double proof_backoff = 1.2;
+constexpr double small_size = 300;
+constexpr double first_credit = 2e4;
+constexpr double credit_for_each_call = 150;
+/// Of the way to a random point of the box.
+constexpr std::array shares{1e-7, 1e-5, 1e-2, 1.0};
+/// A missing bound is taken to be this many times the size of the value away.
+constexpr double reach = 10;
+/// Crossing a jump by the tolerance of a row would gain the whole jump.
+constexpr double most_violation = 1e-14;
+
+}  // namespace
+
+LimitProbe::LimitProbe(SearchContext& context)
+    : context_(context),
+      model_(context.problem().model),
+      credit_(first_credit),
+      size_(model_.graph.size() + model_.variable_count()),
+      random_(context.worker_index()) {
+  for (const Row& row : model_.rows) size_ += static_cast<double>(row.body.linear.size());
+  for (ExprId id = 0; id < model_.graph.size(); ++id) {
+    const Op op = model_.graph.node(id).op;
+    has_breaks_ = has_breaks_ || handler_of(op).shape == Shape::stepped || handler_of(op).domain != Interval{} ||
+                  op == Op::divide || op == Op::power || op == Op::tan;
+  }
+}
+
+// Presolve may have removed an obstacle to the proof, such as an equality, or added one, such as the rows of a kink.
+bool LimitProbe::diverges_near(std::span<const double> x) const {
+  const Problem& problem = context_.problem();
+  return proves_divergence(model_, x) || proves_divergence(problem.original, problem.original_point(x));
+}
+
+bool LimitProbe::proves_unbounded(std::span<const double> x) {
+  if (proof_calls_++ < next_proof_call_) return false;
+  next_proof_call_ = std::llround(static_cast<double>(proof_calls_) * proof_backoff * (size_ > small_size ? 4 : 1));
+  if (diverges_near(x)) return true;
+  if (const Solution* best = context_.incumbent(); best != nullptr && best->objective < tried_incumbent_) {
+    tried_incumbent_ = best->objective;
+    if (diverges_near(best->x)) return true;
+  }
+  if (size_ > small_size) return false;
+  trial_.assign(x.begin(), x.end());
+  move_at_random(Box(model_), 1);
+  return diverges_near(trial_);
+}
+
+double LimitProbe::random_share() { return std::ldexp(static_cast<double>(random_() >> 11U), -53); }
+
+/// Moves all variables or one, since rows may hold some in place.
+void LimitProbe::move_at_random(const Box& box, double share) {
+  const bool moves_all = random_() % 2 == 0;
+  const auto chosen = static_cast<int>(random_() % trial_.size());
+  for (int j = 0; j < model_.variable_count(); ++j) {
+    double& value = trial_[j];
+    const double far = reach * (1 + std::abs(value));
+    const double target = std::lerp(std::isinf(box.lower[j]) ? value - far : box.lower[j],
+                                    std::isinf(box.upper[j]) ? value + far : box.upper[j], random_share());
+    if (moves_all || j == chosen) value += share * (target - value);
+    value = std::min(std::max(model_.variables[j].nearest(value), box.lower[j]), box.upper[j]);
+  }
+}
+
+void LimitProbe::look_beside(std::span<const double> x, const Box& box, bool is_lost) {
+  credit_ += credit_for_each_call;
+  if ((!has_breaks_ && !is_lost) || credit_ < shares.size() * size_) return;
+  credit_ -= shares.size() * size_;
+  for (const double share : shares) {
+    trial_.assign(x.begin(), x.end());
+    move_at_random(box, share);
+    const PointCheck check = check_point(model_, trial_);
+    const Solution* best = context_.incumbent();
+    if (check.feasible && check.violation <= most_violation && (best == nullptr || check.objective < best->objective)) {
+      context_.offer(trial_);
+    }
+  }
+}
+
+}  // namespace minlp
