@@ -3,6 +3,7 @@
 
 #include <Eigen/SparseLU>
 #include <numeric>
+#include <utility>
 
 #include "tests/worker/grg/solving.hpp"
 #include "worker/linear_algebra/lu_factoriser.hpp"
@@ -93,44 +94,62 @@ double heap_bytes() {
   return static_cast<double>(heap.uordblks + heap.hblkhd);
 }
 
-// The argument is the number of variables. The memory is the model's and the solver's.
-void cold_solve(benchmark::State& state) {
+/// A family of models with three variables for each period, of which a child raises the first one's lower bound.
+struct Family {
+  void (*build)(Sketch&, int periods);
+  bool convex;
+  double raised_bound;
+};
+constexpr Family on_off{plan_production, true, 1};
+constexpr Family control{steer, false, 0};
+
+void sizes(benchmark::internal::Benchmark* benchmark) {
+  benchmark->RangeMultiplier(10)->Range(100, 100'000)->Unit(benchmark::kMillisecond);
+}
+
+// The argument is the number of variables. The memory is the model's and the solver's, after the solve.
+void cold_solve(benchmark::State& state, Family family) {
   const double before = heap_bytes();
   Sketch sketch;
-  plan_production(sketch, static_cast<int>(state.range(0)) / 3);
-  Boxed boxed(sketch.model);
+  family.build(sketch, static_cast<int>(state.range(0)) / 3);
   double iterations = 0;
   for (auto _ : state) {
+    Boxed boxed(sketch.model, family.convex);
     const NlpResult result = boxed.solve();
     if (result.status != NlpStatus::optimal) state.SkipWithError("not solved");
     iterations += static_cast<double>(result.iterations);
+    state.counters["bytes"] = heap_bytes() - before;
   }
   count_iterations(state, iterations);
-  state.counters["bytes"] = heap_bytes() - before;
 }
-BENCHMARK(cold_solve)->Arg(100)->Arg(1000)->Arg(10000)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(cold_solve, on_off, on_off)->Apply(sizes);
+BENCHMARK_CAPTURE(cold_solve, control, control)->Apply(sizes);
 
-// Children of the root, each with one period's set-up forced on.
-void warm_node(benchmark::State& state) {
+// Children of the root: one period's set-up is forced on, or its control may not brake.
+void warm_node(benchmark::State& state, Family family) {
+  const double before = heap_bytes();
   const int periods = static_cast<int>(state.range(0)) / 3;
   Sketch sketch;
-  plan_production(sketch, periods);
-  Boxed boxed(sketch.model);
+  family.build(sketch, periods);
+  Boxed boxed(sketch.model, family.convex);
   boxed.solve();
+  boxed.solve({.start = boxed.grg.warm_start()});
   const auto root = boxed.grg.warm_start();
   double iterations = 0;
   int period = 0;
   for (auto _ : state) {
     period = (period + 7) % periods;
-    boxed.lower[3 * period] = 1;
+    const double lower = std::exchange(boxed.lower[3 * period], family.raised_bound);
     const NlpResult result = boxed.solve({.start = root});
     if (result.status != NlpStatus::optimal) state.SkipWithError("not solved");
     iterations += static_cast<double>(result.iterations);
-    boxed.lower[3 * period] = 0;
+    boxed.lower[3 * period] = lower;
   }
   count_iterations(state, iterations);
+  state.counters["bytes"] = heap_bytes() - before;
 }
-BENCHMARK(warm_node)->Arg(100)->Arg(1000)->Arg(10000)->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(warm_node, on_off, on_off)->Apply(sizes);
+BENCHMARK_CAPTURE(warm_node, control, control)->Apply(sizes);
 
 }  // namespace
 }  // namespace minlp::test

@@ -13,6 +13,8 @@ namespace {
 constexpr double largest_first_multiplier = 1e3;
 // A barrier problem is solved once its error is this multiple of mu. Then mu falls by a factor or by a power.
 constexpr double solved_factor = 10;
+constexpr double wary_solved_factor = 0.1;
+constexpr double least_real_convexity = 1e-6;
 constexpr double mu_factor = 0.2;
 constexpr double mu_exponent = 1.5;
 constexpr double least_tau = 0.99;
@@ -22,6 +24,13 @@ constexpr double correction_contraction = 0.99;
 constexpr double least_objective_size = 1e-2;
 constexpr int most_near_iterations = 8;
 constexpr int most_iterations_for_one_mu = 600;
+constexpr int progress_span = 100;
+constexpr double span_contraction = 0.9;
+constexpr double least_span_gain = 1e-4;
+// A start is jammed if so many steps leave this share of its violation, which is large.
+constexpr int trial_steps = 10;
+constexpr double jammed_share = 0.3;
+constexpr double large_violation = 0.1;
 
 }  // namespace
 
@@ -37,7 +46,10 @@ InteriorPoint::InteriorPoint(StandardForm& form, NewtonSystem& system, const Sto
 Ending InteriorPoint::minimise(const Start& start, double accuracy) {
   if (!begin(start)) return Ending::failed;
   const Point& point = iterate_.point;
-  for (int near_iterations = 0, iterations_for_mu = 0;;) {
+  const double jam = start.may_give_up ? std::max(large_violation, jammed_share * span_merit_.violation) : infinity;
+  const auto is_jammed = [&] { return iterate_.merit(point, mu_).violation > jam; };
+  for (int steps = 0, near_iterations = 0;; ++steps) {
+    if (steps == trial_steps && is_jammed()) return Ending::jammed;
     const double share = accuracy * std::abs(point.objective) / static_cast<double>(iterate_.bounds.size() + 1);
     least_mu_ = std::clamp(share, tolerance::smallest_last_mu, tolerance::largest_last_mu);
     const double error = measure_error();
@@ -50,11 +62,11 @@ Ending InteriorPoint::minimise(const Start& start, double accuracy) {
 
     const double previous_mu = mu_;
     lower_mu();
-    iterations_for_mu = mu_ < previous_mu ? 0 : iterations_for_mu + 1;
-    if (iterations_for_mu > most_iterations_for_one_mu) return Ending::stuck;
+    if (crawls(mu_ < previous_mu)) return Ending::stuck;
     if (largest_magnitude(point.z) > tolerance::divergence) return Ending::failed;
     if (step()) continue;
     if (near) return at_optimum();
+    if (steps < trial_steps && is_jammed()) return Ending::jammed;
     if (const std::optional<Ending> ending = restore()) return *ending;
   }
 }
@@ -64,13 +76,17 @@ bool InteriorPoint::begin(const Start& start) {
   mu_ = start.mu;
   point.z = form_.start();
   for (int j = form_.variable_count(); j < form_.size(); ++j) {
-    point.z[j] = pushed_inside(point.z[j], form_.lower()[j], form_.upper()[j], start.push);
+    const double lower = form_.lower()[j], upper = form_.upper()[j];
+    const double violation = std::max({0.0, lower - point.z[j], point.z[j] - upper});
+    const double margin = start.is_wide ? std::min((upper - lower) / 2, 1 + violation) : 0;
+    point.z[j] = pushed_inside(std::min(std::max(point.z[j], lower + margin), upper - margin), lower, upper, start.push);
   }
   iterate_.keep_inside(point.z);
   if (!form_.evaluate(point)) return false;
   for (PrimalDual::Bound& bound : iterate_.bounds)
     bound.multiplier = start.is_central ? mu_ / bound.distance(point.z) : 1;
-  filter_ = Filter(iterate_.merit(point, mu_).violation);
+  span_merit_ = iterate_.merit(point, mu_);
+  filter_ = Filter(span_merit_.violation);
   estimate_multipliers();
   return true;
 }
@@ -99,13 +115,28 @@ double InteriorPoint::measure_error() {
   return std::max(feasibility_error_, iterate_.complementarity_error(0));
 }
 
+// Negative curvature shows that the point is no minimum, however small its error. Were mu to fall then, the iterates
+// would have to creep along the bounds to the minimum.
 void InteriorPoint::lower_mu() {
-  while (mu_ > least_mu_ &&
-         (std::exchange(step_was_tiny_, false) ||
-          std::max(feasibility_error_, iterate_.complementarity_error(mu_)) <= solved_factor * mu_)) {
-    mu_ = std::max(least_mu_, std::min(mu_factor * mu_, std::pow(mu_, mu_exponent)));
+  const bool is_wary = system_.convexity() > least_real_convexity && form_.objective_scale() != 0;
+  const double solved = is_wary ? wary_solved_factor : solved_factor;
+  while (mu_ > least_mu_ && (std::exchange(step_was_tiny_, false) ||
+                             std::max(feasibility_error_, iterate_.complementarity_error(mu_)) <= solved * mu_)) {
+    mu_ = std::max(least_mu_, is_wary ? mu_factor * mu_ : std::min(mu_factor * mu_, std::pow(mu_, mu_exponent)));
     filter_.clear();
+    if (is_wary) break;
   }
+}
+
+// Over a span of iterations with one mu, the violation or the objective must fall.
+bool InteriorPoint::crawls(bool mu_fell) {
+  iterations_for_mu_ = mu_fell ? 0 : iterations_for_mu_ + 1;
+  if (iterations_for_mu_ % progress_span != 0) return false;
+  const Merit before = std::exchange(span_merit_, iterate_.merit(iterate_.point, mu_));
+  const bool gained = (before.violation > tolerance::near_optimality &&
+                       span_merit_.violation < span_contraction * before.violation) ||
+                      before.objective - span_merit_.objective > least_span_gain * std::abs(before.objective);
+  return !mu_fell && (!gained || iterations_for_mu_ >= most_iterations_for_one_mu);
 }
 
 double InteriorPoint::tau() const { return std::max(least_tau, 1 - mu_); }
@@ -184,6 +215,7 @@ bool InteriorPoint::correct_to_second_order(double first_length) {
 }
 
 void InteriorPoint::accept(std::span<const double> direction, double length) {
+  if (getenv("BLOG")) fprintf(stderr, "%c f %.8e pr %.1e du %.1e mu %.0e d %.1e reg %.0e a %.1e/%.1e work %.2e\n", form_.objective_scale() == 0 ? 'r' : ' ', iterate_.point.objective, largest_magnitude(iterate_.point.residuals), iterate_.dual_error(), mu_, largest_magnitude(direction.first(form_.size())), system_.convexity(), length, iterate_.longest_step(direction, tau()), system_.work()); //DBG
   iterate_.move_bound_multipliers(direction, mu_, tau());
   for (int i = 0; i < form_.row_count(); ++i) iterate_.y[i] += length * direction[form_.size() + i];
   std::swap(iterate_.point, trial_);

@@ -63,11 +63,24 @@ bool NewtonSystem::factorise(const StandardForm& form, const Point& point, std::
   mu_ = mu;
   diagonal_.assign(diagonal.begin(), diagonal.end());
   std::ranges::copy(point.jacobian, values_.begin() + order_ + hessian_size_);
+  weigh_shifts();
   if (convexity_ > 0) last_convexity_ = convexity_;
   singular_in_a_row_ = regularity_ > 0 ? singular_in_a_row_ + 1 : 0;
   convexity_ = regularity_ = 0;
   if (singular_in_a_row_ >= singular_for_good) regularise();
   return find_shifts();
+}
+
+// Each variable's weight is 1 plus what its row of the Hessian lacks of diagonal dominance. An equal shift for all
+// would be as large as the worst curvature anywhere, and freeze the rest of a large model.
+void NewtonSystem::weigh_shifts() {
+  shift_weights_.assign(diagonal_.size(), 0.0);
+  for (int e = order_; e < order_ + hessian_size_; ++e) {
+    const auto [i, j] = pattern_[e];
+    shift_weights_[i] += i == j ? -values_[e] : std::abs(values_[e]);
+    if (i != j) shift_weights_[j] += std::abs(values_[e]);
+  }
+  for (double& weight : shift_weights_) weight = 1 + std::max(weight, 0.0);
 }
 
 bool NewtonSystem::find_shifts() {
@@ -81,9 +94,9 @@ bool NewtonSystem::find_shifts() {
 
 std::optional<grg::Inertia> NewtonSystem::factorise_shifted() {
   const int n = form_->variable_count();
-  for (int j = 0; j < n; ++j) values_[j] = diagonal_[j] + convexity_;
+  for (int j = 0; j < n; ++j) values_[j] = shifted(j);
   std::fill(values_.begin() + n, values_.begin() + order_, -regularity_);
-  for (int j = n; const auto [i, sign] : form_->slacks()) values_[n + i] -= 1 / (diagonal_[j++] + convexity_);
+  for (int j = n; const auto [i, sign] : form_->slacks()) values_[n + i] -= 1 / shifted(j++);
   equilibrate();
   return ldl_.factorise(scaled_, pivot_threshold_, *stop_);
 }
@@ -126,12 +139,12 @@ bool NewtonSystem::regularise() {
 
 bool NewtonSystem::solve(std::vector<double>& v) {
   rhs_ = v;
-  for (bool shifted = false;;) {
+  for (bool was_raised = false;;) {
     const double error = refine(rhs_, v);
     if (error <= usable) return true;
     if (pivot_threshold_ < last_pivot_threshold) {
       pivot_threshold_ *= pivot_threshold_growth;
-    } else if (!regularise() && (std::exchange(shifted, true) || !raise_convexity())) {
+    } else if (!regularise() && (std::exchange(was_raised, true) || !raise_convexity())) {
       return std::isfinite(error);
     }
     if (!find_shifts()) return false;
@@ -156,7 +169,7 @@ void NewtonSystem::add_solution(std::span<const double> rhs, std::span<double> s
   std::ranges::copy(rhs.first(n), reduced_.begin());
   std::ranges::copy(rhs.subspan(size), reduced_.begin() + n);
   for (int j = n; const auto [i, sign] : form_->slacks()) {
-    reduced_[n + i] -= sign * rhs[j] / (diagonal_[j] + convexity_);
+    reduced_[n + i] -= sign * rhs[j] / shifted(j);
     ++j;
   }
   std::ranges::transform(reduced_, scales_, reduced_.begin(), std::multiplies());
@@ -164,7 +177,7 @@ void NewtonSystem::add_solution(std::span<const double> rhs, std::span<double> s
   std::ranges::transform(reduced_, scales_, reduced_.begin(), std::multiplies());
   for (int k = 0; k < order_; ++k) solution[k < n ? k : size + k - n] += reduced_[k];
   for (int j = n; const auto [i, sign] : form_->slacks()) {
-    solution[j] += (rhs[j] - sign * reduced_[n + i]) / (diagonal_[j] + convexity_);
+    solution[j] += (rhs[j] - sign * reduced_[n + i]) / shifted(j);
     ++j;
   }
 }
@@ -172,7 +185,7 @@ void NewtonSystem::add_solution(std::span<const double> rhs, std::span<double> s
 double NewtonSystem::load_residual(std::span<const double> rhs, std::span<const double> solution) {
   const int n = form_->variable_count(), size = form_->size();
   residual_.resize(rhs.size());
-  for (int j = 0; j < size; ++j) residual_[j] = rhs[j] - (diagonal_[j] + convexity_) * solution[j];
+  for (int j = 0; j < size; ++j) residual_[j] = rhs[j] - shifted(j) * solution[j];
   for (int k = size; k < std::ssize(rhs); ++k) residual_[k] = rhs[k] + regularity_ * solution[k];
   const auto subtract_entry = [&](int row, int column, double value) {
     residual_[row] -= value * solution[column];

@@ -11,8 +11,9 @@ namespace minlp::barrier {
 
 /// The linear system of a barrier step, for a Hessian W, a diagonal D and a Jacobian J:
 ///
-///     (W + D + convexity) dz + J' dy = r,     J dz - regularity dy = s.
+///     (W + D + convexity G) dz + J' dy = r,     J dz - regularity dy = s.
 ///
+/// G is a diagonal of weights.
 /// The two shifts are the least found for which dz is a minimum and the rows are independent. Slacks are eliminated
 /// before the factorisation, so a form and its elastic form share one system.
 class NewtonSystem {
@@ -27,12 +28,16 @@ class NewtonSystem {
   /// Turns (r, s) into (dz, dy). False if no accurate solution was found.
   bool solve(std::vector<double>& v);
   double work() const { return ldl_.work(); }
+  /// The multiplications that a factorisation is expected to take.
+  double operations() const { return ldl_.operations(); }
   double convexity() const { return convexity_; }
 
  private:
   NewtonSystem(const StandardForm& form, std::vector<grg::Position> pattern, grg::AssemblyTree tree,
                const StopRule& stop);
 
+  void weigh_shifts();
+  double shifted(int j) const { return diagonal_[j] + convexity_ * shift_weights_[j]; }
   bool find_shifts();
   std::optional<grg::Inertia> factorise_shifted();
   void equilibrate();
@@ -48,7 +53,7 @@ class NewtonSystem {
   std::vector<grg::Position> pattern_;  ///< The diagonal, W, and J.
   std::vector<double> values_, scaled_, scales_;
   grg::SparseLdl ldl_;
-  std::vector<double> diagonal_;
+  std::vector<double> diagonal_, shift_weights_;
   double mu_ = 0, convexity_ = 0, last_convexity_ = 0, regularity_ = 0;
   double pivot_threshold_;
   int singular_in_a_row_ = 0;

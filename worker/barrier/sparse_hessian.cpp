@@ -156,11 +156,11 @@ SparseHessian::SparseHessian(int variable_count, std::vector<Position> pattern)
   }
 }
 
-std::span<const double> SparseHessian::values(Functions& functions, const StopRule& stop) {
+std::span<const double> SparseHessian::values(const Product& add_product, const StopRule& stop) {
   for (const Colour& colour : colours_) {
     if (stop.reached()) break;
     for (const int j : colour.columns) seed_.set(j, 1);
-    functions.add_hessian_product(seed_, product_);
+    add_product(seed_, product_);
     for (const auto [row, entry] : colour.readings) values_[entry] = product_[row];
     seed_.clear();
     product_.clear();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -17,11 +18,14 @@ std::optional<std::vector<grg::Position>> hessian_pattern(const Model& model, co
 /// The entries of a Hessian from its products. Columns that share no row are found by one product.
 class SparseHessian {
  public:
+  /// product += the Hessian times v.
+  using Product = std::function<void(const SparseVector& v, SparseVector& product)>;
+
   SparseHessian(int variable_count, std::vector<grg::Position> pattern);
 
   std::span<const grg::Position> pattern() const { return pattern_; }
-  /// Of the Hessian that `functions` holds, in the order of the pattern. The rule may leave them unfinished.
-  std::span<const double> values(Functions& functions, const StopRule& stop);
+  /// In the order of the pattern. The rule may leave them unfinished.
+  std::span<const double> values(const Product& add_product, const StopRule& stop);
 
  private:
   struct Reading {

@@ -6,7 +6,12 @@
 namespace minlp::grg {
 namespace {
 
-constexpr barrier::Start distant_start{.mu = 0.1, .push = 0.01};
+constexpr int large_size = 1000;
+constexpr int many_nonlinear_variables = 200;
+// The first stays close to the given values. The second forgets much of them, for the sake of long steps.
+constexpr barrier::Start distant_start{.mu = 0.1, .push = 0.01, .may_give_up = true};
+constexpr barrier::Start wide_start{.mu = 10, .push = 0.1, .is_central = true, .is_wide = true};
+constexpr barrier::Start next_pass{.mu = 0.1, .push = 0.01};
 constexpr barrier::Start near_start{.mu = 1e-5, .push = 1e-5, .is_central = true};
 // Each pass takes new scales, at the point where the last one ended.
 constexpr int most_passes = 3;
@@ -16,43 +21,69 @@ struct Scatter {
 };
 constexpr std::array<Scatter, 5> scatters{{{0, 0}, {1, -1}, {1, 0.1}, {0.01, 0.1}, {30, 0.1}}};
 // A smaller shift of the scaled Hessian only makes up for a direction in which nothing changes.
-constexpr double saddle_convexity = 1e-7;
+constexpr double saddle_convexity = 1e-3;
+constexpr int iterations_near_optimum = 60;
+// An iteration of the path passes over the Jacobian about ten times, and a barrier solve factorises about a hundred.
+constexpr double factorisations_for_a_pass = 10;
 constexpr int crossover_iterations = 200;
 constexpr double basis_growth = 10;
 
 }  // namespace
 
+bool is_large(const ScaledNlp& nlp) {
+  return nlp.size() >= large_size || std::ssize(nlp.nonlinear_variables()) >= many_nonlinear_variables;
+}
+
 BarrierStart::BarrierStart(Workspace& workspace, PredictorCorrector& corrector)
     : work_(workspace), iterate_(workspace.iterate), nlp_(workspace.nlp), corrector_(corrector) {}
 
-Verdict BarrierStart::run(From from, BestPoint& best) {
+Verdict BarrierStart::run(From from, BestPoint& best, double budget) {
   using barrier::Ending;
   came_close_ = work_.curvature_kept = false;
   Ending ending = Ending::failed;
-  if (prepare()) {
+  const std::vector<double> given = iterate_.z;
+  hessian_ = nlp_.sparse_hessian(*work_.effort.stop);
+  if (hessian_ != nullptr) {
     load_bounds();
-    ending = minimise(from == From::afar ? distant_start : near_start, best);
+    ending = from == From::afar
+                 ? minimise(distant_start, best, budget)
+                 : work_.effort.within(iterations_near_optimum, [&] { return minimise(near_start, best, infinity); });
+  }
+  if (ending == Ending::jammed) {
+    iterate_.z = given;
+    ending = minimise(wide_start, best, infinity);
   }
   for (int pass = 1; pass < most_passes && (ending == Ending::stuck || ending == Ending::badly_scaled); ++pass) {
-    ending = minimise(distant_start, best);
+    ending = minimise(next_pass, best, infinity);
   }
-  if (work_.effort.out_of_time() || ending == Ending::exhausted) return work_.exhausted();
+  if (work_.effort.out_of_time() || (ending != Ending::converged && work_.effort.exhausted())) return work_.exhausted();
   if (ending != Ending::converged || !return_to_optimum()) return std::nullopt;
   work_.measure_objective();
-  if (const Verdict verdict = cross_over()) return verdict;
-  came_close_ = return_to_optimum();
+  if (needs_partition()) {
+    if (const Verdict verdict = cross_over()) return verdict;
+    if (getenv("BSUM")) printf("[nocross] "); //DBG
+    return_to_optimum();
+  }
+  const double reached = nlp_.objective() + work_.precision();
+  if (!move_onto_bounds() || iterate_.worst_violation() > 1 || nlp_.objective() > reached) return_to_optimum();
+  came_close_ = true;
   if (const Verdict verdict = work_.judge(tolerance::stalled_factor)) return verdict;
   if (!work_.convex && iterate_.worst_violation() <= 1) return NlpStatus::optimal;
   return std::nullopt;
 }
 
-bool BarrierStart::prepare() {
-  if (hessian_ || too_dense_) return !too_dense_;
-  auto pattern = barrier::hessian_pattern(nlp_.model(), *work_.effort.stop);
-  too_dense_ = !pattern && !work_.effort.out_of_time();
-  if (!pattern) return false;
-  hessian_.emplace(nlp_.variable_count(), std::move(*pattern));
-  return true;
+// Crossing over can cost more than the barrier did. It pays for a proof, for children, and to meet the rows.
+bool BarrierStart::needs_partition() const {
+  const auto may_branch = [&](int j) { return nlp_.model().variables[j].is_discrete() && !iterate_.is_fixed(j); };
+  return work_.convex || !is_large(nlp_) || iterate_.worst_violation() > 1 ||
+         std::ranges::any_of(std::views::iota(0, nlp_.variable_count()), may_branch);
+}
+
+bool BarrierStart::move_onto_bounds() {
+  for (int j = 0; j < nlp_.size(); ++j) {
+    if (roles_[j] != Role::basic) iterate_.z[j] = roles_[j] == Role::at_lower ? iterate_.lower[j] : iterate_.upper[j];
+  }
+  return iterate_.evaluate();
 }
 
 void BarrierStart::load_bounds() {
@@ -62,23 +93,23 @@ void BarrierStart::load_bounds() {
   }
 }
 
-barrier::Ending BarrierStart::minimise(const barrier::Start& start, BestPoint& best) {
+barrier::Ending BarrierStart::minimise(const barrier::Start& start, BestPoint& best, double budget) {
   BarrierFunctions functions(work_, best);
   const barrier::Evaluation* at_start = find_interior_start(functions, start.push);
   if (at_start == nullptr) return barrier::Ending::failed;
   barrier::StandardForm form(functions, *hessian_, bounds_, x_, *at_start);
   std::optional<barrier::NewtonSystem> system = barrier::NewtonSystem::plan(form, *work_.effort.stop);
   if (!system) return barrier::Ending::failed;
+  cost_ = factorisations_for_a_pass * system->operations() / (1 + nlp_.size() + nlp_.rows().entry_count());
+  if (cost_ > budget) return barrier::Ending::failed;
+  const std::int64_t before = work_.effort.iterations;
   barrier::InteriorPoint method(form, *system, *work_.effort.stop);
+  const auto t0 = clock(); //DBG
   const barrier::Ending ending = method.minimise(start, work_.accuracy);
-  // A variable that has not moved at all may sit at a centre of symmetry.
-  const auto has_stayed = [&](int j) {
-    return nlp_.is_nonlinear(form.origin(j)) &&
-           std::abs(method.iterate().point.z[j] - form.start()[j]) <= tolerance::roundoff;
-  };
-  may_be_saddle_ = system->convexity() > saddle_convexity ||
-                   std::ranges::any_of(std::views::iota(0, form.variable_count()), has_stayed);
+  if (getenv("BSUM")) printf("[b%d it %ld %.2f+%.2fs w %.0e c %.0e ops/nz %.0f] ", int(ending), work_.effort.iterations, t0*1e-6, (clock() - t0) * 1e-6, system->work(), system->convexity(), system->operations()/(nlp_.size()+nlp_.rows().entry_count())); //DBG
+  may_be_saddle_ = system->convexity() > saddle_convexity || work_.effort.iterations == before || has_flat_variable();
   if (ending == barrier::Ending::converged) keep_optimum(form, method.iterate());
+  if (ending == barrier::Ending::stuck) functions.evaluate(form.model_point(method.iterate().point.z));
   return ending;
 }
 
@@ -98,6 +129,14 @@ const barrier::Evaluation* BarrierStart::find_interior_start(BarrierFunctions& f
     if (evaluation != nullptr && (radius > 0 || !has_flat_violated_row())) return evaluation;
   }
   return nullptr;
+}
+
+// One on which nothing depends to first order probably sits at a centre of symmetry, which no step leaves.
+bool BarrierStart::has_flat_variable() const {
+  return std::ranges::any_of(nlp_.nonlinear_variables(), [&](int j) {
+    return !iterate_.is_fixed(j) && nlp_.gradient()[j] == 0 &&
+           std::ranges::all_of(nlp_.columns()[j], [](Entry entry) { return entry.value == 0; });
+  });
 }
 
 // Newton's method cannot tell which way such a row lies.
@@ -126,10 +165,7 @@ void BarrierStart::keep_optimum(barrier::StandardForm& form, const barrier::Prim
 
 Verdict BarrierStart::cross_over() {
   const double reached = nlp_.objective() + tolerance::stalled_factor * work_.precision();
-  for (int j = 0; j < nlp_.size(); ++j) {
-    if (roles_[j] != Role::basic) iterate_.z[j] = roles_[j] == Role::at_lower ? iterate_.lower[j] : iterate_.upper[j];
-  }
-  if (!iterate_.evaluate()) return std::nullopt;
+  if (!move_onto_bounds()) return std::nullopt;
   iterate_.rescale_rows(work_.weights);
   work_.basis.refresh();
   work_.basis.improve_conditioning(basis_growth);

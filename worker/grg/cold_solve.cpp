@@ -5,11 +5,11 @@ namespace {
 
 // A stationary point of the violation, or a stall, may be an accident of the start: a zero gradient, a kink.
 constexpr int most_starts = 3;
-// From this many variables and rows on, the barrier method is usually the faster from a start that knows nothing.
-constexpr int large_model = 1000;
-// The feasible path's iterations that cost about as much as a whole barrier solve.
+// The feasible path's iterations that cost about as much as a barrier solve with sparse factors.
 constexpr int path_patience = 600;
 constexpr int most_saddles = 20;
+// A caller's point that misses the rows by no more is probably an optimum found at another tolerance.
+constexpr double nearly_feasible = 1e-5;
 
 }  // namespace
 
@@ -42,6 +42,7 @@ void ColdSolve::begin(const NlpRequest& request) {
   tried_barrier_ = false;
   work_.curvature_kept = false;
   may_be_saddle_ = true;
+  tried_barrier_ = getenv("NOBAR"); //DBG
   best_.forget();
 }
 
@@ -62,12 +63,27 @@ NlpStatus ColdSolve::start_afresh() {
   return !has_verdict && best_.go_back() ? NlpStatus::stalled : status;
 }
 
-// A caller's point that is not feasible goes to the path first, which is quick to prove linear rows infeasible.
 Verdict ColdSolve::start_with_barrier() {
-  if (tried_barrier_ || !is_large()) return std::nullopt;
-  const bool feasible = best_.offer();
-  if (has_point() && !feasible) return std::nullopt;
-  return try_barrier(has_point() ? BarrierStart::From::near_optimum : BarrierStart::From::afar);
+  if (tried_barrier_ || !is_large(work_.nlp)) return std::nullopt;
+  if (has_point()) {
+    // Any other point goes to the path first, which is quick to prove linear rows infeasible.
+    if (!work_.iterate.evaluate() || work_.iterate.infeasibility() > nearly_feasible) return std::nullopt;
+    best_.offer_as_evaluated();
+    const Verdict verdict = try_barrier(BarrierStart::From::near_optimum);
+    tried_barrier_ = verdict || barrier_.came_close();
+    return verdict;
+  }
+  best_.offer();
+  const Verdict verdict = try_barrier(BarrierStart::From::afar, path_patience);
+  if (verdict || barrier_.cost() <= path_patience) return verdict;
+
+  // The barrier is dear here and has no point before its end, so the path goes first if it needs no phase 1.
+  tried_barrier_ = false;
+  const Verdict found = work_.effort.within(path_patience, [&] { return starting_point_.find(0); });
+  if (found == NlpStatus::infeasible) return found;
+  if (!found && best_.offer()) return std::nullopt;
+  go_to_start();
+  return try_barrier(BarrierStart::From::afar);
 }
 
 NlpStatus ColdSolve::follow_path(int attempt) {
@@ -77,7 +93,8 @@ NlpStatus ColdSolve::follow_path(int attempt) {
 }
 
 std::int64_t ColdSolve::patience() const {
-  return tried_barrier_ ? work_.effort.limit - work_.effort.iterations : path_patience;
+  if (tried_barrier_) return work_.effort.limit - work_.effort.iterations;
+  return std::max<std::int64_t>(path_patience, std::llround(barrier_.cost()));
 }
 
 // Turns to the barrier method if the path has run out of patience, or has failed.
@@ -94,9 +111,9 @@ NlpStatus ColdSolve::rescue(NlpStatus status) {
 }
 
 // Without a verdict, the iterate is at the best point to go on from.
-Verdict ColdSolve::try_barrier(BarrierStart::From from) {
+Verdict ColdSolve::try_barrier(BarrierStart::From from, double budget) {
   tried_barrier_ = true;
-  const Verdict verdict = barrier_.run(from, best_);
+  const Verdict verdict = barrier_.run(from, best_, budget);
   if (verdict && !work_.effort.exhausted()) {
     may_be_saddle_ = barrier_.may_be_saddle();
   } else if (verdict != NlpStatus::optimal && !barrier_.came_close() && !best_.go_back() && !verdict) {
@@ -113,7 +130,7 @@ NlpStatus ColdSolve::leave_saddles(NlpStatus status) {
     // The barrier method has a fresh chance, since the point is a new one.
     tried_barrier_ = false;
     best_.forget();
-    status = *further == NlpStatus::optimal && is_large() ? finish_descent() : rescue(*further);
+    status = *further == NlpStatus::optimal && is_large(work_.nlp) ? finish_descent() : rescue(*further);
   }
   return status;
 }
@@ -125,8 +142,6 @@ NlpStatus ColdSolve::finish_descent() {
   const Verdict verdict = try_barrier(BarrierStart::From::near_optimum);
   return verdict ? *verdict : follow_path(0);
 }
-
-bool ColdSolve::is_large() const { return work_.nlp.size() >= large_model; }
 
 bool ColdSolve::is_worth_retrying(NlpStatus status) const {
   // A child of a nonconvex node is usually infeasible for good reason.

@@ -26,10 +26,9 @@ class ColdSolve {
   Verdict start_with_barrier();
   NlpStatus follow_path(int attempt);
   NlpStatus rescue(NlpStatus status);
-  Verdict try_barrier(BarrierStart::From from);
+  Verdict try_barrier(BarrierStart::From from, double budget = infinity);
   NlpStatus leave_saddles(NlpStatus status);
   NlpStatus finish_descent();
-  bool is_large() const;
   std::int64_t patience() const;
   bool is_worth_retrying(NlpStatus status) const;
   bool has_point() const { return request_->start && request_->start->x.size() == initial_.size(); }

@@ -202,6 +202,15 @@ void ScaledNlp::add_hessian_column(int j, SparseVector& product) {
   multiply_unscaled(product);
 }
 
+barrier::SparseHessian* ScaledNlp::sparse_hessian(const StopRule& stop) {
+  if (!sparse_hessian_ && !too_dense_) {
+    auto pattern = barrier::hessian_pattern(model_, stop);
+    too_dense_ = !pattern && !stop.reached();
+    if (pattern) sparse_hessian_.emplace(variable_count_, std::move(*pattern));
+  }
+  return sparse_hessian_ ? &*sparse_hessian_ : nullptr;
+}
+
 void ScaledNlp::multiply_unscaled(SparseVector& product) {
   evaluator_.add_hessian_product(unscaled_, unscaled_product_);
   unscaled_.clear();

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "common/model/evaluator.hpp"
 #include "common/model/model.hpp"
+#include "worker/barrier/sparse_hessian.hpp"
 #include "worker/linear_algebra/sparse_lists.hpp"
 
 namespace minlp::grg {
@@ -52,6 +54,8 @@ class ScaledNlp {
   void add_model_hessian_product(const SparseVector& v, SparseVector& product) {
     if (has_curvature_) evaluator_.add_hessian_product(v, product);
   }
+  /// Finds all entries by a few products. Null if they are too many, or if the rule stops the first call.
+  barrier::SparseHessian* sparse_hessian(const StopRule& stop);
 
   /// Multiplies the unit of a nonlinear row.
   void rescale_row(int row, double factor);
@@ -89,7 +93,8 @@ class ScaledNlp {
 
   std::vector<double> x_, gradient_, activities_, derivatives_, weights_;
   double objective_ = 0;
-  bool has_curvature_ = false;
+  bool has_curvature_ = false, too_dense_ = false;
+  std::optional<barrier::SparseHessian> sparse_hessian_;
   SparseVector unscaled_, unscaled_product_;
 };
 

@@ -52,13 +52,15 @@ bool FrontalMatrix::eliminate(int candidates, double threshold, const StopRule& 
   threshold_ = threshold;
   for (panel_end_ = 0; panel_end_ < candidates;) {
     panel_start_ = done();
-    panel_end_ = std::min(candidates, panel_end_ + panel_width);
+    panel_end_ = std::min(candidates, panel_end_ + std::max(panel_width, panel_end_ - done()));
     unscaled_.resize(std::max(unscaled_.size(), static_cast<std::size_t>(panel_end_ - panel_start_) * size_));
-    // Round and round the panel, until every column that is left has failed since the last pivot.
-    for (int k = done(), failures = 0; failures < panel_end_ - done(); ++k) {
-      if (k < done() || k >= panel_end_) k = done();
-      failures = try_pivot(k) ? 0 : failures + 1;
-      if (panel_end_ - done() > columns_between_checks && stop.reached()) return false;
+    // A column that fails has another chance in the next panel, or in the parent. Only a root must go round again.
+    for (int before = none; before < done() && (before == none || panel_end_ == size_);) {
+      before = done();
+      for (int k = done(); k < panel_end_; k = std::max(k + 1, done())) {
+        try_pivot(k);
+        if (panel_end_ - done() > columns_between_checks && stop.reached()) return false;
+      }
     }
     for (int j = panel_end_; j < size_; j += columns_between_checks) {
       update(panel_start_, j, std::min(size_, j + columns_between_checks));
@@ -76,12 +78,11 @@ double FrontalMatrix::largest_beside(int k, int skipped) {
   return largest;
 }
 
-bool FrontalMatrix::try_pivot(int k) {
+void FrontalMatrix::try_pivot(int k) {
   const double a = at(k, k), largest = largest_beside(k, none);
   if (std::max(std::abs(a), largest) <= tolerance::zero_column) {
     move_to(k, done());
-    take_zero();
-    return true;
+    return take_zero();
   }
   int partner = none;
   double b = 0;
@@ -99,14 +100,12 @@ bool FrontalMatrix::try_pivot(int k) {
     if (!cancels && threshold_ * growth <= determinant && growth * std::abs(a) <= determinant * largest) {
       move_to(std::min(k, partner), done());
       move_to(std::max(k, partner), done() + 1);
-      take_pair();
-      return true;
+      return take_pair();
     }
   }
-  if (!(std::abs(a) >= threshold_ * largest)) return false;
+  if (!(std::abs(a) >= threshold_ * largest)) return;
   move_to(k, done());
   take_single();
-  return true;
 }
 
 void FrontalMatrix::move_to(int from, int to) {

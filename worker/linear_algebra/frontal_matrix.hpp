@@ -42,7 +42,7 @@ class FrontalMatrix {
   int done() const { return static_cast<int>(pivots_.size()); }
   double& at(int i, int j) { return i < j ? column(i)[j] : column(j)[i]; }
   double largest_beside(int k, int skipped);
-  bool try_pivot(int k);
+  void try_pivot(int k);
   void move_to(int from, int to);
   void take_zero();
   void take_single();

@@ -15,6 +15,7 @@ namespace {
 constexpr std::int64_t work_for_each_entry = 20;
 constexpr std::int64_t spare_work = 20'000;
 constexpr std::int64_t work_between_checks = 1'000'000;
+constexpr double shortest_dense_line = 50;
 
 }  // namespace
 
@@ -168,13 +169,16 @@ bool LuFactoriser::take_nucleus(const StopRule& stop) {
 
 void LuFactoriser::order_nucleus() {
   std::ranges::sort(pending_, {}, [&](int c) { return std::pair(column_count_[c], c); });
-  if (!fills_ || pending_.empty()) return;
-  const int count = static_cast<int>(pending_.size());
+  if (!fills_) return;
+  // Dense lines would make COLAMD's time quadratic. Such columns stay last, and such rows are not shown to it.
+  const double dense = std::max(shortest_dense_line, std::sqrt(pending_.size()));
+  const auto count = static_cast<int>(std::ranges::count_if(pending_, [&](int c) { return column_count_[c] < dense; }));
+  if (count == 0) return;
   Eigen::SparseMatrix<double> nucleus(row_count_, count);
   std::vector<Eigen::Triplet<double>> entries;
   for (int k = 0; k < count; ++k) {
     for (const Entry& entry : (*matrix_)[candidates_[pending_[k]]]) {
-      if (is_open(entry)) entries.emplace_back(entry.index, k, 1);
+      if (is_open(entry) && row_entries_[entry.index] < dense) entries.emplace_back(entry.index, k, 1);
     }
   }
   nucleus.setFromTriplets(entries.begin(), entries.end());

@@ -20,6 +20,7 @@ class SparseLdl {
   std::optional<Inertia> factorise(std::span<const double> values, double threshold, const StopRule& stop);
   /// An unknown with a zero pivot gets zero.
   void solve(std::span<double> v);
+  double operations() const { return tree_.operations; }
   /// The multiplications of all factorisations so far, roughly.
   double work() const { return work_; }
 

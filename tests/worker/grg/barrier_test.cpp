@@ -10,22 +10,6 @@ namespace {
 // Far fewer than the variables, of which the feasible path would move each by itself.
 constexpr int few_iterations = 150;
 
-/// Only the Hessian of one expression.
-struct Curvature final : barrier::Functions {
-  explicit Curvature(const Model& model)
-      : evaluator(model.graph, model.variable_count(), std::vector{model.objective.nonlinear}) {}
-
-  const barrier::Evaluation* evaluate(std::span<const double>) override { return nullptr; }
-  bool meets_rows() override { return true; }
-  void set_hessian(double, std::span<const double>) override {}
-  void add_hessian_product(const SparseVector& v, SparseVector& product) override {
-    evaluator.add_hessian_product(v, product);
-  }
-  bool may_iterate() override { return true; }
-
-  Evaluator evaluator;
-};
-
 TEST(SparseHessian, HasEveryEntryThatAColumnsOwnProductHas) {
   for (int seed = 0; seed < 300; ++seed) {
     Dice dice(seed);
@@ -39,17 +23,17 @@ TEST(SparseHessian, HasEveryEntryThatAColumnsOwnProductHas) {
     }
     s.minimise(call(Op::sum, terms));
     const std::vector<double> point = dice.point(s.model);
-    Curvature curvature(s.model);
-    if (!std::isfinite(curvature.evaluator.value(0, point))) continue;
-    curvature.evaluator.set_hessian(point, std::vector{1.0});
+    Evaluator evaluator(s.model.graph, size, std::vector{s.model.objective.nonlinear});
+    if (!std::isfinite(evaluator.value(0, point))) continue;
+    evaluator.set_hessian(point, std::vector{1.0});
     barrier::SparseHessian hessian(size, *barrier::hessian_pattern(s.model, {}));
     std::vector dense(size, std::vector<double>(size));
-    const std::span<const double> values = hessian.values(curvature, {});
+    const std::span<const double> values = hessian.values(std::bind_front(&Evaluator::add_hessian_product, &evaluator), {});
     for (int e = 0; const auto [i, j] : hessian.pattern()) dense[i][j] = dense[j][i] = values[e++];
     for (int j = 0; j < size; ++j) {
       SparseVector unit(size), column(size);
       unit.set(j, 1);
-      curvature.add_hessian_product(unit, column);
+      evaluator.add_hessian_product(unit, column);
       for (int i = 0; i < size; ++i) ASSERT_NEAR(dense[i][j], column[i], 1e-9 * (1 + std::abs(column[i]))) << seed;
     }
   }
@@ -101,6 +85,63 @@ TEST(Barrier, EndsOnTheBoundsWithAProofOnAConvexModel) {
   EXPECT_NEAR(result.bound, result.objective, 1e-6 * result.objective);
   EXPECT_TRUE(check_point(s.model, boxed.grg.x()).feasible);
   EXPECT_GT(std::ranges::count(boxed.grg.x(), 0.0), 0);
+}
+
+// Each term is concave, and least at the upper bound. Their curvatures span six orders of magnitude.
+TEST(Barrier, IsNotHeldBackByTheWorstNegativeCurvature) {
+  constexpr int size = 600;
+  Sketch s;
+  std::vector<Formula> terms;
+  double optimum = 0;
+  for (int k = 0; k < size; ++k) {
+    const double weight = std::pow(10.0, 6.0 * k / size);
+    terms.push_back(-weight * square(s.real(0, 1) + 0.001));
+    optimum -= weight * 1.001 * 1.001;
+  }
+  s.minimise(call(Op::sum, terms));
+  const NlpResult result = Boxed(s.model, false).solve({.retries = false, .by_barrier = true});
+  ASSERT_EQ(result.status, NlpStatus::optimal);
+  EXPECT_NEAR(result.objective / optimum, 1, 1e-6);
+  EXPECT_LT(result.iterations, few_iterations);
+}
+
+// Each x is best at its own demand, which it may have only as far as its switch is on.
+TEST(Barrier, StartsAgainFurtherInsideWhenTheBoundsJamItsFirstSteps) {
+  constexpr double capacity = 1e5;
+  Dice dice(1);
+  Sketch s;
+  std::vector<Formula> costs;
+  double optimum = 0;
+  for (int k = 0; k < 400; ++k) {
+    const double demand = std::pow(10.0, dice.uniform(1, 4.9));
+    const Formula x = s.real(0), on = s.real(0, 1);
+    s.at_least(x, demand);
+    s.at_most(x - capacity * on, 0);
+    costs.push_back(square(on));
+    optimum += demand * demand / (capacity * capacity);
+  }
+  s.minimise(call(Op::sum, costs));
+  const NlpResult result = Boxed(s.model, false).solve({.retries = false, .by_barrier = true});
+  ASSERT_EQ(result.status, NlpStatus::optimal);
+  EXPECT_NEAR(result.objective / optimum, 1, 1e-6);
+  EXPECT_LT(result.iterations, few_iterations);
+}
+
+TEST(Barrier, ChildrenOnOldSparseFactorsAgreeWithNewSolvers) {
+  Sketch s;
+  steer(s, 1600);
+  Boxed boxed(s.model, false);
+  ASSERT_EQ(boxed.solve().status, NlpStatus::optimal);
+  const auto root = boxed.grg.warm_start();
+  for (const int control : {0, 900, 30, 3000}) {
+    Boxed fresh(s.model, false);
+    fresh.lower[control] = 1;
+    boxed.lower = fresh.lower;
+    const NlpResult child = boxed.solve({.start = root});
+    ASSERT_EQ(child.status, NlpStatus::optimal) << control;
+    EXPECT_LT(child.iterations, 10);
+    EXPECT_NEAR(child.objective, fresh.solve().objective, 1e-6);
+  }
 }
 
 TEST(Barrier, LeavesTheProofOfInfeasibilityToThePath) {

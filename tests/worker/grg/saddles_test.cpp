@@ -89,6 +89,14 @@ TEST(Saddles, ALargeModelLeavesItsCentreOfSymmetry) {
   expect_local_optimum(s, 1);
 }
 
+TEST(Saddles, ATinySlopeIsFollowedToAFarOptimum) {
+  Sketch s;
+  s.minimise(square(1e-11 * s.real(0, 1e13) - 3) + s.real(0, 3));
+  const NlpResult result = Boxed(s.model).solve();
+  ASSERT_EQ(result.status, NlpStatus::optimal);
+  EXPECT_NEAR(result.objective, 0, 1e-6);
+}
+
 TEST(Saddles, AFlatMinimumKeepsItsPoint) {
   Sketch s;
   s.minimise(pow(s.real(), 4) + square(s.real() * s.real()));

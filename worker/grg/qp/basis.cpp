@@ -5,6 +5,8 @@ namespace {
 
 // From here on a solve costs much more than a look at the clock.
 constexpr int many_rows = 500;
+// Each candidate for the basis costs a solve. So many are never in a dense reduced Hessian, which needs the care most.
+constexpr int most_candidates = 1500;
 
 }  // namespace
 
@@ -104,8 +106,10 @@ bool Basis::exchange(int leaving, Role leaving_role, int entering, double pivot)
 }
 
 void Basis::improve_conditioning(double growth) {
+  const auto is_candidate = [](Role role) { return role == Role::held || role == Role::superbasic; };
+  if (std::ranges::count_if(std::span(iterate_.role).first(nlp_.variable_count()), is_candidate) > most_candidates) return;
   for (int j = 0; j < nlp_.variable_count(); ++j) {
-    if (iterate_.role[j] != Role::held && iterate_.role[j] != Role::superbasic) continue;
+    if (!is_candidate(iterate_.role[j])) continue;
     if (nlp_.row_count() > many_rows && effort_.out_of_time()) return;
     Entry fastest, fastest_fixed;
     solved_column(j).for_each([&](int k, double value) {

@@ -17,7 +17,6 @@ KktFactors::KktFactors(Iterate& iterate, Effort& effort)
       order_(nlp_.size() + nlp_.row_count()),
       factoriser_(order_),
       moves_(nlp_.size()),
-      unit_(nlp_.size()),
       product_(nlp_.size()),
       work_(order_) {}
 
@@ -28,15 +27,12 @@ void KktFactors::assemble(std::span<const double> diagonal) {
   factorised_ = false;
   double log_sum = 0;
   int curved = 0;
+  const bool has_triangles = load_triangles();
   for (int j = 0; j < size; ++j) {
     matrix_.add(j, diagonal[j]);
     const int first = matrix_.entry_count();
-    if (j < nlp_.variable_count() && nlp_.is_nonlinear(j) && !effort_.out_of_time()) {
-      nlp_.add_hessian_column(j, product_);
-      matrix_.entries.back().value += product_[j];
-      product_.drain([&](int k, double value) {
-        if (k != j) matrix_.add(k, value);
-      });
+    if (j < nlp_.variable_count() && nlp_.is_nonlinear(j) && (has_triangles || !effort_.out_of_time())) {
+      add_hessian_column(j, has_triangles);
       if (matrix_.entry_count() - first > densest_column) {
         matrix_.entries.resize(first);
         exact_ = false;
@@ -63,8 +59,45 @@ void KktFactors::assemble(std::span<const double> diagonal) {
   }
 }
 
+// A product for each column would cost a pass over a vector's bits each time, which is quadratic.
+bool KktFactors::load_triangles() {
+  barrier::SparseHessian* hessian = nlp_.sparse_hessian(*effort_.stop);
+  if (hessian == nullptr) return false;
+  const std::span<const double> values =
+      hessian->values(std::bind_front(&ScaledNlp::add_hessian_product, &nlp_), *effort_.stop);
+  upper_.clear();
+  for (std::size_t e = 0; e < values.size(); ++e) {
+    const auto [i, j] = hessian->pattern()[e];
+    while (upper_.size() < i) upper_.close();
+    if (values[e] != 0) upper_.add(j, values[e]);
+  }
+  while (upper_.size() < nlp_.variable_count()) upper_.close();
+  lower_.assign_transpose(upper_, nlp_.variable_count());
+  return true;
+}
+
+// The last entry of the matrix is the column's diagonal.
+void KktFactors::add_hessian_column(int j, bool from_triangles) {
+  const int diagonal = matrix_.entry_count() - 1;
+  const auto add = [&](int k, double value) {
+    if (k == j) {
+      matrix_.entries[diagonal].value += value;
+    } else {
+      matrix_.add(k, value);
+    }
+  };
+  if (!from_triangles) {
+    nlp_.add_hessian_column(j, product_);
+    return product_.drain(add);
+  }
+  for (const auto [k, value] : upper_[j]) add(k, value);
+  for (const auto [k, value] : lower_[j]) {
+    if (k != j) add(k, value);
+  }
+}
+
 void KktFactors::solve(std::span<const int> superbasics, std::span<double> v) {
-  follow_partition();
+  if (!follow_partition()) factorise();
   for (int k = 0; k < std::ssize(v); ++k) {
     if (v[k] != 0) work_.set(lu_.row_pivot[superbasics[k]], v[k]);
   }
@@ -76,7 +109,7 @@ void KktFactors::solve(std::span<const int> superbasics, std::span<double> v) {
   work_.clear();
 }
 
-void KktFactors::follow_partition() {
+bool KktFactors::follow_partition() {
   changed_.clear();
   for (int j = 0; j < nlp_.size(); ++j) {
     const bool moves = iterate_.role[j] <= Role::superbasic;
@@ -84,7 +117,11 @@ void KktFactors::follow_partition() {
     moves_[j] = moves;
     changed_.push_back(j);
   }
-  if (factorised_ && std::ssize(changed_) <= most_exchanges && !lu_.is_worn() && exchange_columns()) return;
+  factorised_ = factorised_ && std::ssize(changed_) <= most_exchanges && !lu_.is_worn() && exchange_columns();
+  return factorised_;
+}
+
+void KktFactors::factorise() {
   lu_.head.clear();
   for (int j = 0; j < nlp_.size(); ++j) lu_.head.push_back(column_of(j, moves_[j]));
   for (int column = nlp_.size(); column < order_; ++column) lu_.head.push_back(column);

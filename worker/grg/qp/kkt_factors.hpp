@@ -29,11 +29,15 @@ class KktFactors {
   bool is_exact() const { return exact_; }
   /// A typical diagonal entry of H.
   double curvature() const { return curvature_; }
+  /// Updates the factors for the iterate's partition. False if that takes new ones, which solve() then computes.
+  bool follow_partition();
   /// Overwrites v with a multiple of inv(Z'HZ) v, for the iterate's present partition.
   void solve(std::span<const int> superbasics, std::span<double> v);
 
  private:
-  void follow_partition();
+  bool load_triangles();
+  void add_hessian_column(int j, bool from_triangles);
+  void factorise();
   bool exchange_columns();
   int column_of(int j, bool moves) const { return moves ? j : order_ + j; }
 
@@ -42,6 +46,7 @@ class KktFactors {
   Effort& effort_;
   int order_;
   SparseLists matrix_;  ///< The columns of p, of y, and then the slacks, of which those of the first rows are d's.
+  SparseLists upper_, lower_;  ///< The columns of H down to the diagonal, and from there on.
   LuFactoriser factoriser_;
   SparseLu lu_;
   bool exact_ = false, factorised_ = false;
@@ -49,7 +54,7 @@ class KktFactors {
   std::vector<std::uint8_t> moves_;  ///< The partition that the factors belong to.
   std::vector<int> position_;        ///< By column, or -1.
   std::vector<int> changed_, vacant_;
-  SparseVector unit_, product_, work_;
+  SparseVector product_, work_;
 };
 
 }  // namespace minlp::grg

@@ -10,6 +10,9 @@ namespace {
 constexpr int largest_factor = 800;
 constexpr int largest_factor_of_dense_hessian = 1500;
 constexpr int most_conjugate_gradients = 100;
+// New sparse factors cost about this many rounds of conjugate gradients, and would end each solve in two.
+constexpr int rounds_to_factorise = 8;
+constexpr int rounds_with_new_factors = 2;
 // Without a factor nothing shows that M is singular, so each superbasic gets this share of the typical curvature.
 constexpr double regularisation = 1e-9;
 // An edge on which a basic moves this fast calls for another basis.
@@ -85,9 +88,18 @@ void ReducedHessian::rebuild(double damping, double floor) {
 bool ReducedHessian::outgrows_factor(int count) {
   if (count <= largest_factor_) return false;
   if (!kkt_) kkt_.emplace(iterate_, effort_);
-  kkt_->assemble(diagonal_);
+  // Those of another point, or of another node, still precondition well unless damping sets them apart.
+  kkt_is_old_ = kkt_is_undamped_ && !modified_ && !getenv("NOKEEP");
+  if (!kkt_is_old_) assemble_kkt();
+  kkt_is_undamped_ = !modified_;
   if (!kkt_->is_exact()) largest_factor_ = largest_factor_of_dense_hessian;
   return count > largest_factor_;
+}
+
+void ReducedHessian::assemble_kkt() {
+  kkt_->assemble(diagonal_);
+  kkt_is_old_ = false;
+  extra_rounds_ = 0;
 }
 
 void ReducedHessian::release_all() {
@@ -98,7 +110,7 @@ void ReducedHessian::release_all() {
   for (const int j : superbasics_) {
     iterate_.role[j] = Role::superbasic;
     diagonal_[j] += curvature;
-    kkt_->add_to_diagonal(j, curvature);
+    if (!kkt_is_old_) kkt_->add_to_diagonal(j, curvature);
   }
 }
 
@@ -238,6 +250,11 @@ void ReducedHessian::conjugate_gradients(std::span<double> v) {
   const double target = dot(image_, image_) * tolerance::conjugate_gradients * tolerance::conjugate_gradients;
   double energy = infinity;
   for (int round = 0; round < most_conjugate_gradients && dot(residual_, residual_) > target; ++round) {
+    if (kkt_is_old_ && (!kkt_->follow_partition() ||
+                        (round >= rounds_with_new_factors && ++extra_rounds_ > rounds_to_factorise))) {
+      assemble_kkt();
+      energy = infinity;
+    }
     preconditioned_ = residual_;
     kkt_->solve(superbasics_, preconditioned_);
     // With negative curvature the factors may point uphill.

@@ -53,6 +53,7 @@ class ReducedHessian {
   void clear();
   bool build(bool may_give_up);
   bool outgrows_factor(int count);
+  void assemble_kkt();
   void release_all();
   bool append_column(int j, double curvature);
   void conjugate_gradients(std::span<double> v);
@@ -70,6 +71,8 @@ class ReducedHessian {
   std::vector<double> diagonal_;  ///< D, by variable.
   Cholesky cholesky_;
   std::optional<KktFactors> kkt_;
+  bool kkt_is_old_ = false, kkt_is_undamped_ = false;
+  int extra_rounds_ = 0;  ///< Of conjugate gradients, that the age of the sparse factors has cost.
   int largest_factor_;
   int nonlinear_candidates_ = 0;
   std::vector<double> column_, residual_, preconditioned_, search_, image_;
