@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "common/search/knowledge.hpp"
+#include "common/transport/messages.hpp"
 
 namespace minlp {
 
@@ -18,8 +18,9 @@ class KnowledgeRelay {
   explicit KnowledgeRelay(int workers);
 
   void add(int worker, Knowledge knowledge, bool is_of_a_root);
+  void add(int worker, const News& news);
   /// What the worker has not seen yet.
-  std::vector<std::shared_ptr<const Knowledge>> news_for(int worker);
+  News news_for(int worker);
   /// Grows with each piece of news that all workers get.
   std::int64_t lasting_count() const { return std::ssize(of_roots_) + bound_count_; }
 
@@ -39,6 +40,7 @@ class KnowledgeRelay {
     std::int64_t latest = 0;
   };
 
+  void keep(Entry entry, bool lasts);
   void tighten(const BoundChange& change);
 
   std::size_t capacity_;
@@ -49,5 +51,8 @@ class KnowledgeRelay {
   std::int64_t latest_count_ = 0;
   std::vector<Seen> seen_;
 };
+
+/// As one piece, with one sample for each pseudocost.
+Knowledge merged(const News& news);
 
 }  // namespace minlp

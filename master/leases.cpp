@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <iterator>
+#include <utility>
 
+#include "common/transport/packets.hpp"
 #include "master/open_nodes.hpp"
 
 namespace minlp {
@@ -12,18 +14,25 @@ std::int64_t promise_of(const Task& task) { return task.budget.nodes == unlimite
 
 }  // namespace
 
+void Lease::make_self_contained() {
+  task.crew.goes_on = task.crew.gives_all_back = false;
+  if (kept.count == 0) return;
+  std::ranges::move(decode_nodes(std::exchange(kept, {}).bytes).queued, std::back_inserter(task.nodes.stack));
+}
+
 double Leases::proved_bound(Tree tree) const {
   double bound = infinity;
   for (const auto& [id, lease] : leases_) {
     if (lease.tree != tree) continue;
     const NodeBatch& nodes = lease.task.nodes;
-    bound = std::min({bound, least_proved_bound(nodes.stack), least_proved_bound(nodes.queued)});
+    bound = std::min({bound, lease.kept.bound, least_proved_bound(nodes.stack), least_proved_bound(nodes.queued)});
   }
   return bound;
 }
 
 void Leases::copy_nodes_to(std::vector<Subproblem>& nodes) const {
   for (const auto& [id, lease] : leases_) {
+    if (lease.kept.count > 0) std::ranges::move(decode_nodes(lease.kept.bytes).queued, std::back_inserter(nodes));
     std::ranges::copy(lease.task.nodes.queued, std::back_inserter(nodes));
     std::ranges::copy(lease.task.nodes.stack, std::back_inserter(nodes));
   }
@@ -43,14 +52,31 @@ Lease* Leases::find(std::int64_t task) {
 Lease Leases::close(std::int64_t task) {
   Lease lease = std::move(leases_.extract(task).mapped());
   count(lease, -1);
+  if (lease.has_stalled) --stalled_count_;
   if (lease.is_recalled) --unanswered_recalls_;
   return lease;
 }
 
+void Leases::close_all_with_nodes() {
+  for (auto next = leases_.begin(); next != leases_.end();) {
+    const Task& task = next++->second.task;
+    if (!task.is_assist) close(task.id);
+  }
+}
+
+void Leases::add_nodes(Lease& lease, NodeBatch nodes) {
+  node_count_[lease.tree] += nodes.size();
+  std::ranges::move(nodes.stack, std::back_inserter(lease.task.nodes.stack));
+  std::ranges::move(nodes.queued, std::back_inserter(lease.task.nodes.queued));
+}
+
 void Leases::count(const Lease& lease, int sign) {
-  if (lease.task.is_assist) return;
-  node_count_[lease.tree] += sign * lease.task.nodes.size();
-  task_count_[lease.tree] += sign;
+  if (lease.task.is_assist) {
+    assist_count_ += sign;
+    return;
+  }
+  node_count_[lease.tree] += sign * (lease.task.nodes.size() + lease.kept.count);
+  busy_workers_[lease.tree] += sign * lease.width;
   promised_nodes_ += sign * promise_of(lease.task);
 }
 
@@ -69,6 +95,7 @@ std::vector<std::int64_t> Leases::find_stalled(double now) {
   for (auto& [id, lease] : leases_) {
     if (lease.task.is_assist || now - lease.issued <= lease.patience) continue;
     lease.patience = infinity;
+    if (!std::exchange(lease.has_stalled, true)) ++stalled_count_;
     stalled.push_back(id);
   }
   return stalled;

@@ -10,15 +10,21 @@
 
 namespace minlp {
 
-/// The master's copy of a task that is in a worker's hands.
+/// The copy of a task that is in a seat's hands.
 struct Lease {
   Task task;
+  KeptNodes kept;             ///< The further nodes that a foreman has from its last task.
   Tree tree = Tree::proving;  ///< Of all its nodes.
-  int owner = 0;              ///< The first worker to get it, to whose stack its open nodes return.
+  int owner = 0;              ///< The first seat to get it, to whose stack its open nodes return.
+  int width = 1;              ///< The owner's workers.
   double issued = 0;
   double patience = infinity;  ///< How long after `issued` it counts as stalled.
   bool is_recalled = false;
+  bool has_stalled = false;
   std::optional<Report> report;  ///< In a deterministic search, one that came before its turn.
+
+  /// Moves the kept nodes into the task, so that any seat can take it.
+  void make_self_contained();
 };
 
 /// The tasks that have not been settled, oldest first. Their nodes stay open until then, so a checkpoint waits for no
@@ -27,9 +33,9 @@ class Leases {
  public:
   bool empty() const { return leases_.empty(); }
   std::int64_t node_count(Tree tree) const { return node_count_[tree]; }
-  /// Of the tasks that have nodes.
-  PerTree<std::int64_t> task_count() const { return task_count_; }
-  std::int64_t assist_count() const { return std::ssize(leases_) - task_count_.local - task_count_.proving; }
+  PerTree<std::int64_t> busy_workers() const { return busy_workers_; }
+  std::int64_t assist_count() const { return assist_count_; }
+  std::int64_t stalled_count() const { return stalled_count_; }
   /// The nodes that the tasks may solve within their budgets, where those are limited.
   std::int64_t promised_nodes() const { return promised_nodes_; }
   double proved_bound(Tree tree) const;
@@ -41,6 +47,9 @@ class Leases {
   Lease* find(std::int64_t task);
   Lease& oldest() { return leases_.begin()->second; }
   Lease close(std::int64_t task);
+  void close_all_with_nodes();
+  /// To a task that has not been sent yet.
+  void add_nodes(Lease& lease, NodeBatch nodes);
 
   /// Recalls the oldest tasks, until `count` recalls are unanswered or none is left to recall.
   void recall(std::int64_t count, Transport& transport);
@@ -55,7 +64,9 @@ class Leases {
   std::int64_t last_recalled_ = 0;
   std::int64_t unanswered_recalls_ = 0;
   PerTree<std::int64_t> node_count_;
-  PerTree<std::int64_t> task_count_;
+  PerTree<std::int64_t> busy_workers_;
+  std::int64_t assist_count_ = 0;
+  std::int64_t stalled_count_ = 0;
   std::int64_t promised_nodes_ = 0;
 };
 

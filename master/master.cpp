@@ -12,11 +12,7 @@ namespace {
 
 // How long a stopped search waits for reports. It is well within the second that mpirun leaves before SIGKILL.
 constexpr double grace_seconds = 0.25;
-// A task is not stalled until it has taken this many times as long as any before it.
-constexpr double patience_factor = 4;
-// A worker assists once it has been without a node for this long. Until then a node is likely to come sooner than the
-// assistance would end, and a small model is solved before a second worker has set itself up.
-constexpr double idle_seconds_before_assisting = 0.015;
+// As small a model as this is solved before a second worker has set itself up.
 constexpr std::int64_t work_before_assisting = 2000;
 constexpr double seconds_between_iterates = 0.45;
 
@@ -35,18 +31,18 @@ Master::Master(const Problem& problem, const Options& options, SearchState state
     : problem_(problem),
       options_(options),
       transport_(transport),
+      seating_(transport.seating()),
       hooks_(hooks),
       has_two_trees_(has_two_trees(problem, options) && state.findings.trees.proving.is_planted),
       findings_(std::move(state.findings)),
       nodes_at_start_(findings_.statistics.nodes),
-      open_{take_nodes_of(Tree::proving, state.open, transport.worker_count(), options),
-            take_nodes_of(Tree::local, state.open, transport.worker_count(), options)},
-      planner_(options, transport),
+      open_{take_nodes_of(Tree::proving, state.open, seating_.seat_count(), options),
+            take_nodes_of(Tree::local, state.open, seating_.seat_count(), options)},
+      dispatcher_(options, transport),
+      planner_(options, seating_),
       shares_(problem.model, options),
-      relay_(transport.worker_count()),
-      seats_(transport.worker_count()),
-      loads_(transport.worker_count()) {
-  for (int worker = transport.worker_count() - 1; worker >= 0; --worker) idle_.push_back(worker);
+      loads_(seating_.worker_count()),
+      unfed_(seating_.seat_count()) {
   findings_.peak_open_nodes = std::max(findings_.peak_open_nodes, open_count());
 }
 
@@ -54,13 +50,13 @@ void Master::start() {
   offer(std::exchange(findings_.incumbent, nullptr), 0);
   // DAK and BBB start without an incumbent, as in the paper.
   if (options_.method == Method::automatic) offer(initial_solution(problem_), 0);
-  assign_work(0);
+  assign_work(0, {});
 }
 
-void Master::receive(int worker, ToMaster message, double now) {
+void Master::receive(int seat, ToMaster message, double now) {
   if (is_over_) return;
   if (auto* report = std::get_if<Report>(&message)) {
-    take_report(worker, std::move(*report), now);
+    take_report(seat, std::move(*report), now);
   } else if (auto* better = std::get_if<Incumbent>(&message)) {
     offer(std::move(better->solution), now);
     decide_whether_over(now);
@@ -72,15 +68,24 @@ void Master::receive(int worker, ToMaster message, double now) {
 
 void Master::tick(double now) {
   if (options_.deterministic || stop_reason_ || is_over_) return;
-  if (seats_.size() > 1) reassign_stalled_tasks(now);
-  assign_work(now);
+  if (seating_.seat_count() > 1) {
+    for (const Lease* lease : dispatcher_.find_stalled(now)) {
+      warn_of({seating_.first_worker(lease->owner), now - lease->issued});
+    }
+  }
+  assign_work(now, {});
 }
 
-void Master::take_report(int worker, Report report, double now) {
-  if (report.task != seats_[worker].task) return;  // It has been delivered before.
-  seats_[worker].task = 0;
+void Master::warn_of(const Stall& stall) const {
+  if (!hooks_.on_warning) return;
+  hooks_.on_warning(fmt::format("worker {} has not answered for {:.3g} s; another worker gets its task too",
+                                stall.worker, stall.seconds));
+}
+
+void Master::take_report(int seat, Report report, double now) {
+  if (!dispatcher_.acknowledge(seat, report)) return;
   if (!options_.deterministic || stop_reason_) {
-    settle(worker, std::move(report), now);
+    settle(seat, std::move(report), now);
   } else {
     leases_.find(report.task)->report = std::move(report);
   }
@@ -90,55 +95,68 @@ void Master::take_report(int worker, Report report, double now) {
   }
 }
 
-void Master::settle(int worker, Report report, double now) {
-  idle_.push_back(worker);
-  loads_[worker].busy_seconds += report.seconds;
-  if (leases_.find(report.task) != nullptr) {  // Otherwise another worker was quicker.
-    const Lease lease = leases_.close(report.task);
-    record(report);
-    relay_.add(worker, std::move(report.knowledge), !lease.task.is_assist && !has_solved_a_node_[lease.tree]);
-    if (report.cannot_assist) seats_[worker].cannot_assist_until = seats_[worker].news_sent + 1;
-    if (!lease.task.is_assist) take_back(worker, lease, report, now);
+void Master::settle(int seat, Report report, double now) {
+  note_unfed(seat, 0);
+  Turn turn;
+  if (const std::optional<Lease> lease = dispatcher_.settle(seat, report, now)) {
+    record(seat, report, lease->task.is_assist);
+    const bool is_of_a_root = !lease->task.is_assist && !has_solved_a_node_[lease->tree];
+    dispatcher_.relay().add(seat, std::move(report.knowledge), is_of_a_root);
+    if (!lease->task.is_assist) turn = take_back(seat, *lease, report, now);
   }
   offer(std::move(report.solution), now);
-  assign_work(now);
+  assign_work(now, turn);
 }
 
-void Master::record(const Report& report) {
+void Master::record(int seat, const Report& report, bool is_assist) {
   findings_.unbounded = findings_.unbounded || report.unbounded;
   findings_.statistics += report.statistics;
   findings_.peak_open_nodes = std::max(findings_.peak_open_nodes, open_count() + report.peak_open_nodes);
   if (!report.lack_bounds.empty()) findings_.lack_bounds = report.lack_bounds;
   add_to(profile_, report.profile);
+
+  const int first = seating_.first_worker(seat);
+  const WorkerLoad own{report.statistics.nodes, is_assist ? 0 : 1, report.seconds};
+  for (int k = 0; k < seating_.width(seat); ++k) {
+    const WorkerLoad& added = seating_.is_foreman(seat) ? report.crew.loads[k] : own;
+    WorkerLoad& load = loads_[first + k];
+    load = {load.nodes + added.nodes, load.tasks + added.tasks, load.busy_seconds + added.busy_seconds};
+  }
+  for (const Stall& stall : report.crew.stalls) warn_of({first + stall.worker, stall.seconds});
 }
 
-void Master::take_back(int worker, const Lease& lease, Report& report, double now) {
+Master::Turn Master::take_back(int seat, const Lease& lease, Report& report, double now) {
   const Tree tree = lease.tree;
-  ++loads_[worker].tasks;
-  loads_[worker].nodes += report.statistics.nodes;
-  longest_task_ = std::max(longest_task_, report.seconds);
-  seats_[worker].idle_since = now;
-  if (report.is_put_off) seats_[worker].put_off = tree;
+  // A worker that left a node which it has begun would lose it to another.
+  if (report.is_put_off && seating_.seat_count() > 1) put_off_ = tree;
   if (report.statistics.nodes > 0) has_solved_a_node_[tree] = true;
-  planner_.observe(worker, report);
-  shares_.charge(tree, report, leases_.task_count().local + leases_.task_count().proving + 1, now);
+  planner_.observe(seat, report);
+  const int width = seating_.width(seat);
+  shares_.charge(tree, report, leases_.busy_workers().local + leases_.busy_workers().proving + width, now);
 
-  const double cutoff = cutoff_for(findings_.incumbent_value(), options_);
-  close_at(tree, std::min({report.closed_bound, prune_nodes(report.open.stack, cutoff),
-                           prune_nodes(report.open.queued, cutoff)}));
+  close_at(tree, std::min(report.closed_bound, report.open.prune(cutoff_for(findings_.incumbent_value(), options_))));
   findings_.trees[tree].dropped_nodes += report.statistics.dropped_nodes;
-  open_[tree].put_back(report.is_put_off ? worker : lease.owner, std::move(report.open));
+  if (seating_.is_foreman(seat) || seating_.is_foreman(lease.owner)) {
+    open_[tree].add(std::move(report.open));
+  } else {
+    open_[tree].put_back(report.is_put_off ? seat : lease.owner, std::move(report.open));
+  }
+  Turn turn{.hungry = report.crew.hungry};
+  if (report.crew.kept.count > 0) {
+    turn.lease = &leases_.open(
+        {.kept = std::move(report.crew.kept), .tree = tree, .owner = seat, .width = width, .issued = now});
+  }
   if (has_two_trees_ && shares_.wants_mark()) {
     shares_.mark({findings_.incumbent_value(), proved_bound(), open_count(Tree::proving)});
   }
+  return turn;
 }
 
 void Master::offer(std::shared_ptr<const Solution> solution, double now) {
   if (!solution || solution->objective >= findings_.incumbent_value()) return;
   findings_.incumbent = std::move(solution);
-  ++incumbent_count_;
   shares_.note_incumbent();
-  if (!options_.deterministic) transport_.broadcast(Incumbent{findings_.incumbent});
+  dispatcher_.spread(findings_.incumbent);
   const double cutoff = cutoff_for(findings_.incumbent_value(), options_);
   for (const Tree tree : both_trees) close_at(tree, open_[tree].prune(cutoff));
   if (hooks_.on_incumbent) hooks_.on_incumbent(*findings_.incumbent, progress(now));
@@ -160,100 +178,86 @@ void Master::decide_whether_over(double now) {
       (has_ended(first_tree(problem_)) && (!has_two_trees_ || has_ended(Tree::proving) || shares_.gives_up(now)));
 }
 
-void Master::assign_work(double now) {
+void Master::assign_work(double now, Turn turn) {
   decide_whether_over(now);
   if (nodes_left() <= 0) stop(Status::node_limit, now);
   if (stop_reason_ || is_over_) return;
-  while (!idle_.empty()) {
-    Lease* lease = next_lease(idle_.back(), now);
-    if (lease == nullptr) break;
-    issue(*lease, idle_.back(), now);
-    idle_.pop_back();
-  }
-  if (options_.grain > 0 || seats_.size() == 1) return;
-  enlist_assistants(now);
+  dispatcher_.serve_idle_seats([&](int seat) { return next_lease(seat, now); }, now);
+  if (turn.lease != nullptr) continue_turn(turn, now);
+  if (options_.grain > 0 || seating_.seat_count() == 1) return;
+  if (has_time_to_assist()) dispatcher_.enlist_assistants(planner_, now);
   const auto is_dry = [&](Tree tree) { return !is_searched(tree) || open_[tree].size() == 0; };
-  if (!options_.deterministic && std::ranges::all_of(both_trees, is_dry)) leases_.recall(hungry_count(), transport_);
+  if (!options_.deterministic && std::ranges::all_of(both_trees, is_dry)) leases_.recall(hungry_seats(), transport_);
 }
 
-std::optional<Tree> Master::choose_tree(int worker) const {
-  const auto can_give = [&](Tree tree) {
-    // A tree's first node is solved alone, so that all other workers start from what it teaches.
-    return is_searched(tree) && open_[tree].size() > 0 && (has_solved_a_node_[tree] || leases_.task_count()[tree] == 0);
-  };
-  // A worker that left a node which it has begun would lose it to another.
-  const std::optional<Tree> put_off = seats_.size() > 1 ? seats_[worker].put_off : std::nullopt;
-  const Tree due = put_off.value_or(shares_.due(leases_.task_count()));
-  for (const Tree tree : {due, other_than(due)}) {
-    if (can_give(tree)) return tree;
-  }
-  return std::nullopt;
+// A tree's first node is solved alone, so that all other workers start from what it teaches.
+bool Master::can_give(Tree tree) const {
+  return is_searched(tree) && open_[tree].size() > 0 && (has_solved_a_node_[tree] || leases_.busy_workers()[tree] == 0);
 }
 
-Lease* Master::next_lease(int worker, double now) {
-  while (!stalled_.empty()) {
-    Lease* lease = leases_.find(stalled_.back());
-    stalled_.pop_back();
-    if (lease != nullptr) return lease;
-  }
+// In a deterministic search all wait for the oldest task, so only a root that is done in slices leaves time to fill.
+bool Master::has_time_to_assist() const {
+  const auto is_at_root = [&](Tree tree) { return leases_.busy_workers()[tree] > 0 && !has_solved_a_node_[tree]; };
+  return !options_.deterministic ||
+         (work_of(findings_.statistics) >= work_before_assisting && std::ranges::any_of(both_trees, is_at_root));
+}
+
+Lease* Master::next_lease(int seat, double now) {
+  const Tree due = std::exchange(put_off_, std::nullopt).value_or(shares_.due(leases_.busy_workers()));
+  const Tree tree = can_give(due) ? due : other_than(due);
   const bool has_node_limit = options_.node_limit != unlimited;
   const std::int64_t unpromised = nodes_left() - (has_node_limit ? leases_.promised_nodes() : 0);
-  const std::optional<Tree> tree = choose_tree(worker);
-  if (!tree || unpromised <= 0) return nullptr;
+  if (!can_give(tree) || unpromised <= 0) return nullptr;
+  if (seating_.is_foreman(seat)) {
+    Lease& lease = leases_.open({.tree = tree, .owner = seat, .width = seating_.threads, .issued = now});
+    supply(lease, seating_.threads, hungry_seats() - 1, now);
+    return &lease;
+  }
 
-  OpenNodes& open = open_[*tree];
-  const Situation situation{now, work_of(findings_.statistics), hungry_count() - 1};
-  Task task{.nodes = open.take(worker, planner_.portion(worker, open, situation), !findings_.incumbent)};
-  task.budget = planner_.budget(worker, open, situation);
+  OpenNodes& open = open_[tree];
+  const Situation situation{now, work_of(findings_.statistics), hungry_seats() - 1};
+  Task task{.nodes = open.take(seat, planner_.portion(seat, open, situation), !findings_.incumbent)};
+  task.budget = planner_.budget(seat, open, situation);
   task.rival_bound = open.best_queued_bound();
-  if (!has_solved_a_node_[*tree]) task.budget.nodes = 1;
-  if (has_node_limit) task.budget.nodes = std::min(task.budget.nodes, 1 + (unpromised - 1) / transport_.worker_count());
-  return &leases_.open({.task = std::move(task), .tree = *tree, .owner = worker, .issued = now});
+  if (!has_solved_a_node_[tree]) task.budget.nodes = 1;
+  if (has_node_limit) task.budget.nodes = std::min(task.budget.nodes, 1 + (unpromised - 1) / seating_.worker_count());
+  return &leases_.open({.task = std::move(task), .tree = tree, .owner = seat, .issued = now});
 }
 
-void Master::enlist_assistants(double now) {
-  if (options_.method != Method::automatic) return;
-  // In a deterministic search all wait for the oldest task, so only a root that is done in slices leaves time to fill.
-  const auto is_at_root = [&](Tree tree) { return leases_.task_count()[tree] > 0 && !has_solved_a_node_[tree]; };
-  if (options_.deterministic &&
-      (work_of(findings_.statistics) < work_before_assisting || std::ranges::none_of(both_trees, is_at_root))) {
-    return;
-  }
-  std::erase_if(idle_, [&](int worker) {
-    const Seat& seat = seats_[worker];
-    if (news_count() < seat.cannot_assist_until) return false;
-    if (!options_.deterministic && now < seat.idle_since + idle_seconds_before_assisting) return false;
-    Task task{.is_assist = true, .budget = planner_.assist_budget(worker)};
-    issue(leases_.open({.task = std::move(task), .owner = worker, .issued = now}), worker, now);
-    return true;
-  });
+void Master::continue_turn(Turn turn, double now) {
+  Lease& lease = *turn.lease;
+  CrewOrders& orders = lease.task.crew;
+  orders.goes_on = true;
+  orders.gives_all_back = has_solved_a_node_[lease.tree] && can_give(other_than(lease.tree)) &&
+                          shares_.is_far_ahead(lease.tree, leases_.busy_workers());
+  supply(lease, turn.hungry, hungry_seats(), now);
+  dispatcher_.issue(lease, lease.owner, now);
 }
 
-void Master::issue(Lease& lease, int worker, double now) {
-  // A task that is slow, rather than stalled, is copied ever more rarely.
-  lease.patience = std::max(options_.stall_timeout, patience_factor * std::max(longest_task_, now - lease.issued));
-  lease.issued = now;
-  Seat& seat = seats_[worker];
-  seat.task = lease.task.id;
-  seat.put_off.reset();
-  seat.news_sent = news_count();
-  Task task = lease.task;
-  task.knowledge = relay_.news_for(worker);
-  if (options_.deterministic && findings_.incumbent_value() < seat.incumbent_sent) {
-    task.incumbent = findings_.incumbent;
-    seat.incumbent_sent = findings_.incumbent_value();
-  }
-  transport_.send(worker, std::move(task));
+void Master::supply(Lease& lease, std::int64_t hungry, std::int64_t other_hungry_seats, double now) {
+  OpenNodes& open = open_[lease.tree];
+  const std::int64_t fair_share = (open.size() + other_hungry_seats) / (other_hungry_seats + 1);
+  // Nodes near the cutoff end at once, so a host that runs low gets a stock if there is plenty.
+  const bool runs_low = hungry > 0 || lease.kept.count < 2 * lease.width;
+  const std::int64_t stock = runs_low ? std::min(open.size() / seating_.ranks, pool_size_for(lease.width) / 2) : 0;
+  Trade trade{std::min(std::max(hungry, stock), fair_share), std::min(most_traded_nodes(lease.width), fair_share / 2),
+              lease.kept.best_rank};
+  const bool is_first = !has_solved_a_node_[lease.tree];
+  if (is_first || lease.task.crew.gives_all_back) trade = {.wanted = lease.task.crew.goes_on ? 0 : 1};
+  leases_.add_nodes(lease, open.take_spare(trade));
+  if (lease.task.crew.goes_on) note_unfed(lease.owner, std::max<std::int64_t>(0, hungry - lease.task.nodes.size()));
+
+  const std::int64_t lacking = unfed_threads_ + dispatcher_.hungry_count() * seating_.threads;
+  planner_.plan_turn(lease.task, lease.owner, lease.kept, lacking, open,
+                     {.seconds = now, .idle_workers = other_hungry_seats});
+  lease.task.rival_bound = open.best_queued_bound();
+  if (is_first) lease.task.budget.nodes = 1;
 }
 
-void Master::reassign_stalled_tasks(double now) {
-  for (const std::int64_t task : leases_.find_stalled(now)) {
-    stalled_.push_back(task);
-    if (!hooks_.on_warning) continue;
-    const Lease& lease = *leases_.find(task);
-    hooks_.on_warning(fmt::format("worker {} has not answered for {:.3g} s; another worker gets its task too",
-                                  lease.owner, now - lease.issued));
-  }
+void Master::note_unfed(int seat, std::int64_t threads) {
+  const std::int64_t before = std::exchange(unfed_[seat], threads);
+  unfed_threads_ += threads - before;
+  unfed_foremen_ += (threads > 0 ? 1 : 0) - (before > 0 ? 1 : 0);
 }
 
 void Master::stop(Status reason, double now) {
@@ -264,7 +268,7 @@ void Master::stop(Status reason, double now) {
 }
 
 bool Master::is_finished(double now) const {
-  return is_over_ || (stop_reason_ && (leases_.empty() || now >= stopped_at_ + grace_seconds));
+  return is_over_ || (stop_reason_ && (!dispatcher_.awaits_a_report() || now >= stopped_at_ + grace_seconds));
 }
 
 double Master::proved_bound(Tree tree) const {

@@ -15,7 +15,7 @@ double least_proved_bound(std::span<const Subproblem> nodes) {
 }
 
 OpenNodes::OpenNodes(std::vector<Subproblem> nodes, int workers, bool best_bound)
-    : list_(std::move(nodes)), stacks_(workers) {
+    : is_best_bound_(best_bound), list_(std::move(nodes)), stacks_(workers) {
   if (best_bound) queue_.absorb(list_);
 }
 
@@ -47,14 +47,15 @@ NodeBatch OpenNodes::take(int worker, Portion portion, bool seeking_a_point) {
     // A task starts from its stack, so a node that was picked for its estimate is not passed over.
     (batch.stack.empty() ? batch.stack : batch.queued).push_back(queue_.pop(seeking_a_point));
   }
-  if (batch.size() > 0) return batch;
-  if (list_.empty()) {
-    batch.stack.push_back(steal());
-  } else {
-    batch.stack.push_back(std::move(list_.back()));
-    list_.pop_back();
-  }
+  if (batch.size() == 0) batch.stack.push_back(take_unqueued());
   return batch;
+}
+
+Subproblem OpenNodes::take_unqueued() {
+  if (list_.empty()) return steal();
+  Subproblem node = std::move(list_.back());
+  list_.pop_back();
+  return node;
 }
 
 // The shallowest node is likely to have the largest subtree.
@@ -70,6 +71,36 @@ Subproblem OpenNodes::steal() {
 void OpenNodes::put_back(int worker, NodeBatch batch) {
   queue_.absorb(batch.queued);
   change_stack(worker, [&](auto& stack) { std::ranges::move(batch.stack, std::back_inserter(stack)); });
+}
+
+void OpenNodes::add(NodeBatch batch) {
+  for (std::vector<Subproblem>* nodes : {&batch.queued, &batch.stack}) {
+    std::ranges::move(*nodes, std::back_inserter(list_));
+  }
+  if (is_best_bound_) queue_.absorb(list_);
+}
+
+NodeBatch OpenNodes::take_spare(Trade trade) {
+  NodeBatch batch;
+  std::vector<Subproblem> passed_over;
+  while (!queue_.empty() && batch.size() < std::max(trade.wanted, trade.most)) {
+    if (queue_size() > std::max<std::int64_t>(1, trade.wanted - batch.size())) passed_over.push_back(queue_.pop(false));
+    if (batch.size() >= trade.wanted && queue_.best_bound() >= trade.rival_bound) break;
+    batch.queued.push_back(queue_.pop(false));
+  }
+  queue_.absorb(passed_over);
+  while (batch.size() < trade.wanted && size() > queue_size()) batch.stack.push_back(take_unqueued());
+  return batch;
+}
+
+void OpenNodes::shed_poor_nodes(std::int64_t count, NodeBatch& batch) {
+  for (; count > 0 && !queue_.empty(); --count) batch.queued.push_back(queue_.pop_poor());
+}
+
+NodeBatch OpenNodes::take_all() {
+  NodeBatch batch{.queued = queue_.release()};
+  while (size() > 0) batch.stack.push_back(take_unqueued());
+  return batch;
 }
 
 double OpenNodes::prune(double cutoff) {

@@ -16,6 +16,13 @@ struct Portion {
   std::int64_t from_queue = 1;
 };
 
+/// What one pool of nodes gives to another.
+struct Trade {
+  std::int64_t wanted = 0;  ///< Whatever their bounds.
+  std::int64_t most = 0;    ///< Up to this many go if they are better than the rival, which is the other pool's best.
+  double rival_bound = infinity;
+};
+
 /// The open nodes that are in no worker's hands: a stack for each worker, and a pool that all draw from.
 ///
 /// A worker takes the top of its own stack and puts back what it leaves open. Only when that stack is empty does it
@@ -36,6 +43,12 @@ class OpenNodes {
   /// At least one node, so size() must not be zero.
   NodeBatch take(int worker, Portion portion, bool seeking_a_point);
   void put_back(int worker, NodeBatch batch);
+  /// To the pool.
+  void add(NodeBatch batch);
+  /// Every second of the best nodes, so that both sides have good ones; failing those, the shallowest.
+  NodeBatch take_spare(Trade trade);
+  void shed_poor_nodes(std::int64_t count, NodeBatch& batch);
+  NodeBatch take_all();
   /// As prune_nodes.
   double prune(double cutoff);
   void copy_to(std::vector<Subproblem>& nodes) const;
@@ -43,8 +56,10 @@ class OpenNodes {
  private:
   template <class Change>
   void change_stack(int worker, Change change);
+  Subproblem take_unqueued();
   Subproblem steal();
 
+  bool is_best_bound_;
   NodeQueue queue_;
   std::vector<Subproblem> list_;
   std::vector<std::vector<Subproblem>> stacks_;

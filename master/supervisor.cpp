@@ -2,19 +2,14 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
+#include <utility>
 
-#include "common/search/node_queue.hpp"
-#include "common/search/resources.hpp"
 #include "master/checkpoint/checkpoint_file.hpp"
 
 namespace minlp {
 namespace {
 
 constexpr double progress_interval = 0.1;
-// The search turns depth first at this share of --memory-limit, or else at this share of what the process may use.
-constexpr double short_of_limit = 0.75;
-constexpr double short_of_usable = 0.5;
 
 }  // namespace
 
@@ -27,12 +22,12 @@ Supervisor::Supervisor(const Problem& problem, const Options& options, SearchSta
       wake_(std::move(wake)),
       master_(problem, options, std::move(state), transport, hooks) {}
 
-void Supervisor::receive(int worker, ToMaster message) {
+void Supervisor::receive(int seat, ToMaster message) {
   const std::lock_guard lock(mutex_);
   if (is_over_) return;
   const double now = clock_.seconds();
   watch_stop_rule(now);
-  master_.receive(worker, std::move(message), now);
+  master_.receive(seat, std::move(message), now);
   if (master_.is_finished(now)) wake_();
 }
 
@@ -57,7 +52,7 @@ bool Supervisor::tick() {
   is_over_ = is_over_ || master_.is_finished(now);
   if (is_over_ || now < last_tick_ + tick_interval) return !is_over_;
   last_tick_ = now;
-  watch_memory(now);
+  if (const std::optional<MemoryAlarm> alarm = memory_.look()) act_on(*alarm, 0, now);
   keep_checkpoint_fresh(now);
   master_.tick(now);
   if (hooks_.on_progress && now >= last_progress_ + progress_interval) {
@@ -83,19 +78,20 @@ void Supervisor::watch_stop_rule(double now) {
   master_.stop(StopRule::Clock::now() >= stop_.deadline ? Status::time_limit : Status::interrupted, now);
 }
 
-void Supervisor::watch_memory(double now) {
-  const double limit = options_.memory_limit_mb;
-  if (!depth_first_mb_) {
-    const double is_short = std::min(short_of_limit * limit, short_of_usable * usable_memory_mb());
-    depth_first_mb_ = is_best_bound(options_) ? is_short : infinity;
-  }
-  const double used = resident_memory_mb();
-  if (used >= *depth_first_mb_) {
-    depth_first_mb_ = infinity;
-    master_.go_depth_first();
-    warn(fmt::format("memory is short ({:.0f} MB in use), so the search goes on depth first", used));
-  } else if (used >= limit) {
+void Supervisor::heed(const MemoryAlarm& alarm, int rank) {
+  const std::lock_guard lock(mutex_);
+  if (!is_over_) act_on(alarm, rank, clock_.seconds());
+}
+
+void Supervisor::act_on(const MemoryAlarm& alarm, int rank, double now) {
+  const std::string usage =
+      fmt::format("{:.0f} MB in use{}", alarm.used_mb, rank > 0 ? fmt::format(" on rank {}", rank) : "");
+  if (alarm.is_at_limit) {
+    if (rank > 0 && !master_.is_stopped()) warn(fmt::format("the memory limit is reached ({})", usage));
     master_.stop(Status::memory_limit, now);
+  } else if (!std::exchange(is_depth_first_, true)) {
+    master_.go_depth_first();
+    warn(fmt::format("memory is short ({}), so the search goes on depth first", usage));
   }
 }
 

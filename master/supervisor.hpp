@@ -4,8 +4,8 @@
 #include <functional>
 #include <future>
 #include <mutex>
-#include <optional>
 
+#include "common/search/memory_watch.hpp"
 #include "common/search/stop_rule.hpp"
 #include "common/search/stopwatch.hpp"
 #include "master/master.hpp"
@@ -26,7 +26,8 @@ class Supervisor {
              const StopRule& stop, const SearchHooks& hooks, std::function<void()> wake);
 
   // For any thread.
-  void receive(int worker, ToMaster message);
+  void receive(int seat, ToMaster message);
+  void heed(const MemoryAlarm& alarm, int rank);
   /// Ends the search. finish() will throw the first error.
   void fail(std::exception_ptr error);
 
@@ -39,7 +40,7 @@ class Supervisor {
 
  private:
   void watch_stop_rule(double now);
-  void watch_memory(double now);
+  void act_on(const MemoryAlarm& alarm, int rank, double now);
   void keep_checkpoint_fresh(double now);
   void begin_checkpoint();
   void end_checkpoint();
@@ -60,7 +61,8 @@ class Supervisor {
   double last_tick_ = 0;
   double last_progress_ = 0;
   double last_checkpoint_ = 0;
-  std::optional<double> depth_first_mb_;
+  MemoryWatch memory_{options_};
+  bool is_depth_first_ = false;
   std::future<void> writing_;  ///< A checkpoint is written beside the search.
 };
 

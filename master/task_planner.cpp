@@ -29,12 +29,28 @@ constexpr double queued_per_second = 20'000;
 // A task may start with at least this many queued nodes, since those near the cutoff end at once.
 constexpr std::int64_t least_portion_limit = 32;
 
+// A foreman's turn lasts long enough for the copy of its nodes to cost it, and the master, a small share of the time.
+constexpr double turn_seconds_per_kept_node = 50e-6;
+constexpr double turn_seconds_per_kept_byte = 100e-9;
+constexpr double turn_seconds_per_kept_byte_and_seat = 4e-9;
+// A foreman without a spare node asks this many times less often while the master has none either.
+constexpr double patience_of_the_hungry = 4;
+// The nodes that are lacking are asked of this share of the foremen, since the others will not report in time.
+constexpr int foremen_for_each_donor = 4;
+constexpr std::int64_t least_traded_nodes = 32;
+constexpr std::int64_t pool_size_of_a_host = 512;
+constexpr std::int64_t pool_size_per_thread = 16;
+
 }  // namespace
 
-TaskPlanner::TaskPlanner(const Options& options, const Transport& transport)
+std::int64_t pool_size_for(int threads) { return pool_size_of_a_host + pool_size_per_thread * threads; }
+
+std::int64_t most_traded_nodes(int threads) { return std::max<std::int64_t>(least_traded_nodes, threads); }
+
+TaskPlanner::TaskPlanner(const Options& options, const Seating& seating)
     : options_(options),
-      transport_(transport),
-      workers_(transport.worker_count()),
+      seating_(seating),
+      workers_(seating.seat_count()),
       depth_first_(!is_best_bound(options)),
       queue_portions_(workers_, 1) {}
 
@@ -61,15 +77,32 @@ Budget TaskPlanner::budget(int worker, const OpenNodes& open, const Situation& s
                                     : timed_budget(worker, others_starve, situation);
   }
   auto queued = static_cast<double>(queued_in_all_tasks);
-  if (transport_.is_remote(worker)) queued = std::min(queued, queued_per_second * budget.seconds);
+  if (seating_.is_remote(worker)) queued = std::min(queued, queued_per_second * budget.seconds);
   budget.queue_limit = depth_first_ ? 0 : std::max(least_queue_limit, static_cast<std::int64_t>(queued) / workers_);
   return budget;
 }
 
 Budget TaskPlanner::assist_budget(int worker) const {
   if (options_.deterministic) return {.work = shortest_task_work};
-  const double shortest = transport_.is_remote(worker) ? shortest_remote_task : shortest_local_task;
+  const double shortest = seating_.is_remote(worker) ? shortest_remote_task : shortest_local_task;
   return {.seconds = std::max(shortest, workers_ * shortest_task_per_worker)};
+}
+
+void TaskPlanner::plan_turn(Task& task, int seat, const KeptNodes& kept, std::int64_t lacking, const OpenNodes& open,
+                            const Situation& situation) const {
+  const int foremen = seating_.ranks - 1;
+  task.budget = timed_budget(seat, situation.idle_workers > open.size(), situation);
+  if (!task.budget.is_brief) {
+    const double per_byte = std::max(turn_seconds_per_kept_byte, turn_seconds_per_kept_byte_and_seat * foremen);
+    task.budget.seconds = std::max({task.budget.seconds, turn_seconds_per_kept_node * static_cast<double>(kept.count),
+                                    per_byte * static_cast<double>(kept.bytes.size())});
+  }
+  const auto shed = static_cast<std::int64_t>(queued_per_second * task.budget.seconds) / foremen;
+  task.budget.queue_limit = depth_first_ ? 0 : std::max(least_queue_limit, shed);
+  task.crew.hungry_seconds = shortest_task(seat, situation) * (open.size() == 0 ? patience_of_the_hungry : 1);
+  // One node for each donor stays in reserve, for the next seat that runs out.
+  const std::int64_t donors = 1 + (foremen - 1) / foremen_for_each_donor;
+  task.crew.wanted = std::max<std::int64_t>(0, lacking + 2 * donors - 1 - open.size()) / donors;
 }
 
 Budget TaskPlanner::counted_budget(bool others_starve, const Situation& situation) const {
@@ -77,15 +110,18 @@ Budget TaskPlanner::counted_budget(bool others_starve, const Situation& situatio
   return {.work = std::clamp(share, shortest_task_work, usual_task_work)};
 }
 
-Budget TaskPlanner::timed_budget(int worker, bool others_starve, const Situation& situation) const {
-  const bool remote = transport_.is_remote(worker);
+double TaskPlanner::shortest_task(int worker, const Situation& situation) const {
   const auto other_busy_workers = static_cast<double>(workers_ - 1 - situation.idle_workers);
-  const double shortest =
-      std::max(remote ? shortest_remote_task : shortest_local_task, other_busy_workers * shortest_task_per_worker);
+  return std::max(seating_.is_remote(worker) ? shortest_remote_task : shortest_local_task,
+                  other_busy_workers * shortest_task_per_worker);
+}
+
+Budget TaskPlanner::timed_budget(int worker, bool others_starve, const Situation& situation) const {
+  const double shortest = shortest_task(worker, situation);
   if (others_starve) return {.seconds = shortest, .is_brief = true};
   const double usual = std::max(usual_task, workers_ * usual_task_per_worker);
   return {.seconds = std::clamp(situation.seconds / tasks_in_search_so_far, shortest, usual),
-          .plunging_seconds = remote ? infinity : shortest};
+          .plunging_seconds = seating_.is_remote(worker) ? infinity : shortest};
 }
 
 void TaskPlanner::observe(int worker, const Report& report) {

@@ -12,6 +12,7 @@ constexpr double share_with_old_point = 0.95;
 constexpr double seconds_until_point_is_old = 2;
 // A tree that had no node to give for a long time does not get all of that time back.
 constexpr double most_seconds_owed = 0.5;
+constexpr PerTree<double> seconds_far_ahead{.proving = 0.1, .local = 0.02};
 constexpr double weight_of_last_task = 0.125;
 // With this many variables and rows the local root may take seconds, so a first bound comes before it.
 constexpr int large_model = 500;
@@ -61,6 +62,13 @@ Tree TreeShares::due(PerTree<std::int64_t> busy) const {
   const double owed_for_tasks_out =
       proving_share() * static_cast<double>(busy.local + busy.proving) - static_cast<double>(busy.proving);
   return owed_to_proving_ + usual_effort_ * owed_for_tasks_out > 0 ? Tree::proving : Tree::local;
+}
+
+bool TreeShares::is_far_ahead(Tree tree, PerTree<std::int64_t> busy) const {
+  const auto all = static_cast<double>(busy.local + busy.proving);
+  const double sign = tree == Tree::local ? 1 : -1;
+  const bool has_too_many = sign * (proving_share() * all - static_cast<double>(busy.proving)) > 0;
+  return has_too_many && sign * owed_to_proving_ > seconds_far_ahead[tree];
 }
 
 double TreeShares::proving_share() const {

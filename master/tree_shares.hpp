@@ -24,11 +24,13 @@ class TreeShares {
  public:
   TreeShares(const Model& model, const Options& options);
 
-  /// For a task that ran while `busy` tasks, itself included, were out.
+  /// For a task that ran while `busy` workers, its own included, had nodes.
   void charge(Tree tree, const Report& report, std::int64_t busy, double now);
   void note_incumbent() { effort_at_incumbent_ = effort_.local + effort_.proving; }
-  /// The tree that is behind its share, given the tasks that each has out.
+  /// The tree that is behind its share, given the workers that each has.
   Tree due(PerTree<std::int64_t> busy) const;
+  /// Whether `tree` is so far ahead that it pays to take a whole host's nodes back.
+  bool is_far_ahead(Tree tree, PerTree<std::int64_t> busy) const;
 
   /// Whether it is time for mark(), whose argument is costly to gather.
   bool wants_mark() const;

@@ -53,7 +53,7 @@ void Worker::begin(Task task, double now) {
   if (task.incumbent) adopt(std::move(task.incumbent));
   // Built at the first task, so that a search which ends at its root pays for one solver only.
   if (!solver_) solver_ = setup_.make_solver(*this);
-  for (const auto& knowledge : task.knowledge) solver_->learn(*knowledge);
+  for (const auto& knowledge : task.news.pieces) solver_->learn(*knowledge);
 }
 
 std::optional<double> Worker::offer(std::span<const double> x) {

@@ -12,19 +12,19 @@ namespace {
 // How long rank 0 waits for the others after its last search. A rank that takes longer has stalled.
 constexpr double farewell_seconds = 10;
 
-/// Joins the master to the workers, which are numbered rank by rank.
+/// Joins the master to its seats.
 class Lead final : private Transport {
  public:
   Lead(Exchange& exchange, int job, const Problem& problem, const Options& options, SearchState state,
        const StopRule& stop, const SearchHooks& hooks, const NodeSolverFactory& make_solver)
       : exchange_(exchange),
         job_(job),
-        threads_(options.threads),
+        seating_(Seating::of(exchange.size(), options)),
         supervisor_(problem, options, std::move(state), *this, stop, hooks, [this] { exchange_.wake(); }),
         workers_({problem, options, stop, make_solver,
                   [this](int worker, ToMaster message) { supervisor_.receive(worker, std::move(message)); },
-                  exchange.size() * threads_},
-                 0, threads_, [this](std::exception_ptr error) { supervisor_.fail(std::move(error)); }) {}
+                  seating_.worker_count()},
+                 0, seating_.threads, [this](std::exception_ptr error) { supervisor_.fail(std::move(error)); }) {}
 
   SearchResult run() {
     try {
@@ -42,34 +42,35 @@ class Lead final : private Transport {
   }
 
  private:
-  int worker_count() const override { return exchange_.size() * threads_; }
-  bool is_remote(int worker) const override { return worker >= threads_; }
+  Seating seating() const override { return seating_; }
 
-  void send(int worker, ToWorker message) override {
-    if (is_remote(worker)) {
-      exchange_.post(worker / threads_, Delivery{worker, std::move(message)});
+  void send(int seat, ToWorker message) override {
+    if (seating_.is_remote(seat)) {
+      exchange_.post(seating_.rank_of(seat), Delivery{seat, std::move(message)});
     } else {
-      workers_.deliver(worker, std::move(message));
+      workers_.deliver(seat, std::move(message));
     }
   }
 
   void broadcast(const ToWorker& message) override {
     workers_.deliver_to_all(message);
-    if (exchange_.size() > 1) exchange_.post(all_other_ranks, Delivery{all_workers, message});
+    if (exchange_.size() > 1) exchange_.post(all_other_ranks, Delivery{all_seats, message});
   }
 
   /// Packets of an earlier job may still arrive.
   void open(Letter letter) {
     if (auto* answer = std::get_if<Answer>(&letter.packet); answer != nullptr && answer->job == job_) {
-      supervisor_.receive(answer->worker, std::move(answer->message));
+      supervisor_.receive(answer->seat, std::move(answer->message));
     } else if (const auto* failure = std::get_if<Failure>(&letter.packet); failure != nullptr && failure->job == job_) {
       throw std::runtime_error(fmt::format("rank {}: {}", letter.rank, failure->what));
+    } else if (const auto* lack = std::get_if<Shortage>(&letter.packet); lack != nullptr && lack->job == job_) {
+      supervisor_.heed(lack->alarm, letter.rank);
     }
   }
 
   Exchange& exchange_;
   int job_;
-  int threads_;
+  Seating seating_;
   Supervisor supervisor_;
   WorkerThreads workers_;
 };

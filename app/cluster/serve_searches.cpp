@@ -1,6 +1,8 @@
+#include <mutex>
 #include <optional>
 
 #include "app/cluster/rank_roles.hpp"
+#include "master/foreman.hpp"
 #include "worker/worker_threads.hpp"
 
 namespace minlp {
@@ -8,6 +10,7 @@ namespace {
 
 // Exchange::poll naps far less than this anyway.
 constexpr double poll_seconds = 1;
+constexpr double seconds_between_looks = 0.02;
 
 std::string describe(const std::exception_ptr& error) {
   try {
@@ -21,37 +24,75 @@ std::string describe(const std::exception_ptr& error) {
   }
 }
 
-/// This rank's workers in one search. Rank 0 watches the time, and stops them.
-class Crew {
+/// This rank's workers in one search, and their foreman if they have one. Rank 0 watches the time, and stops them.
+class Crew final : private Transport {
  public:
   Crew(Exchange& exchange, const Job& job, std::span<const BlackBox> black_boxes, const NodeSolverFactory& make_solver)
-      : problem_(decode_problem(job.problem, black_boxes)),
+      : exchange_(exchange),
+        job_(job.id),
+        problem_(decode_problem(job.problem, black_boxes)),
         options_(job.options),
+        all_(Seating::of(exchange.size(), options_)),
+        first_worker_(exchange.rank() * all_.threads),
         workers_({problem_,
                   options_,
                   {},
                   make_solver,
-                  [&exchange, id = job.id](int worker, ToMaster message) {
-                    exchange.post(0, Answer{id, worker, std::move(message)});
-                  },
-                  exchange.size() * options_.threads},
-                 exchange.rank() * options_.threads, options_.threads,
-                 [&exchange, id = job.id](const std::exception_ptr& error) {
-                   exchange.post(0, Failure{id, describe(error)});
-                 }) {}
+                  [this](int worker, ToMaster message) { answer(worker, std::move(message)); },
+                  all_.worker_count()},
+                 first_worker_, all_.threads, [this](const std::exception_ptr& error) {
+                   exchange_.post(0, Failure{job_, describe(error)});
+                 }) {
+    if (!all_.has_foremen) return;
+    foreman_.emplace(options_, static_cast<Transport&>(*this), [this](ToMaster message) {
+      exchange_.post(0, Answer{job_, all_.foreman_of(exchange_.rank()), std::move(message)});
+    });
+  }
 
   void deliver(Delivery delivery) {
-    if (delivery.worker == all_workers) {
+    if (foreman_) {
+      const std::lock_guard lock(mutex_);
+      foreman_->receive_from_master(std::move(delivery.message), clock_.seconds());
+    } else if (delivery.seat == all_seats) {
       workers_.deliver_to_all(delivery.message);
     } else {
-      workers_.deliver(delivery.worker, std::move(delivery.message));
+      workers_.deliver(delivery.seat, std::move(delivery.message));
     }
   }
 
+  void tick() {
+    const double now = clock_.seconds();
+    if (now >= next_look_) {
+      next_look_ = now + seconds_between_looks;
+      if (const std::optional<MemoryAlarm> alarm = memory_.look()) exchange_.post(0, Shortage{job_, *alarm});
+    }
+    // A thread that holds the lock is doing the same. It may share this core, so waiting for it would cost a switch.
+    if (const std::unique_lock lock(mutex_, std::try_to_lock); lock && foreman_) foreman_->tick(clock_.seconds());
+  }
+
  private:
+  Seating seating() const override { return {.threads = all_.threads}; }
+  void send(int seat, ToWorker message) override { workers_.deliver(first_worker_ + seat, std::move(message)); }
+  void broadcast(const ToWorker& message) override { workers_.deliver_to_all(message); }
+
+  void answer(int worker, ToMaster message) {
+    if (!all_.has_foremen) return exchange_.post(0, Answer{job_, worker, std::move(message)});
+    const std::lock_guard lock(mutex_);
+    foreman_->receive_from_thread(worker - first_worker_, std::move(message), clock_.seconds());
+  }
+
+  Exchange& exchange_;
+  int job_;
   Problem problem_;
   Options options_;
-  WorkerThreads workers_;
+  Seating all_;
+  int first_worker_;
+  Stopwatch clock_;
+  MemoryWatch memory_{options_};
+  double next_look_ = 0;
+  std::mutex mutex_;  ///< Of the foreman.
+  std::optional<Foreman> foreman_;
+  WorkerThreads workers_;  ///< Last, so that the threads end first.
 };
 
 }  // namespace
@@ -75,6 +116,7 @@ void serve_searches(Exchange& exchange, std::span<const BlackBox> black_boxes, c
         exchange.post(0, Failure{job_id, describe(std::current_exception())});
       }
     }
+    if (crew) crew->tick();
   }
   exchange.post(0, Farewell{});
   do {

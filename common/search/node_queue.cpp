@@ -47,6 +47,12 @@ Subproblem NodeQueue::pop(bool seeking_a_point) {
   return node;
 }
 
+Subproblem NodeQueue::pop_poor() {
+  Subproblem leaf = std::move(heap_.back());
+  heap_.pop_back();
+  return leaf;
+}
+
 // Each ancestor moves one level down, which keeps the heap's order everywhere below the top.
 void NodeQueue::raise_best_estimate() {
   auto position = std::ranges::min_element(heap_, {}, &Subproblem::estimate) - heap_.begin();

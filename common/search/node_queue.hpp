@@ -30,6 +30,8 @@ class NodeQueue {
   void absorb(std::vector<Subproblem>& nodes);
   /// The node of the best bound. While `seeking_a_point`, now and then that of the best estimate instead.
   Subproblem pop(bool seeking_a_point);
+  /// A node that is likely to be in the worse half.
+  Subproblem pop_poor();
   /// As prune_nodes.
   double prune(double cutoff);
   std::vector<Subproblem> release();

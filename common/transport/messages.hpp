@@ -1,13 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <memory>
+#include <string>
 #include <variant>
 #include <vector>
 
 #include "common/presolve/problem.hpp"
 #include "common/search/knowledge.hpp"
+#include "common/search/node_queue.hpp"
 #include "common/search/result.hpp"
 #include "common/search/subproblem.hpp"
 
@@ -45,6 +48,46 @@ struct NodeBatch {
   std::vector<Subproblem> queued;  ///< Solved in the order of their bounds.
 
   std::int64_t size() const { return static_cast<std::int64_t>(stack.size() + queued.size()); }
+  /// As prune_nodes.
+  double prune(double cutoff) { return std::min(prune_nodes(stack, cutoff), prune_nodes(queued, cutoff)); }
+};
+
+/// What others have learned, oldest first.
+struct News {
+  std::vector<std::shared_ptr<const Knowledge>> pieces;
+  int lasting = 0;  ///< The first this many must reach every worker.
+};
+
+/// What a task tells a foreman besides. Its budget's seconds are those until the next report, and its queue limit is
+/// the number of poor nodes that the report may bring.
+struct CrewOrders {
+  bool goes_on = false;         ///< The task includes the nodes that the last report kept.
+  bool gives_all_back = false;  ///< The other tree needs the threads.
+  std::int64_t wanted = 0;      ///< Nodes for other seats.
+  double hungry_seconds = 0;    ///< Until the next report, if there is no node to spare.
+  double longest_task = 0;
+};
+
+/// The nodes that a foreman goes on with. The master decodes them only for a checkpoint or after a stall.
+struct KeptNodes {
+  std::int64_t count = 0;
+  double bound = infinity;      ///< Proved of them all.
+  double best_rank = infinity;  ///< Of those that wait in the foreman's queue.
+  std::string bytes;            ///< From encode_nodes.
+};
+
+struct Stall {
+  int worker = 0;
+  double seconds = 0;
+};
+
+/// What a foreman reports besides.
+struct CrewAccount {
+  KeptNodes kept;
+  std::int64_t hungry = 0;  ///< Threads without a node.
+  std::vector<WorkerLoad> loads;
+  double longest_task = 0;
+  std::vector<Stall> stalls;  ///< With the workers numbered from the foreman's first.
 };
 
 struct Task {
@@ -54,7 +97,8 @@ struct Task {
   Budget budget;
   double rival_bound = infinity;              ///< The best bound in the master's queue.
   std::shared_ptr<const Solution> incumbent;  ///< Only in a deterministic search, which broadcasts none.
-  std::vector<std::shared_ptr<const Knowledge>> knowledge;
+  News news;
+  CrewOrders crew;
 };
 
 /// All that a task came to. The master takes it whole or not at all.
@@ -72,6 +116,7 @@ struct Report {
   std::vector<int> lack_bounds;
   bool is_put_off = false;     ///< The top of the stack is a node whose work this worker has begun.
   bool cannot_assist = false;  ///< The task was to assist, and nothing is left to try.
+  CrewAccount crew;
 };
 
 /// Where a long NLP solve stands, for the log.

@@ -12,6 +12,8 @@ BOOST_IS_BITWISE_SERIALIZABLE(minlp::BasisStatus)
 BOOST_IS_BITWISE_SERIALIZABLE(minlp::BoundChange)
 BOOST_IS_BITWISE_SERIALIZABLE(minlp::LinearTerm)
 BOOST_IS_BITWISE_SERIALIZABLE(minlp::PseudocostSample)
+BOOST_IS_BITWISE_SERIALIZABLE(minlp::Stall)
+BOOST_IS_BITWISE_SERIALIZABLE(minlp::WorkerLoad)
 
 namespace minlp {
 
@@ -21,6 +23,17 @@ template <class Archive>
 void serialize(Archive& archive, PseudocostSample& sample, unsigned /*version*/) {
   auto& [variable, direction, count, total] = sample;
   transfer(archive, variable, direction, count, total);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Stall& stall, unsigned /*version*/) {
+  transfer(archive, stall.worker, stall.seconds);
+}
+
+template <class Archive>
+void serialize(Archive& archive, WorkerLoad& load, unsigned /*version*/) {
+  auto& [nodes, tasks, busy_seconds] = load;
+  transfer(archive, nodes, tasks, busy_seconds);
 }
 
 template <class Archive>
@@ -76,22 +89,22 @@ class PacketTransfer {
 
   void operator()(Job& job) {
     transfer(archive_, job.id, job.problem);
-    // Checkpoints and stalls are the concern of rank 0 alone.
+    // Checkpoints are the concern of rank 0 alone.
     auto& [method, criterion, global, levers, threads, time_limit, node_limit, memory_limit_mb, relative_gap,
            absolute_gap, assume_convex, relax, cold_start, grain, deterministic, seed, checkpoint_file,
            checkpoint_interval, resume_file, stall_timeout, unsent_known_point] = job.options;
     transfer(archive_, global, method, criterion, threads, time_limit, node_limit, memory_limit_mb, relative_gap,
-             absolute_gap, assume_convex, relax, cold_start, grain, deterministic, seed);
+             absolute_gap, assume_convex, relax, cold_start, grain, deterministic, seed, stall_timeout);
     for (const LeverName& lever : lever_names) transfer(archive_, levers.*lever.member);
   }
 
   void operator()(Delivery& delivery) {
-    transfer(archive_, delivery.worker);
+    transfer(archive_, delivery.seat);
     (*this)(delivery.message);
   }
 
   void operator()(Answer& answer) {
-    transfer(archive_, answer.job, answer.worker);
+    transfer(archive_, answer.job, answer.seat);
     (*this)(answer.message);
   }
 
@@ -101,18 +114,26 @@ class PacketTransfer {
              is_brief);
     (*this)(task.nodes);
     transfer_pointee(archive_, task.incumbent);
-    task.knowledge.resize(transfer_count(archive_, task.knowledge.size()));
-    for (auto& knowledge : task.knowledge) transfer_pointee(archive_, knowledge);
+    task.news.pieces.resize(transfer_count(archive_, task.news.pieces.size()));
+    for (auto& knowledge : task.news.pieces) transfer_pointee(archive_, knowledge);
+    auto& [goes_on, gives_all_back, wanted, hungry_seconds, longest_task] = task.crew;
+    transfer(archive_, task.news.lasting, goes_on, gives_all_back, wanted, hungry_seconds, longest_task);
   }
 
   void operator()(Report& report) {
     auto& [task, open, closed_bound, unbounded, statistics, peak_open_nodes, seconds, solution, knowledge, profile,
-           lack_bounds, is_put_off, cannot_assist] = report;
+           lack_bounds, is_put_off, cannot_assist, crew] = report;
     transfer(archive_, task, closed_bound, unbounded, statistics, peak_open_nodes, seconds, knowledge, lack_bounds,
              is_put_off, cannot_assist);
     (*this)(profile);
+    (*this)(crew);
     (*this)(open);
     transfer_pointee(archive_, solution);
+  }
+
+  void operator()(CrewAccount& account) {
+    auto& [kept, hungry, loads, longest_task, stalls] = account;
+    transfer(archive_, kept.count, kept.bound, kept.best_rank, kept.bytes, hungry, loads, longest_task, stalls);
   }
 
   void operator()(Profile& profile) {
@@ -128,6 +149,9 @@ class PacketTransfer {
   void operator()(Iterate& iterate) { transfer(archive_, iterate.objective, iterate.infeasibility); }
   void operator()(Recall& recall) { transfer(archive_, recall.task); }
   void operator()(Failure& failure) { transfer(archive_, failure.job, failure.what); }
+  void operator()(Shortage& shortage) {
+    transfer(archive_, shortage.job, shortage.alarm.is_at_limit, shortage.alarm.used_mb);
+  }
   void operator()(Stop& /*empty*/) {}
   void operator()(EndOfJob& /*empty*/) {}
   void operator()(Farewell& /*empty*/) {}

@@ -4,13 +4,14 @@
 #include <string>
 #include <variant>
 
+#include "common/search/memory_watch.hpp"
 #include "common/search/options.hpp"
 #include "common/transport/messages.hpp"
 #include "common/transport/row_link.hpp"
 
 namespace minlp {
 
-inline constexpr int all_workers = -1;
+inline constexpr int all_seats = -1;
 
 /// Starts a search on a rank.
 struct Job {
@@ -20,7 +21,7 @@ struct Job {
 };
 
 struct Delivery {
-  int worker = all_workers;
+  int seat = all_seats;
   ToWorker message;
 };
 
@@ -31,7 +32,7 @@ struct Farewell {};
 
 struct Answer {
   int job = 0;
-  int worker = 0;
+  int seat = 0;
   ToMaster message;
 };
 
@@ -40,8 +41,13 @@ struct Failure {
   std::string what;
 };
 
+struct Shortage {
+  int job = 0;
+  MemoryAlarm alarm;
+};
+
 /// What travels between rank 0 and another rank.
-using Packet = std::variant<Job, Delivery, EndOfJob, Farewell, Answer, Failure>;
+using Packet = std::variant<Job, Delivery, EndOfJob, Farewell, Answer, Failure, Shortage>;
 
 /// By Boost.Serialization, for processes that run the same build on the same kind of machine. Packets that
 /// hold nodes must be decoded in the order of their encoding, at the other end of the link.

@@ -35,6 +35,45 @@ TEST_P(EitherOrder, SolvesEachNodeOnceOnAnyNumberOfWorkers) {
   }
 }
 
+TEST_P(EitherOrder, SolvesEachNodeOnceOnHostsOfManyThreads) {
+  for (const auto& [workers, threads] : {std::pair(4, 2), std::pair(96, 32), std::pair(256, 4)}) {
+    const SimulatedSearch search = search_tree({.workers = workers, .threads = threads}, options_);
+    expect_whole_tree(search);
+    std::int64_t nodes = 0;
+    for (const WorkerLoad& load : search.result.workers) nodes += load.nodes;
+    EXPECT_EQ(nodes, tree.count_nodes());
+  }
+}
+
+TEST_P(EitherOrder, HearsFromHostsAndNotFromEachOfTheirThreads) {
+  const SyntheticTree large{.height = 8, .variables = 1};
+  const SimulatedCluster cluster{.workers = 512, .threads = 32, .node_seconds = 2e-3, .message_seconds = 50e-6};
+  const SimulatedSearch search = simulate(cluster, large.problem(), options_, large.root(), large.solver());
+  EXPECT_GE(search.efficiency, 0.8);
+  std::int64_t tasks = 0;
+  for (const WorkerLoad& load : search.result.workers) tasks += load.tasks;
+  EXPECT_LT(4 * search.messages, tasks);
+}
+
+TEST_P(EitherOrder, SurvivesOneThreadThatHangsOnAHostOfAnySize) {
+  options_.stall_timeout = 0.3;
+  for (const int threads : {1, 3}) {
+    const SimulatedSearch search = search_tree(
+        {.workers = 6, .threads = threads, .stalled_worker = 4, .stalls_whole_rank = false, .stall_begin = 0.1},
+        options_);
+    expect_whole_tree(search);
+    EXPECT_EQ(search.warnings, 1);
+  }
+}
+
+TEST_P(EitherOrder, EndsEvenIfEveryNodeOutlastsTheStallTimeout) {
+  options_.stall_timeout = 0.1;
+  const SyntheticTree small{.height = 2, .variables = 1};
+  const SearchResult result =
+      simulate({.node_seconds = 1}, small.problem(), options_, small.root(), small.solver()).result;
+  EXPECT_EQ(result.statistics.nodes, small.count_nodes());
+}
+
 TEST_P(EitherOrder, AGrainOfOneMakesEachNodeATask) {
   options_.grain = 1;
   EXPECT_EQ(search_tree({}, options_).messages, tree.count_nodes());
@@ -77,9 +116,10 @@ TEST_P(EitherOrder, ASnapshotAtAnyMomentHoldsExactlyWhatIsLeft) {
   std::vector<SearchState> snapshots;
   int messages = 0;
   const auto take_some = [&](const Master& master, double /*now*/) {
-    if (messages++ % 40 == 0) snapshots.push_back(master.snapshot());
+    if (messages++ % 200 == 0) snapshots.push_back(master.snapshot());
   };
   search_tree({.workers = 6, .observe = take_some}, options_);
+  search_tree({.workers = 6, .threads = 2, .observe = take_some}, options_);
   ASSERT_GE(snapshots.size(), 3U);
   for (const SearchState& snapshot : snapshots) expect_whole_tree(search_tree({.workers = 3}, options_, snapshot));
 }
@@ -144,10 +184,10 @@ TEST(KnowledgeRelay, PassesEachLessonOnceToEveryOtherWorker) {
   KnowledgeRelay relay(3);
   relay.add(0, {.pseudocosts = {{.variable = 7}}}, true);
   relay.add(1, {.pseudocosts = {{.variable = 8}}}, false);
-  EXPECT_EQ(relay.news_for(0).at(0)->pseudocosts[0].variable, 8);
-  EXPECT_EQ(relay.news_for(1).at(0)->pseudocosts[0].variable, 7);
-  EXPECT_EQ(relay.news_for(2).size(), 2U);
-  EXPECT_TRUE(relay.news_for(2).empty());
+  EXPECT_EQ(relay.news_for(0).pieces.at(0)->pseudocosts[0].variable, 8);
+  EXPECT_EQ(relay.news_for(1).pieces.at(0)->pseudocosts[0].variable, 7);
+  EXPECT_EQ(relay.news_for(2).pieces.size(), 2U);
+  EXPECT_TRUE(relay.news_for(2).pieces.empty());
 }
 
 TEST(KnowledgeRelay, ForgetsOldLessonsButNeitherARootsNorABound) {
@@ -156,7 +196,7 @@ TEST(KnowledgeRelay, ForgetsOldLessonsButNeitherARootsNorABound) {
   relay.add(1, {.bounds = {{5, 0, 9}}}, false);
   relay.add(2, {.bounds = {{5, -1, 4}}}, false);
   for (int k = 0; k < 100; ++k) relay.add(1, {.pseudocosts = {{.variable = k}}}, false);
-  const auto news = relay.news_for(3);
+  const auto news = relay.news_for(3).pieces;
   EXPECT_LT(news.size(), 100U);
   EXPECT_EQ(news.at(0)->nogoods.size(), 1U);
   EXPECT_EQ(news.at(1)->bounds.at(0).lower, 0);

@@ -1,9 +1,12 @@
 // Prints the efficiency of the real master and workers on simulated clusters of 4 to 4,096 workers.
 //
 //   simulated_scaling [HEIGHT [NODE_MICROSECONDS [WORKERS...]]]
+//
+// A host has 32 workers, or all of them if they are fewer.
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <string>
 #include <vector>
@@ -12,6 +15,7 @@
 
 int main(int argc, char** argv) {
   using namespace minlp;
+  constexpr int threads_on_a_host = 32;
   const test::SyntheticTree tree{.height = argc > 1 ? std::stod(argv[1]) : 10};
   test::SimulatedCluster cluster{.node_seconds = 1e-6 * (argc > 2 ? std::stod(argv[2]) : 2000),
                                  .measures_master = true};
@@ -25,11 +29,13 @@ int main(int argc, char** argv) {
              "us a report", "master busy");
   for (const Method method : {Method::dak, Method::automatic}) {
     for (const int workers : sizes) {
-      cluster.workers = workers;
+      cluster.threads = std::min(workers, threads_on_a_host);
+      cluster.workers = workers / cluster.threads * cluster.threads;
       const auto search = simulate(cluster, tree.problem(), tree.options(method), tree.root(), tree.solver());
       fmt::print("{:<12}{:>8}{:>10.2f}{:>11.1f}%{:>10}{:>14.1f}{:>12.0f}%\n",
-                 method == Method::dak ? "depth first" : "best bound", workers, search.seconds, 100 * search.efficiency,
-                 search.messages, 1e6 * search.master_seconds / static_cast<double>(search.messages),
+                 method == Method::dak ? "depth first" : "best bound", cluster.workers, search.seconds,
+                 100 * search.efficiency, search.messages,
+                 1e6 * search.master_seconds / static_cast<double>(search.messages),
                  100 * search.master_seconds / search.seconds);
       std::fflush(stdout);
     }

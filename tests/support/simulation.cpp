@@ -4,15 +4,18 @@
 #include <cmath>
 #include <ctime>
 #include <deque>
-#include <queue>
+#include <map>
 #include <random>
-#include <tuple>
+#include <utility>
 
 #include "common/transport/packets.hpp"
+#include "master/foreman.hpp"
 #include "master/supervisor.hpp"
 
 namespace minlp::test {
 namespace {
+
+constexpr double longest_poll_interval = 1e-3;
 
 double processor_seconds() {
   timespec time{};
@@ -20,16 +23,53 @@ double processor_seconds() {
   return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
 
-/// Messages on their way in one direction, which keep their order.
-struct Line {
-  std::deque<std::string> messages;
-  double last_arrival = 0;
+/// Events in the order of their times, and at one time in the order in which they were planned.
+class Agenda {
+ public:
+  double now() const { return now_; }
+  void plan(double time, std::function<void()> action) { events_.emplace(time, std::move(action)); }
 
-  std::string take() {
-    std::string message = std::move(messages.front());
-    messages.pop_front();
-    return message;
+  void do_next() {
+    const auto event = events_.extract(events_.begin());
+    now_ = event.key();
+    event.mapped()();
   }
+
+ private:
+  std::multimap<double, std::function<void()>> events_;
+  double now_ = 0;
+};
+
+/// The time of something that does one thing at a time: a worker, or the master or a foreman under its lock.
+class Timeline {
+ public:
+  explicit Timeline(bool is_measured) : is_measured_(is_measured) {}
+
+  /// Starts as soon as `now` has come and the work before it is done. Returns how long it took.
+  template <class Work>
+  double occupy(double now, Work work) {
+    const double start = time_ = std::max(time_, now);
+    if (is_measured_) charged_until_ = processor_seconds();
+    work();
+    return charge(0) - start;
+  }
+
+  /// Within some work: adds `seconds` to what was measured, and returns the time.
+  double charge(double seconds) {
+    if (is_measured_) {
+      const double before = std::exchange(charged_until_, processor_seconds());
+      seconds += charged_until_ - before;
+    }
+    return time_ += seconds;
+  }
+
+  void delay(double now, double seconds) { time_ = std::max(time_, now) + seconds; }
+  double time() const { return time_; }
+
+ private:
+  bool is_measured_;
+  double time_ = 0;
+  double charged_until_ = 0;
 };
 
 class Simulator final : private Transport {
@@ -37,141 +77,214 @@ class Simulator final : private Transport {
   Simulator(const SimulatedCluster& cluster, const Problem& problem, const Options& options, SearchState state,
             const NodeSolverFactory& make_solver)
       : cluster_(cluster),
+        options_(options),
+        seating_(Seating::of(cluster.workers / cluster.threads, options_)),
         random_(cluster.seed),
         setup_{
-            problem,        options, {}, make_solver, [this](int worker, ToMaster m) { answer(worker, std::move(m)); },
+            problem,        options_, {}, make_solver, [this](int worker, ToMaster m) { answer(worker, std::move(m)); },
             cluster.workers},
         hooks_{.on_warning = [this](const std::string&) { ++search_.warnings; }},
-        master_(problem, options, std::move(state), *this, hooks_) {
-    for (int worker = 0; worker < cluster.workers; ++worker) ranks_.emplace_back(setup_, worker);
+        master_(problem, options_, std::move(state), *this, hooks_) {
+    for (int worker = 0; worker < cluster.workers; ++worker) threads_.emplace_back(*this, worker);
+    for (int rank = 0; rank < seating_.ranks; ++rank) ranks_.emplace_back(*this, rank);
   }
 
   SimulatedSearch run() {
-    occupy_master([&] { master_.start(); });
-    events_.push({0, Kind::tick});
-    while (!master_.is_finished(now_)) {
-      const Event event = events_.top();
-      events_.pop();
-      now_ = event.time;
-      handle(event);
-    }
+    occupy(ranks_[0], [&] { master_.start(); });
+    tick(ranks_[0]);
+    while (!master_.is_finished(agenda_.now())) agenda_.do_next();
     search_.result = master_.result();
     search_.last_state = master_.snapshot();
-    search_.seconds = std::max(now_, master_free_);
-    search_.efficiency = static_cast<double>(search_.result.statistics.nodes) * cluster_.node_seconds /
-                         (cluster_.workers * search_.seconds);
+    search_.seconds = std::max(agenda_.now(), ranks_[0].lock.time());
+    const auto nodes = static_cast<double>(search_.result.statistics.nodes);
+    search_.efficiency =
+        (is_real() ? working_seconds_ : nodes * cluster_.node_seconds) / (cluster_.workers * search_.seconds);
     return search_;
   }
 
  private:
-  enum class Kind : std::uint8_t { to_worker, to_master, node_done, tick };
-  struct Event {
-    double time = 0;
-    Kind kind = Kind::tick;
-    int worker = 0;
-    bool operator<(const Event& other) const {
-      return std::tie(time, kind, worker) > std::tie(other.time, other.kind, other.worker);
-    }
-  };
-  struct Rank {
-    Rank(const WorkerSetup& setup, int index) : worker(setup, index) {}
+  struct Thread {
+    Thread(Simulator& all, int index) : worker(all.setup_, index), timeline(all.is_real()) {}
     Worker worker;
-    Line inbound, outbound;
-    int arrived = 0;
-    bool is_solving = false;
+    Timeline timeline;
+    std::vector<ToWorker> mail;
+    bool is_awake = false;
   };
 
-  int worker_count() const override { return cluster_.workers; }
-  bool is_remote(int /*worker*/) const override { return true; }
-  void send(int worker, ToWorker message) override {
-    dispatch(worker, encode(Delivery{worker, std::move(message)}, links_[0]));
-  }
-  void broadcast(const ToWorker& message) override {
-    const std::string bytes = encode(Delivery{all_workers, message}, links_[0]);
-    for (int worker = 0; worker < cluster_.workers; ++worker) dispatch(worker, bytes);
+  struct Rank final : Transport {
+    Rank(Simulator& simulator, int rank)
+        : all(simulator), index(rank), lock(all.cluster_.measures_master), links(all.seating_.ranks) {
+      if (index == 0 || !all.seating_.has_foremen) return;
+      foreman.emplace(all.options_, *this, [this](ToMaster message) {
+        all.send_up(*this, all.seating_.foreman_of(index), std::move(message));
+      });
+    }
+
+    Seating seating() const override { return {.threads = all.cluster_.threads}; }
+    void send(int seat, ToWorker message) override {
+      all.post(first_worker() + seat, std::move(message), lock.charge(0));
+    }
+    void broadcast(const ToWorker& message) override {
+      for (int seat = 0; seat < all.cluster_.threads; ++seat) send(seat, message);
+    }
+    int first_worker() const { return index * all.cluster_.threads; }
+
+    Simulator& all;
+    int index;
+    Timeline lock;
+    RowLinks links;
+    std::optional<Foreman> foreman;
+    double last_arrival = 0;
+    double last_arrival_at_master = 0;
+    bool is_ticking = false;
+  };
+
+  bool is_real() const { return cluster_.node_seconds == 0; }
+  Rank& rank_of(int worker) { return ranks_[worker / cluster_.threads]; }
+
+  // The master's messages.
+
+  Seating seating() const override { return seating_; }
+
+  void send(int seat, ToWorker message) override {
+    if (!seating_.is_remote(seat)) return ranks_[0].send(seat, std::move(message));
+    Rank& to = ranks_[seating_.rank_of(seat)];
+    send_down(to, encode(Delivery{seat, std::move(message)}, ranks_[0].links[to.index]));
   }
 
-  void dispatch(int worker, std::string bytes) {
-    charge_master(cluster_.message_seconds);
-    travel(ranks_[worker].inbound, std::move(bytes), {master_free_, Kind::to_worker, worker});
+  void broadcast(const ToWorker& message) override {
+    ranks_[0].broadcast(message);
+    const std::string bytes = encode(Delivery{all_seats, message}, ranks_[0].links[0]);
+    for (int rank = 1; rank < seating_.ranks; ++rank) send_down(ranks_[rank], bytes);
   }
+
+  void send_down(Rank& to, std::string bytes) {
+    travel(ranks_[0], to, to.last_arrival, std::move(bytes), [this, &to](Packet packet) {
+      auto& [seat, message] = std::get<Delivery>(packet);
+      if (to.foreman) {
+        to.foreman->receive_from_master(std::move(message), to.lock.time());
+        if (!std::exchange(to.is_ticking, true)) agenda_.plan(to.lock.time(), [this, &to] { tick(to); });
+      } else if (seat == all_seats) {
+        to.broadcast(message);
+      } else {
+        to.send(seat - to.first_worker(), std::move(message));
+      }
+    });
+  }
+
+  // The workers' messages.
 
   void answer(int worker, ToMaster message) {
-    const std::string bytes = encode(Answer{0, worker, std::move(message)}, links_[0]);
-    for (int copies = cluster_.repeats_messages ? 2 : 1; copies > 0; --copies) {
-      travel(ranks_[worker].outbound, bytes, {now_, Kind::to_master, worker});
-    }
-  }
-
-  void travel(Line& line, std::string bytes, Event event) {
-    line.messages.push_back(std::move(bytes));
-    event.time = line.last_arrival =
-        std::max(line.last_arrival, event.time + cluster_.latency + uniform() * cluster_.longest_nap);
-    events_.push(event);
-  }
-
-  void handle(const Event& event) {
-    Rank& rank = ranks_[event.worker];
-    if (event.kind == Kind::tick) {
-      occupy_master([&] { master_.tick(master_free_); });
-      events_.push({now_ + Supervisor::tick_interval, Kind::tick});
-    } else if (event.kind == Kind::to_master) {
-      ++search_.messages;
-      occupy_master([&] {
-        charge_master(cluster_.message_seconds);
-        master_.receive(event.worker, std::get<Answer>(decode(rank.outbound.take(), links_[0])).message, master_free_);
+    Rank& rank = rank_of(worker);
+    const double sent = threads_[worker].timeline.charge(0);
+    plan_on(rank, sent, [this, &rank, worker, message = std::move(message)]() mutable {
+      running_worker_ = worker;
+      occupy(rank, [&] {
+        if (rank.index == 0) return give_to_master(worker, std::move(message));
+        if (!rank.foreman) return send_up(rank, worker, std::move(message));
+        rank.foreman->receive_from_thread(worker - rank.first_worker(), std::move(message), rank.lock.time());
       });
-      if (cluster_.observe) cluster_.observe(master_, master_free_);
-    } else {
-      if (event.kind == Kind::to_worker) ++rank.arrived;
-      if (event.kind == Kind::node_done || !rank.is_solving) step(rank, event.worker);
-    }
+      running_worker_ = -1;
+      threads_[worker].timeline.delay(rank.lock.time(), 0);
+    });
   }
 
-  void step(Rank& rank, int index) {
-    if (index == cluster_.stalled_worker && cluster_.stall_begin <= now_ && now_ < cluster_.stall_end) {
-      rank.is_solving = true;
-      return events_.push({cluster_.stall_end, Kind::node_done, index});
-    }
-    for (; rank.arrived > 0; --rank.arrived) {
-      rank.worker.receive(std::get<Delivery>(decode(rank.inbound.take(), links_[0])).message, now_);
-    }
-    if (rank.worker.has_task()) rank.worker.advance(now_);
-    rank.is_solving = rank.worker.has_task();
-    if (rank.is_solving) events_.push({now_ + 2 * uniform() * cluster_.node_seconds, Kind::node_done, index});
+  void send_up(Rank& from, int seat, ToMaster message) {
+    travel(from, ranks_[0], from.last_arrival_at_master, encode(Answer{0, seat, std::move(message)}, from.links[0]),
+           [this, seat](Packet packet) { give_to_master(seat, std::move(std::get<Answer>(packet).message)); });
   }
 
-  /// The master does one thing at a time.
+  void give_to_master(int seat, ToMaster message) {
+    ++search_.messages;
+    const double now = ranks_[0].lock.time();
+    if (cluster_.repeats_messages) master_.receive(seat, message, now);
+    master_.receive(seat, std::move(message), now);
+    if (cluster_.observe) cluster_.observe(master_, now);
+  }
+
+  // Ranks and threads.
+
+  /// Messages in one direction keep their order. The thread that receives them takes its time from a worker.
+  void travel(Rank& from, Rank& to, double& last_arrival, std::string bytes, std::function<void(Packet)> take) {
+    search_.bytes += std::ssize(bytes);
+    const double sent = from.lock.charge(cluster_.message_seconds);
+    last_arrival = std::max(last_arrival, sent + cluster_.latency + uniform() * cluster_.longest_nap);
+    plan_on(to, last_arrival, [this, &from, &to, bytes = std::move(bytes), take = std::move(take)] {
+      const double seconds = occupy(to, [&] {
+        to.lock.charge(cluster_.message_seconds);
+        take(decode(bytes, to.links[from.index]));
+      });
+      threads_[to.first_worker()].timeline.delay(agenda_.now(), seconds);
+    });
+  }
+
   template <class Work>
-  void occupy_master(Work work) {
-    master_free_ = std::max(master_free_, now_);
-    if (cluster_.measures_master) charged_until_ = processor_seconds();
-    work();
-    charge_master(0);
+  double occupy(Rank& rank, Work work) {
+    const double seconds = rank.lock.occupy(agenda_.now(), work);
+    if (rank.index == 0) search_.master_seconds += seconds;
+    return seconds;
   }
 
-  void charge_master(double seconds) {
-    if (cluster_.measures_master) {
-      const double before = std::exchange(charged_until_, processor_seconds());
-      seconds += charged_until_ - before;
+  void plan_on(const Rank& rank, double time, std::function<void()> action) {
+    const bool is_frozen = rank.index > 0 && cluster_.stalls_whole_rank &&
+                           rank.index == cluster_.stalled_worker / cluster_.threads && is_in_stall(time);
+    agenda_.plan(is_frozen ? cluster_.stall_end : time, std::move(action));
+  }
+
+  bool is_in_stall(double time) const { return cluster_.stall_begin <= time && time < cluster_.stall_end; }
+
+  void tick(Rank& rank) {
+    double interval = Supervisor::tick_interval;
+    if (rank.index == 0) {
+      occupy(rank, [&] { master_.tick(rank.lock.time()); });
+    } else {
+      occupy(rank, [&] { rank.foreman->tick(rank.lock.time()); });
+      interval = std::max(longest_poll_interval, cluster_.node_seconds / 2);
     }
-    master_free_ += seconds;
-    search_.master_seconds += seconds;
+    plan_on(rank, agenda_.now() + interval, [this, &rank] { tick(rank); });
+  }
+
+  void post(int worker, ToWorker message, double time) {
+    const double waking = worker == running_worker_ ? 0 : cluster_.wake_seconds;
+    agenda_.plan(time, [this, worker, waking, message = std::move(message)]() mutable {
+      Thread& thread = threads_[worker];
+      thread.mail.push_back(std::move(message));
+      if (!std::exchange(thread.is_awake, true)) plan_step(worker, agenda_.now() + waking);
+    });
+  }
+
+  void plan_step(int worker, double time) {
+    if (worker == cluster_.stalled_worker && is_in_stall(time)) time = cluster_.stall_end;
+    plan_on(rank_of(worker), time, [this, worker] { step(worker); });
+  }
+
+  void step(int worker) {
+    Thread& thread = threads_[worker];
+    Timeline& timeline = thread.timeline;
+    if (timeline.time() > agenda_.now()) return plan_step(worker, timeline.time());
+    working_seconds_ += timeline.occupy(agenda_.now(), [&] {
+      for (ToWorker& message : std::exchange(thread.mail, {})) thread.worker.receive(std::move(message), agenda_.now());
+      if (thread.worker.has_task()) thread.worker.advance(timeline.charge(0));
+      if (thread.worker.has_task()) timeline.charge(2 * uniform() * cluster_.node_seconds);
+    });
+    thread.is_awake = thread.worker.has_task();
+    if (thread.is_awake) plan_step(worker, timeline.time());
   }
 
   double uniform() { return std::ldexp(random_() >> 11, -53); }
 
   const SimulatedCluster& cluster_;
+  Options options_;
+  Seating seating_;
   std::mt19937_64 random_;
   WorkerSetup setup_;
-  RowLinks links_{1};
   SearchHooks hooks_;
   Master master_;
+  Agenda agenda_;
+  std::deque<Thread> threads_;
   std::deque<Rank> ranks_;
-  std::priority_queue<Event> events_;
-  double now_ = 0;
-  double master_free_ = 0;
-  double charged_until_ = 0;
+  int running_worker_ = -1;  ///< The one that runs the master or its foreman at the moment.
+  double working_seconds_ = 0;
   SimulatedSearch search_;
 };
 
@@ -222,7 +335,9 @@ class SyntheticSolver final : public NodeSolver {
 
 SimulatedSearch simulate(const SimulatedCluster& cluster, const Problem& problem, const Options& options,
                          SearchState state, const NodeSolverFactory& make_solver) {
-  return Simulator(cluster, problem, options, std::move(state), make_solver).run();
+  Options settled = options;
+  settled.threads = cluster.threads;
+  return Simulator(cluster, problem, settled, std::move(state), make_solver).run();
 }
 
 Problem SyntheticTree::problem() const {

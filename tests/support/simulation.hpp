@@ -8,19 +8,25 @@
 
 namespace minlp::test {
 
-/// A cluster that exists only in simulated time, with one worker on each rank. All times are in seconds.
+/// A cluster that exists only in simulated time. Rank 0 has the master beside its workers. All times are in seconds.
 struct SimulatedCluster {
-  int workers = 4;
-  double node_seconds = 1e-3;  ///< The mean. Each node takes between nothing and twice as long.
+  int workers = 4;  ///< In all: a multiple of `threads`.
+  int threads = 1;  ///< On each rank.
+  /// The mean. Each node takes between nothing and twice as long. If it is zero, each step of a worker is charged the
+  /// processor time that it really takes.
+  double node_seconds = 1e-3;
   double latency = 50e-6;
   double longest_nap = 1e-3;      ///< A message waits up to this long for its receiver to poll.
-  double message_seconds = 2e-6;  ///< What MPI costs the master for each message, in or out.
-  /// Also charge the master with the processor time that it really uses, decoding and encoding included.
+  double message_seconds = 2e-6;  ///< What MPI costs a rank for each message, in or out.
+  double wake_seconds = 30e-6;    ///< Until a sleeping thread runs.
+  /// Also charge the master and the foremen with the processor time that they really use, decoding and encoding
+  /// included.
   bool measures_master = false;
   std::uint64_t seed = 0;  ///< Of all that is random in the timing.
 
   // Faults.
   int stalled_worker = -1;
+  bool stalls_whole_rank = true;  ///< But for rank 0, whose master goes on.
   double stall_begin = 0;
   double stall_end = infinity;
   bool repeats_messages = false;  ///< The master gets each message twice.
@@ -35,8 +41,9 @@ struct SimulatedSearch {
   double seconds = 0;
   double master_seconds = 0;
   std::int64_t messages = 0;  ///< To the master.
+  std::int64_t bytes = 0;     ///< Between ranks, both ways.
   int warnings = 0;
-  /// The share of the workers' time that went into the nodes of the result.
+  /// The share of the workers' time that went into the nodes of the result, or with measured times into any work.
   double efficiency = 0;
 };
 

@@ -1,0 +1,204 @@
+#include "master/foreman.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "common/search/gap.hpp"
+#include "common/transport/packets.hpp"
+
+namespace minlp {
+namespace {
+
+// A recall takes at least this part of the pool, so that the next one is far off.
+constexpr std::int64_t parts_of_a_recalled_pool = 8;
+constexpr double seconds_between_watches = 0.02;
+
+}  // namespace
+
+Foreman::Foreman(const Options& options, Transport& threads, std::function<void(ToMaster)> send_to_master)
+    : options_(options),
+      threads_(threads),
+      thread_count_(threads.seating().threads),
+      send_to_master_(std::move(send_to_master)),
+      dispatcher_(options, threads, 1),
+      planner_(options, threads.seating()),
+      open_({}, thread_count_, is_best_bound(options)),
+      report_{.crew = {.loads = std::vector<WorkerLoad>(thread_count_)}} {}
+
+void Foreman::receive_from_master(ToWorker message, double now) {
+  if (auto* task = std::get_if<Task>(&message)) {
+    begin_turn(std::move(*task), now);
+  } else if (const auto* better = std::get_if<Incumbent>(&message)) {
+    adopt(better->solution);
+  } else if (const auto* recall = std::get_if<Recall>(&message)) {
+    is_recalled_ = is_recalled_ || recall->task == report_.task;
+  } else {
+    is_stopped_ = true;
+    threads_.broadcast(message);
+  }
+  react(now);
+}
+
+void Foreman::receive_from_thread(int thread, ToMaster message, double now) {
+  if (auto* report = std::get_if<Report>(&message)) {
+    settle(thread, std::move(*report), now);
+  } else if (const auto* better = std::get_if<Incumbent>(&message); better == nullptr || adopt(better->solution)) {
+    send_to_master_(std::move(message));
+  }
+  react(now);
+}
+
+void Foreman::tick(double now) {
+  if (now >= next_watch_) {
+    next_watch_ = now + seconds_between_watches;
+    for (const Lease* lease : dispatcher_.find_stalled(now)) {
+      if (thread_count_ > 1) report_.crew.stalls.push_back({lease->owner, now - lease->issued});
+    }
+  }
+  react(now);
+}
+
+void Foreman::begin_turn(Task task, double now) {
+  if (!task.crew.goes_on) {
+    drop_all_nodes();
+    is_at_root_ = task.budget.nodes == 1;
+    reported_until_ = now;
+  }
+  is_started_ = has_turn_ = true;
+  is_recalled_ = false;
+  turn_began_ = now;
+  report_.task = task.id;
+  budget_ = task.budget;
+  orders_ = task.crew;
+  rival_bound_ = task.rival_bound;
+  dispatcher_.allow_for(orders_.longest_task);
+  dispatcher_.relay().add(thread_count_, task.news);
+  for (const std::vector<Subproblem>* nodes : {&task.nodes.stack, &task.nodes.queued}) {
+    if (!nodes->empty()) tree_ = nodes->front().tree;
+  }
+  report_.closed_bound = std::min(report_.closed_bound, task.nodes.prune(cutoff_for(incumbent_, options_)));
+  open_.add(std::move(task.nodes));
+}
+
+// There are some only if the last report came too late, and another seat has them now.
+void Foreman::drop_all_nodes() {
+  open_.take_all();
+  dispatcher_.leases().close_all_with_nodes();
+  report_.closed_bound = infinity;
+  report_.statistics.nodes = report_.statistics.dropped_nodes = report_.statistics.nodes_without_verdict = 0;
+  for (WorkerLoad& load : report_.crew.loads) load.nodes = 0;
+}
+
+bool Foreman::adopt(const std::shared_ptr<const Solution>& solution) {
+  if (solution->objective >= incumbent_) return false;
+  incumbent_ = solution->objective;
+  dispatcher_.spread(solution);
+  report_.closed_bound = std::min(report_.closed_bound, open_.prune(cutoff_for(incumbent_, options_)));
+  return true;
+}
+
+void Foreman::settle(int thread, Report report, double now) {
+  if (!dispatcher_.acknowledge(thread, report)) return;
+  WorkerLoad& load = report_.crew.loads[thread];
+  load.busy_seconds += report.seconds;
+  const std::optional<Lease> lease = dispatcher_.settle(thread, report, now);
+  if (!lease) return;
+  const bool is_of_root = is_at_root_ && !lease->task.is_assist;
+  dispatcher_.relay().add(thread, std::move(report.knowledge), is_of_root);
+  report_.statistics += report.statistics;
+  add_to(report_.profile, report.profile);
+  if (lease->task.is_assist) return;
+
+  ++load.tasks;
+  load.nodes += report.statistics.nodes;
+  has_root_news_ = has_root_news_ || is_of_root;
+  if (report.statistics.nodes > 0) is_at_root_ = false;
+  planner_.observe(thread, report);
+  report_.crew.longest_task = std::max(report_.crew.longest_task, report.seconds);
+  report_.unbounded = report_.unbounded || report.unbounded;
+  if (!report.lack_bounds.empty()) report_.lack_bounds = std::move(report.lack_bounds);
+  report_.peak_open_nodes = std::max(report_.peak_open_nodes, node_count() + report.peak_open_nodes);
+  report_.closed_bound =
+      std::min({report_.closed_bound, report.closed_bound, report.open.prune(cutoff_for(incumbent_, options_))});
+  open_.put_back(report.is_put_off ? thread : lease->owner, std::move(report.open));
+}
+
+void Foreman::react(double now) {
+  if (!is_started_) return;
+  if (is_winding_down()) {
+    dispatcher_.leases().recall(thread_count_, threads_);
+  } else {
+    feed_threads(now);
+  }
+  if (has_turn_ && is_report_due(now)) report(now);
+}
+
+void Foreman::feed_threads(double now) {
+  dispatcher_.serve_idle_seats([&](int thread) { return next_lease(thread, now); }, now);
+  dispatcher_.enlist_assistants(planner_, now);
+  if (open_.size() == 0) dispatcher_.leases().recall(dispatcher_.hungry_count() + urgently_wanted(), threads_);
+}
+
+Lease* Foreman::next_lease(int thread, double now) {
+  if (open_.size() == 0) return nullptr;
+  const Situation situation{.seconds = now, .idle_workers = dispatcher_.hungry_count() - 1 + urgently_wanted()};
+  Task task{.nodes = open_.take(thread, planner_.portion(thread, open_, situation), incumbent_ == infinity)};
+  task.budget = planner_.budget(thread, open_, situation);
+  const std::int64_t room = std::max<std::int64_t>(0, 2 * pool_size_for(thread_count_) - open_.size());
+  task.budget.queue_limit = budget_.queue_limit == 0 ? 0 : std::min(task.budget.queue_limit, room / thread_count_);
+  task.rival_bound = std::min(rival_bound_, open_.best_queued_bound());
+  if (is_at_root_) task.budget.nodes = 1;
+  return &dispatcher_.leases().open({.task = std::move(task), .tree = tree_, .owner = thread, .issued = now});
+}
+
+std::int64_t Foreman::urgently_wanted() const {
+  return has_turn_ && (is_recalled_ || budget_.is_brief) ? std::max<std::int64_t>(orders_.wanted, thread_count_) : 0;
+}
+
+bool Foreman::is_report_due(double now) const {
+  const Leases& leases = dispatcher_.leases();
+  if (node_count() == 0 || report_.unbounded) return true;
+  if (is_winding_down()) return leases.busy_workers()[tree_] == 0;
+  // If no thread is left to take over a stalled task, silence leaves that to the master.
+  if (leases.stalled_count() > 0 && leases.stalled_count() == leases.busy_workers()[tree_] &&
+      dispatcher_.hungry_count() == 0) {
+    return false;
+  }
+  if (has_root_news_) return true;
+  const double seconds = now - turn_began_;
+  if (open_.size() == 0) return seconds >= orders_.hungry_seconds;
+  return is_recalled_ || seconds >= budget_.seconds;
+}
+
+void Foreman::report(double now) {
+  report_.open = give_away();
+  report_.crew.kept = copy_of_nodes();
+  if (open_.size() == 0) report_.crew.hungry = dispatcher_.hungry_count();
+  report_.knowledge = merged(dispatcher_.relay().news_for(thread_count_));
+  report_.cannot_assist = !dispatcher_.can_assist();
+  report_.seconds = thread_count_ * (now - std::exchange(reported_until_, now));
+  has_turn_ = has_root_news_ = false;
+  send_to_master_(std::exchange(report_, {.crew = {.loads = std::vector<WorkerLoad>(thread_count_)}}));
+}
+
+NodeBatch Foreman::give_away() {
+  if (is_stopped_) return {};
+  if (orders_.gives_all_back) return open_.take_all();
+  const std::int64_t half = (open_.size() + 1) / 2;
+  const std::int64_t wanted =
+      urgently_wanted() > 0 ? std::max(urgently_wanted(), open_.size() / parts_of_a_recalled_pool) : orders_.wanted;
+  NodeBatch nodes = open_.take_spare(
+      {std::min(wanted, half), std::min(most_traded_nodes(thread_count_), open_.size() / 2), rival_bound_});
+  open_.shed_poor_nodes(std::min(open_.size() - pool_size_for(thread_count_), budget_.queue_limit), nodes);
+  return nodes;
+}
+
+KeptNodes Foreman::copy_of_nodes() const {
+  NodeBatch copy;
+  open_.copy_to(copy.queued);
+  dispatcher_.leases().copy_nodes_to(copy.queued);
+  if (copy.size() == 0) return {};
+  return {copy.size(), least_proved_bound(copy.queued), open_.best_queued_bound(), encode_nodes(copy)};
+}
+
+}  // namespace minlp
