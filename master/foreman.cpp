@@ -144,7 +144,7 @@ Lease* Foreman::next_lease(int thread, double now) {
   const Situation situation{.seconds = now, .idle_workers = dispatcher_.hungry_count() - 1 + urgently_wanted()};
   Task task{.nodes = open_.take(thread, planner_.portion(thread, open_, situation), incumbent_ == infinity)};
   task.budget = planner_.budget(thread, open_, situation);
-  const std::int64_t room = std::max<std::int64_t>(0, 2 * pool_size_for(thread_count_) - open_.size());
+  const std::int64_t room = std::max<std::int64_t>(0, orders_.queue_room - open_.size());
   task.budget.queue_limit = budget_.queue_limit == 0 ? 0 : std::min(task.budget.queue_limit, room / thread_count_);
   task.rival_bound = std::min(rival_bound_, open_.best_queued_bound());
   if (is_at_root_) task.budget.nodes = 1;
@@ -184,11 +184,14 @@ void Foreman::report(double now) {
 NodeBatch Foreman::give_away() {
   if (is_stopped_) return {};
   if (orders_.gives_all_back) return open_.take_all();
-  const std::int64_t half = (open_.size() + 1) / 2;
+  // While the threads go depth first, the best nodes are those that they leave of their stacks.
+  if (budget_.queue_limit > 0 && open_.queue_size() < 2 * pool_size_for(thread_count_)) open_.queue_stacks();
+  const std::int64_t surplus = std::max<std::int64_t>(0, open_.size() - thread_count_) / 2;
   const std::int64_t wanted =
-      urgently_wanted() > 0 ? std::max(urgently_wanted(), open_.size() / parts_of_a_recalled_pool) : orders_.wanted;
-  NodeBatch nodes = open_.take_spare(
-      {std::min(wanted, half), std::min(most_traded_nodes(thread_count_), open_.size() / 2), rival_bound_});
+      urgently_wanted() == 0
+          ? std::min(orders_.wanted, surplus)
+          : std::min(std::max(urgently_wanted(), open_.size() / parts_of_a_recalled_pool), (open_.size() + 1) / 2);
+  NodeBatch nodes = open_.take_spare({wanted, std::min(most_traded_nodes(thread_count_), surplus), rival_bound_});
   open_.shed_poor_nodes(std::min(open_.size() - pool_size_for(thread_count_), budget_.queue_limit), nodes);
   return nodes;
 }

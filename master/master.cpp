@@ -186,7 +186,7 @@ void Master::assign_work(double now, Turn turn) {
   if (turn.lease != nullptr) continue_turn(turn, now);
   if (options_.grain > 0 || seating_.seat_count() == 1) return;
   if (has_time_to_assist()) dispatcher_.enlist_assistants(planner_, now);
-  const auto is_dry = [&](Tree tree) { return !is_searched(tree) || open_[tree].size() == 0; };
+  const auto is_dry = [&](Tree tree) { return !is_searched(tree) || open_[tree].size() <= unfed_threads_ / 2; };
   if (!options_.deterministic && std::ranges::all_of(both_trees, is_dry)) leases_.recall(hungry_seats(), transport_);
 }
 

@@ -52,16 +52,16 @@ NodeBatch OpenNodes::take(int worker, Portion portion, bool seeking_a_point) {
 }
 
 Subproblem OpenNodes::take_unqueued() {
-  if (list_.empty()) return steal();
+  // The shallowest node is likely to have the largest subtree.
+  if (list_.empty()) return take_bottom(bottoms_.begin()->second);
   Subproblem node = std::move(list_.back());
   list_.pop_back();
   return node;
 }
 
-// The shallowest node is likely to have the largest subtree.
-Subproblem OpenNodes::steal() {
+Subproblem OpenNodes::take_bottom(int worker) {
   Subproblem node;
-  change_stack(bottoms_.begin()->second, [&](std::vector<Subproblem>& stack) {
+  change_stack(worker, [&](std::vector<Subproblem>& stack) {
     node = std::move(stack.front());
     stack.erase(stack.begin());
   });
@@ -91,6 +91,10 @@ NodeBatch OpenNodes::take_spare(Trade trade) {
   queue_.absorb(passed_over);
   while (batch.size() < trade.wanted && size() > queue_size()) batch.stack.push_back(take_unqueued());
   return batch;
+}
+
+void OpenNodes::queue_stacks() {
+  while (is_best_bound_ && stacked_ > 0) queue_.push(take_bottom(bottoms_.begin()->second));
 }
 
 void OpenNodes::shed_poor_nodes(std::int64_t count, NodeBatch& batch) {

@@ -47,6 +47,8 @@ class OpenNodes {
   void add(NodeBatch batch);
   /// Every second of the best nodes, so that both sides have good ones; failing those, the shallowest.
   NodeBatch take_spare(Trade trade);
+  /// Moves the stacks to the queue, if there is one.
+  void queue_stacks();
   void shed_poor_nodes(std::int64_t count, NodeBatch& batch);
   NodeBatch take_all();
   /// As prune_nodes.
@@ -57,7 +59,7 @@ class OpenNodes {
   template <class Change>
   void change_stack(int worker, Change change);
   Subproblem take_unqueued();
-  Subproblem steal();
+  Subproblem take_bottom(int worker);
 
   bool is_best_bound_;
   NodeQueue queue_;

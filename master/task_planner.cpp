@@ -99,10 +99,13 @@ void TaskPlanner::plan_turn(Task& task, int seat, const KeptNodes& kept, std::in
   }
   const auto shed = static_cast<std::int64_t>(queued_per_second * task.budget.seconds) / foremen;
   task.budget.queue_limit = depth_first_ ? 0 : std::max(least_queue_limit, shed);
+  // Best-bound order leaves many small subtrees, which cost the master most for the work that they move.
+  task.crew.queue_room = std::min(2 * pool_size_for(seating_.threads), queued_in_all_tasks / foremen);
   task.crew.hungry_seconds = shortest_task(seat, situation) * (open.size() == 0 ? patience_of_the_hungry : 1);
-  // One node for each donor stays in reserve, for the next seat that runs out.
+  // The master keeps a node in reserve for each remote worker, for the next seats that run out.
+  const std::int64_t reserve = std::int64_t{foremen} * seating_.threads;
   const std::int64_t donors = 1 + (foremen - 1) / foremen_for_each_donor;
-  task.crew.wanted = std::max<std::int64_t>(0, lacking + 2 * donors - 1 - open.size()) / donors;
+  task.crew.wanted = std::max<std::int64_t>(0, lacking + reserve + donors - 1 - open.size()) / donors;
 }
 
 Budget TaskPlanner::counted_budget(bool others_starve, const Situation& situation) const {

@@ -17,7 +17,7 @@ struct Situation {
 };
 
 /// Each report of a foreman copies its pool. Beyond this size its worst nodes go to the master, as fast as that takes
-/// them, and at twice the size its threads go on depth first.
+/// them.
 std::int64_t pool_size_for(int threads);
 /// How many good nodes the master and a foreman exchange at a time, to keep both near the best bound.
 std::int64_t most_traded_nodes(int threads);

@@ -64,6 +64,7 @@ struct CrewOrders {
   bool goes_on = false;         ///< The task includes the nodes that the last report kept.
   bool gives_all_back = false;  ///< The other tree needs the threads.
   std::int64_t wanted = 0;      ///< Nodes for other seats.
+  std::int64_t queue_room = 0;  ///< With a larger pool the threads go depth first.
   double hungry_seconds = 0;    ///< Until the next report, if there is no node to spare.
   double longest_task = 0;
 };

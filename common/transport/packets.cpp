@@ -116,8 +116,8 @@ class PacketTransfer {
     transfer_pointee(archive_, task.incumbent);
     task.news.pieces.resize(transfer_count(archive_, task.news.pieces.size()));
     for (auto& knowledge : task.news.pieces) transfer_pointee(archive_, knowledge);
-    auto& [goes_on, gives_all_back, wanted, hungry_seconds, longest_task] = task.crew;
-    transfer(archive_, task.news.lasting, goes_on, gives_all_back, wanted, hungry_seconds, longest_task);
+    auto& [goes_on, gives_all_back, wanted, queue_room, hungry_seconds, longest_task] = task.crew;
+    transfer(archive_, task.news.lasting, goes_on, gives_all_back, wanted, queue_room, hungry_seconds, longest_task);
   }
 
   void operator()(Report& report) {
