@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
 #include <thread>
 
 #include "app/cluster/launcher.hpp"
@@ -154,6 +155,45 @@ TEST(Ranks, AnErrorOnOneEndsTheSearchWithItsMessage) {
     EXPECT_TRUE(std::string_view(error.what()).starts_with("rank "));
     EXPECT_TRUE(std::string_view(error.what()).ends_with(": out of memory"));
   }
+}
+
+TEST(MemoryLimit, IsWatchedOnTheOtherRanksToo) {
+  std::vector<Mailbox<Channel::Parcel>> network(2);
+  const std::jthread other([&] {
+    Exchange exchange(std::make_unique<MemoryChannel>(network, 1));
+    serve_searches(exchange, {}, SyntheticTree().solver());
+  });
+  Exchange exchange(std::make_unique<MemoryChannel>(network, 0));
+  const Options options{.method = Method::dak, .threads = 1, .memory_limit_mb = 1};
+  exchange.post(1, Job{7, options, encode_problem(SyntheticTree().problem())});
+  std::vector<Letter> letters;
+  while (letters.empty()) letters = exchange.poll(1);
+  dismiss_ranks(exchange);
+  EXPECT_TRUE(std::get<Shortage>(letters[0].packet).alarm.is_at_limit);
+}
+
+TEST(ControlGroups, OfEitherVersionLimitByTheLeastOfTheirAncestors) {
+  const std::string root = testing::TempDir() + "minlp_groups_" + std::to_string(getpid());
+  const auto write = [&](const std::string& path, const char* text) {
+    std::filesystem::create_directories(std::filesystem::path(root + path).parent_path());
+    std::ofstream(root + path) << text;
+  };
+  write("/proc/self/cgroup", "5:cpuset:/other\n4:memory:/job/step\n3:cpu,cpuacct:/job\n0::/unified\n");
+  EXPECT_EQ(control_group_bytes(root), infinity);
+  write("/sys/fs/cgroup/memory/job/step/memory.limit_in_bytes", "9223372036854771712\n");
+  write("/sys/fs/cgroup/memory/job/memory.limit_in_bytes", "5000\n");
+  write("/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "-1\n");
+  write("/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n");
+  write("/sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_quota_us", "250000\n");
+  write("/sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_period_us", "100000\n");
+  write("/sys/fs/cgroup/unified/cpu.max", "max 100000\n");
+  EXPECT_EQ(control_group_bytes(root), 5000);
+  EXPECT_EQ(control_group_cores(root), 2.5);
+  write("/sys/fs/cgroup/unified/memory.max", "4000\n");
+  write("/sys/fs/cgroup/unified/cpu.max", "50000 100000\n");
+  EXPECT_EQ(control_group_bytes(root), 4000);
+  EXPECT_EQ(control_group_cores(root), 0.5);
+  std::filesystem::remove_all(root);
 }
 
 /// The copies that a launch is taken to have: 1 if none is seen, and 0 if it does not tell.
