@@ -72,7 +72,7 @@ int run_program(const std::vector<std::string>& arguments, Signals& signals) {
   Console console;
   std::unique_ptr<Cluster> cluster;  // Outlives an error's message, and then releases the other ranks.
   try {
-    cluster = Cluster::from_launcher();
+    cluster = Cluster::from_launcher(arguments);
     if (cluster->rank() != 0) {
       cluster->serve();
       return EXIT_SUCCESS;

@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <stdexcept>
+#include <utility>
 
+#include "app/cluster/command_lines.hpp"
 #include "app/cluster/launcher.hpp"
 #include "app/cluster/rank_roles.hpp"
 #include "common/search/resources.hpp"
@@ -26,7 +28,8 @@ void warn(const SearchHooks& hooks, const std::optional<std::string>& text) {
 
 class Ranks final : public Cluster {
  public:
-  explicit Ranks(std::unique_ptr<Channel> channel) : exchange_(std::move(channel)) {}
+  explicit Ranks(std::unique_ptr<Channel> channel, bool is_launched = false, std::optional<std::string> warning = {})
+      : exchange_(std::move(channel)), is_launched_(is_launched), launch_warning_(std::move(warning)) {}
 
   ~Ranks() override {
     try {
@@ -45,13 +48,14 @@ class Ranks final : public Cluster {
 
   int threads_per_rank(const Options& options) const override {
     if (options.threads > 0) return options.threads;
-    return size() > 1 ? 1 : usable_cores();
+    return size() > 1 || is_launched_ ? 1 : usable_cores();
   }
 
   SearchResult search(Problem& problem, const Options& options, const StopRule& stop,
                       const SearchHooks& hooks) override {
     Options settled = options;
     settled.threads = threads_per_rank(options);
+    warn(hooks, std::exchange(launch_warning_, std::nullopt));
     warn(hooks, binding_advice(settled.threads));
     if (!options.checkpoint_file.empty()) warn(hooks, check_checkpoint_path(options));
     SearchState state =
@@ -85,6 +89,8 @@ class Ranks final : public Cluster {
   }
 
   Exchange exchange_;
+  bool is_launched_;  ///< The launcher's other copies have the other cores.
+  std::optional<std::string> launch_warning_;
   int jobs_ = 0;
   bool has_served_ = false;
 };
@@ -93,9 +99,10 @@ class Ranks final : public Cluster {
 
 std::unique_ptr<Cluster> Cluster::local() { return std::make_unique<Ranks>(nullptr); }
 
-std::unique_ptr<Cluster> Cluster::from_launcher() {
+std::unique_ptr<Cluster> Cluster::from_launcher(std::span<const std::string> arguments) {
   const std::optional<Launch> launch = detect_launch();
   if (!launch) return local();
+  if (!is_one_search(*launch, arguments)) return std::make_unique<Ranks>(nullptr, true);
   std::unique_ptr<Channel> channel = open_mpi_world();
   const bool is_cut_off =
       launch->copies ? channel->size() != *launch->copies : channel->size() == 1 && !launch->evidence.ends_with("=0");
@@ -106,7 +113,9 @@ std::unique_ptr<Cluster> Cluster::from_launcher() {
         "model of its own, set MINLP_MPI_LAUNCHER=none",
         launch->evidence, channel->size()));
   }
-  return std::make_unique<Ranks>(std::move(channel));
+  Agreement agreement = compare_command_lines(arguments);
+  if (agreement.each_has_its_own_model) channel.reset();
+  return std::make_unique<Ranks>(std::move(channel), true, std::move(agreement.warning));
 }
 
 std::unique_ptr<Cluster> Cluster::from_communicator(int fortran_handle) {

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <memory>
+#include <span>
+#include <string>
 
 #include "common/presolve/problem.hpp"
 #include "common/search/hooks.hpp"
@@ -15,9 +17,10 @@ class Cluster {
  public:
   /// This process alone. It never touches MPI.
   static std::unique_ptr<Cluster> local();
-  /// The ranks of the launcher that started this process, with MPI initialised; local() if there is no launcher.
+  /// The ranks of the launcher that started this process, with MPI initialised; alone if there is no launcher,
+  /// or if the command line's `arguments` are a modelling language's call for a model of this rank's own.
   /// Throws if the launcher started several copies that cannot reach each other.
-  static std::unique_ptr<Cluster> from_launcher();
+  static std::unique_ptr<Cluster> from_launcher(std::span<const std::string> arguments);
   /// The ranks of the caller's communicator, given as MPI_Comm_c2f returns it. MPI stays the caller's to finalise.
   static std::unique_ptr<Cluster> from_communicator(int fortran_handle);
 

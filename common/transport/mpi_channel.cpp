@@ -151,6 +151,15 @@ std::unique_ptr<Channel> open_mpi_communicator(int fortran_handle) {
   return std::make_unique<MpiChannel>(communicator, false);
 }
 
+std::string gather_in_mpi_world(std::string_view own) {
+  int ranks = 0;
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  std::string all(ranks * own.size(), '\0');
+  const auto count = static_cast<int>(own.size());
+  check(MPI_Allgather(own.data(), count, MPI_BYTE, all.data(), count, MPI_BYTE, MPI_COMM_WORLD));
+  return all;
+}
+
 }  // namespace minlp
 
 #else
@@ -162,6 +171,8 @@ std::unique_ptr<Channel> open_mpi_world() {
 }
 
 std::unique_ptr<Channel> open_mpi_communicator(int /*fortran_handle*/) { return open_mpi_world(); }
+
+std::string gather_in_mpi_world(std::string_view /*own*/) { throw std::runtime_error("this build has no MPI"); }
 
 }  // namespace minlp
 
