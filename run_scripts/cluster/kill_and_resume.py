@@ -13,18 +13,25 @@ import tempfile
 import time
 from pathlib import Path
 
-from sample_models import full_tree, needle
+from sample_models import full_tree, needle, spread
 
 PATIENCE = 120  # Seconds after which a job counts as hung.
 KILLS_IN_A_SEARCH = 4
+METHODS = ["dak", "bbb", "auto", "spatial"]
+SPREAD_POINTS = 15
 
 
-def children_of(process: subprocess.Popen[str]) -> list[int]:
+def children_of(process: int) -> list[int]:
     found: list[int] = []
-    for listing in Path(f"/proc/{process.pid}/task").glob("*/children"):
+    for listing in Path(f"/proc/{process}/task").glob("*/children"):
         with contextlib.suppress(OSError):
             found += map(int, listing.read_text().split())
     return found
+
+
+def ranks_of(job: subprocess.Popen[str]) -> list[int]:
+    """MPICH has a proxy between its launcher and the ranks."""
+    return [rank for child in children_of(job.pid) for rank in children_of(child) or [child]]
 
 
 class Search:
@@ -33,11 +40,13 @@ class Search:
     def __init__(self, program: str, mpirun: str | None, method: str, folder: Path, dice: random.Random) -> None:
         self.mpirun = mpirun
         self.dice = dice
-        self.sample = needle(26, dice) if method == "auto" else full_tree(17)
+        self.sample = {"auto": needle(26, dice), "spatial": spread(SPREAD_POINTS)}.get(method, full_tree(17))
+        model = folder / ("model.mod" if method == "spatial" else "model.nl")
         self.checkpoint = folder / "search.checkpoint"
         self.result = folder / "result.json"
-        (folder / "model.nl").write_text(self.sample.nl)
-        self.command = [program, str(folder / "model.nl"), "--method", method, "--quiet", "--json", str(self.result)]
+        model.write_text(self.sample.nl)
+        self.command = [program, str(model), "--quiet", "--json", str(self.result)]
+        self.command += ["--global", "on"] if method == "spatial" else ["--method", method]
         self.command += ["--checkpoint", str(self.checkpoint), "--checkpoint-interval", "0.001"]
         # What a killed Open MPI leaves behind goes with the folder.
         self.environment = os.environ | {"TMPDIR": str(folder), "OMPI_MCA_btl_vader_backing_directory": str(folder)}
@@ -64,7 +73,7 @@ class Search:
             while job.poll() is None and self.saved_at() == before and time.monotonic() < deadline:
                 time.sleep(0.005)
         time.sleep(self.dice.uniform(0, 0.04))
-        ranks = children_of(job)
+        ranks = ranks_of(job)
         only_a_rank = bool(ranks) and self.dice.random() < 0.3
         for rank in [self.dice.choice(ranks)] if only_a_rank else ranks:
             with contextlib.suppress(ProcessLookupError):
@@ -102,6 +111,7 @@ def main() -> None:
     parser.add_argument("program", help="the minlp_mpi to test")
     parser.add_argument("--mpirun", help="run on MPI ranks with this launcher, instead of on threads")
     parser.add_argument("--kills", type=int, default=100)
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     dice = random.Random(arguments.seed)
@@ -110,7 +120,7 @@ def main() -> None:
         if searches > 10 * arguments.kills:
             sys.exit("the searches end before they can be killed")
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            method = ("dak", "bbb", "auto")[searches % 3]
+            method = arguments.methods[searches % len(arguments.methods)]
             search = Search(arguments.program, arguments.mpirun, method, Path(folder), dice)
             last_kill = min(kills + dice.randint(1, KILLS_IN_A_SEARCH), arguments.kills)
             while kills < last_kill and search.kill_a_job():

@@ -44,6 +44,17 @@ def needle(binaries: int, dice: random.Random) -> Sample:
     return Sample(least_squares(binaries, squares), 0, None)
 
 
+def spread(points: int) -> Sample:
+    """As .mod text, a model that takes spatial branching: keep points on a line of length 1 far from each other.
+
+    The sum of all squared distances is largest with half of the points at each end.
+    """
+    text = f"""var x {{1..{points}}} >= 0, <= 1;
+        minimize closeness: -sum {{i in 1..{points}, j in 1..i - 1}} (x[i] - x[j])^2;
+    """
+    return Sample(text, -(points // 2) * ((points + 1) // 2), None)
+
+
 if __name__ == "__main__":
     if len(sys.argv) != 2 or not sys.argv[1].isdecimal():
         sys.exit(f"usage: {sys.argv[0]} N")

@@ -1,9 +1,10 @@
-"""The program as a job: signals, launchers, stalled ranks and the PBS script."""
+"""The program as a job: signals, launchers, sweeps, stalled ranks and the batch scripts."""
 
 import json
 import os
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 import unittest
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import sample_models
-from kill_and_resume import PATIENCE, children_of
+from kill_and_resume import PATIENCE, ranks_of
 
 PROGRAM = os.environ["MINLP_PROGRAM"]
 MPIRUN = os.environ.get("MINLP_MPIRUN", "")
@@ -76,14 +77,14 @@ class Jobs(unittest.TestCase):
     @needs_mpi
     def test_a_frozen_ranks_task_goes_to_another_and_its_late_answer_does_no_harm(self) -> None:
         job = self.start_endless([MPIRUN, "-n", "2"], "--stall-timeout", "0.2")
-        ranks = {Path(f"/proc/{pid}/environ").read_bytes().count(b"WORLD_RANK=1"): pid for pid in children_of(job)}
-        os.kill(ranks[1], signal.SIGSTOP)
+        ranks = {Path(f"/proc/{pid}/environ").read_bytes().count(b"_RANK=1\0") > 0: pid for pid in ranks_of(job)}
+        os.kill(ranks[True], signal.SIGSTOP)
         try:
             self.wait_until(lambda: "worker 1 has not answered" in self.log.read_text())
         finally:
-            os.kill(ranks[1], signal.SIGCONT)
+            os.kill(ranks[True], signal.SIGCONT)
         time.sleep(0.2)
-        os.kill(ranks[0], signal.SIGTERM)
+        os.kill(ranks[False], signal.SIGTERM)
         self.assertEqual(job.wait(PATIENCE), 0)
         self.assert_interrupted_and_resumable()
 
@@ -108,15 +109,93 @@ class Jobs(unittest.TestCase):
         qsub = self.folder / "qsub"
         qsub.write_text('#!/bin/sh\necho "$@" >>submitted\n')
         qsub.chmod(0o755)
-        (self.folder / "nodes").write_text("localhost\nlocalhost\n")
+        (self.folder / "nodes").write_text("localhost\n")
         script = [str(Path(sample_models.__file__).with_name("pbs_job.sh"))]
         pbs = {"PBS_O_WORKDIR": str(self.folder), "PBS_NODEFILE": "nodes", "MODEL": "endless.nl", "MINLP_MPI": PROGRAM}
+        pbs["OMP_NUM_THREADS"] = "3"
         pbs["PATH"] = os.pathsep.join([str(self.folder), os.environ["PATH"]])
         self.assertEqual(self.start(script, **pbs, OPTIONS="--method dak", ALARM_SECONDS="2").wait(PATIENCE), 0)
         first = self.result("endless.nl.json")
+        self.assertEqual(first["workers"], 3)
+        (self.folder / "nodes").write_text("localhost\nlocalhost\n")
         self.assertEqual(self.start(script, **pbs, OPTIONS="--method dak --node-limit 10").wait(PATIENCE), 0)
         self.assertEqual(self.result("endless.nl.json")["nodes"], first["nodes"] + 10)
+        self.assertEqual(self.result("endless.nl.json")["workers"], 6)
         self.assertEqual((self.folder / "submitted").read_text().count("pbs_job.sh"), 1)
+
+    def test_an_element_of_a_slurm_array_signals_and_requeues_only_itself(self) -> None:
+        stand_ins = {
+            "srun": 'echo $$ >step; while [ "${1#--}" != "$1" ]; do shift; done; exec "$@" --checkpoint-interval 0.1',
+            "scancel": 'echo "scancel $*" >>calls; kill "$(cat step)"',
+            "scontrol": 'echo "scontrol $*" >>calls',
+        }
+        for name, text in stand_ins.items():
+            self.write_script(name, text)
+        slurm = {"SLURM_JOB_ID": "70", "SLURM_ARRAY_JOB_ID": "70", "SLURM_ARRAY_TASK_ID": "3", "MINLP_MPI": PROGRAM}
+        slurm["PATH"] = os.pathsep.join([str(self.folder), os.environ["PATH"]])
+        script = str(Path(sample_models.__file__).with_name("slurm_job.sh"))
+        job = self.start([script, "endless.nl", "--method", "dak"], **slurm)
+        self.wait_until((self.folder / "minlp_mpi-70_3.checkpoint").exists)
+        job.send_signal(signal.SIGUSR1)
+        self.assertEqual(job.wait(PATIENCE), 0)
+        self.assertEqual((self.folder / "calls").read_text(), "scancel --signal=TERM 70_3\nscontrol requeue 70_3\n")
+
+    def write_script(self, name: str, text: str) -> str:
+        (self.folder / name).write_text(f"#!/bin/sh\n{text}\n")
+        (self.folder / name).chmod(0o755)
+        return f"./{name}"
+
+    def write_small_models(self) -> list[str]:
+        for size in 2, 3, 4:
+            (self.folder / f"m{size}.nl").write_text(sample_models.full_tree(size).nl)
+        return ["m2.nl", "m3.nl", "m4.nl"]
+
+    def assert_solved(self, *sizes: int) -> None:
+        for size in sizes:
+            self.assertIn(f"objective {size / 4:g}", (self.folder / f"m{size}.sol").read_text())
+
+    @needs_mpi
+    def test_each_rank_of_a_sweep_solves_its_own_models_as_often_as_it_likes(self) -> None:
+        sweep = f"""if True:
+            import os, subprocess, sys
+            rank = int(os.environ.get("OMPI_COMM_WORLD_RANK") or os.environ["PMI_RANK"])
+            for model in sys.argv[1 + rank :: 2]:
+                assert subprocess.check_output([{PROGRAM!r}, "-v"]).startswith(b"minlp_mpi")
+                subprocess.run([{PROGRAM!r}, model, "-AMPL"], check=True)
+        """
+        job = self.start([MPIRUN, "-n", "2", sys.executable, "-c", sweep, *self.write_small_models()])
+        self.assertEqual(job.wait(PATIENCE), 0, self.log.read_text())
+        self.assert_solved(2, 3, 4)
+
+    @needs_mpi
+    def test_ranks_that_are_each_called_for_a_model_each_answer(self) -> None:
+        self.write_small_models()
+        job = self.start([MPIRUN, "-n", "1", PROGRAM, "m2", "-AMPL", ":", "-n", "1", PROGRAM, "m3", "-AMPL"])
+        self.assertEqual(job.wait(PATIENCE), 0)
+        self.assert_solved(2, 3)
+
+    @needs_mpi
+    def test_one_search_is_joined_through_any_wrapper(self) -> None:
+        self.write_small_models()
+        call = ["m2", "-AMPL", "json=result.json"]
+        for command in (
+            [PROGRAM, *call],
+            ["timeout", "100", PROGRAM, *call],
+            [self.write_script("passes", f'"{PROGRAM}" -v; "{PROGRAM}" "$@"; true'), *call],
+            [self.write_script("names", f'"{PROGRAM}" {" ".join(call)}; true')],
+            [self.write_script("plain", f'"{PROGRAM}" "m$((1 + 1)).nl" --json result.json; true')],
+        ):
+            with self.subTest(command):
+                (self.folder / "result.json").unlink(missing_ok=True)
+                self.assertEqual(self.start([MPIRUN, "-n", "2", *command]).wait(PATIENCE), 0)
+                self.assertEqual(self.result()["workers"], 2)
+
+    @needs_mpi
+    def test_ranks_that_join_with_different_command_lines_say_so(self) -> None:
+        self.write_small_models()
+        job = self.start([MPIRUN, "-n", "1", PROGRAM, "m2.nl", ":", "-n", "1", PROGRAM, "m3.nl"])
+        self.assertEqual(job.wait(PATIENCE), 0)
+        self.assertIn("rank 0 has 'm2.nl' and rank 1 has 'm3.nl'", self.log.read_text())
 
 
 if __name__ == "__main__":
