@@ -1,5 +1,10 @@
 minlp_add_tests(cluster minlp_app minlp_simulation minlp_random_models)
 
+add_executable(simulated_speed_up simulated_speed_up.cpp)
+minlp_configure_target(simulated_speed_up)
+target_link_libraries(simulated_speed_up PRIVATE minlp_app minlp_simulation)
+set_target_properties(simulated_speed_up PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+
 set(scripts ${PROJECT_SOURCE_DIR}/run_scripts/cluster)
 set(program $<TARGET_FILE:minlp_mpi>)
 set(environment MINLP_PROGRAM=${PROJECT_BINARY_DIR}/minlp_mpi PYTHONPATH=${scripts})
