@@ -146,6 +146,7 @@ Master::Turn Master::take_back(int seat, const Lease& lease, Report& report, dou
     turn.lease = &leases_.open(
         {.kept = std::move(report.crew.kept), .tree = tree, .owner = seat, .width = width, .issued = now});
   }
+  shares_.note_open_local_nodes(open_count(Tree::local));
   if (has_two_trees_ && shares_.wants_mark()) {
     shares_.mark({findings_.incumbent_value(), proved_bound(), open_count(Tree::proving)});
   }
@@ -206,7 +207,8 @@ Lease* Master::next_lease(int seat, double now) {
   const Tree due = std::exchange(put_off_, std::nullopt).value_or(shares_.due(leases_.busy_workers()));
   const Tree tree = can_give(due) ? due : other_than(due);
   const bool has_node_limit = options_.node_limit != unlimited;
-  const std::int64_t unpromised = nodes_left() - (has_node_limit ? leases_.promised_nodes() : 0);
+  std::int64_t unpromised = nodes_left() - (has_node_limit ? leases_.promised_nodes() : 0);
+  if (tree == Tree::proving && !has_ended(Tree::local)) unpromised = std::min(unpromised, shares_.proving_nodes_left());
   if (!can_give(tree) || unpromised <= 0) return nullptr;
   if (seating_.is_foreman(seat)) {
     Lease& lease = leases_.open({.tree = tree, .owner = seat, .width = seating_.threads, .issued = now});

@@ -21,6 +21,12 @@ constexpr int large_model = 500;
 constexpr double allowed_seconds = 10;
 constexpr double share_beyond_allowance = 0.1;
 
+// A limit must not fall on a local search that would have ended within it alone. So the proof gives way once it has had
+// these shares of the limits, unless the local tree is out of reach, with so many more nodes below each open one.
+constexpr double share_of_time_limit = 0.5;
+constexpr std::int64_t parts_of_node_limit = 10;
+constexpr double nodes_below_an_open_one = 6;
+
 // A unit of work_of: a fixed part, and one for each variable, row and operation of the model.
 constexpr double seconds_per_work = 4e-6;
 constexpr double seconds_per_work_and_item = 2e-8;
@@ -54,11 +60,13 @@ void TreeShares::charge(Tree tree, const Report& report, std::int64_t busy, doub
   owed_to_proving_ = std::clamp(owed_to_proving_, -most_seconds_owed, most_seconds_owed);
   usual_effort_ += weight_of_last_task * (effort - usual_effort_);
   effort_[tree] += effort;
+  nodes_[tree] += report.statistics.nodes;
   last_charge_ = now;
 }
 
 Tree TreeShares::due(PerTree<std::int64_t> busy) const {
-  if (usual_effort_ == 0) return busy[first_] == 0 ? first_ : (first_ == Tree::local ? Tree::proving : Tree::local);
+  if (gives_way()) return Tree::local;
+  if (usual_effort_ == 0) return busy[first_] == 0 ? first_ : other_than(first_);
   const double owed_for_tasks_out =
       proving_share() * static_cast<double>(busy.local + busy.proving) - static_cast<double>(busy.proving);
   return owed_to_proving_ + usual_effort_ * owed_for_tasks_out > 0 ? Tree::proving : Tree::local;
@@ -72,10 +80,24 @@ bool TreeShares::is_far_ahead(Tree tree, PerTree<std::int64_t> busy) const {
 }
 
 double TreeShares::proving_share() const {
-  if (effort_.proving >= allowance()) return 0;
+  if (gives_way()) return 0;
   if (effort_at_incumbent_ == infinity) return share_without_point;
   const double age = (effort_.local + effort_.proving - effort_at_incumbent_) / seconds_until_point_is_old;
   return share_with_new_point + std::min(age, 1.0) * (share_with_old_point - share_with_new_point);
+}
+
+bool TreeShares::gives_way() const {
+  if (options_.global == GlobalEffort::on) return false;
+  if (effort_.proving >= allowance() || proving_nodes_left() <= 0) return true;
+  if (effort_.proving < share_of_time_limit * options_.time_limit) return false;
+  const double seconds_a_node = effort_.local / static_cast<double>(std::max<std::int64_t>(1, nodes_.local));
+  const double needed = seconds_a_node * nodes_below_an_open_one * static_cast<double>(open_local_nodes_);
+  return effort_.local + effort_.proving + needed <= options_.time_limit;
+}
+
+std::int64_t TreeShares::proving_nodes_left() const {
+  if (options_.global == GlobalEffort::on || options_.node_limit == unlimited) return unlimited;
+  return options_.node_limit / parts_of_node_limit - nodes_.proving;
 }
 
 double TreeShares::allowance() const {

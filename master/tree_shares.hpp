@@ -27,6 +27,9 @@ class TreeShares {
   /// For a task that ran while `busy` workers, its own included, had nodes.
   void charge(Tree tree, const Report& report, std::int64_t busy, double now);
   void note_incumbent() { effort_at_incumbent_ = effort_.local + effort_.proving; }
+  void note_open_local_nodes(std::int64_t count) { open_local_nodes_ = count; }
+  /// What the proving tree may still take of the node limit while the local tree has nodes.
+  std::int64_t proving_nodes_left() const;
   /// The tree that is behind its share, given the workers that each has.
   Tree due(PerTree<std::int64_t> busy) const;
   /// Whether `tree` is so far ahead that it pays to take a whole host's nodes back.
@@ -40,6 +43,8 @@ class TreeShares {
 
  private:
   double proving_share() const;
+  /// Whether the local tree comes first from now on.
+  bool gives_way() const;
   double allowance() const;
   bool is_hopeless() const;
 
@@ -47,6 +52,8 @@ class TreeShares {
   Tree first_;
   double seconds_per_work_;
   PerTree<double> effort_;
+  PerTree<std::int64_t> nodes_;
+  std::int64_t open_local_nodes_ = 0;
   double effort_at_incumbent_ = infinity;
   double owed_to_proving_ = 0;
   double usual_effort_ = 0;  ///< Of a recent task.

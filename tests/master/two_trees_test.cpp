@@ -59,7 +59,10 @@ class TwoTrees : public testing::Test {
 
   SimulatedSearch search(int workers = 1, std::uint64_t timing = 0) {
     order_.clear();
-    return simulate({.workers = workers, .node_seconds = 2e-3, .latency = 0, .longest_nap = 0, .seed = timing},
+    const auto watch_the_time = [this](Master& master, double now) {
+      if (now >= options_.time_limit) master.stop(Status::time_limit, now);
+    };
+    return simulate({.workers = workers, .node_seconds = 2e-3, .latency = 0, .longest_nap = 0, .seed = timing, .observe = watch_the_time},
                     problem_, options_, state_,
                     [this](SearchContext& context) { return std::make_unique<Solver>(*this, context); });
   }
@@ -140,10 +143,35 @@ TEST_F(TwoTrees, ALimitAfterTheLocalSearchKeepsItsStatusUnlessTheProofWasAskedFo
   EXPECT_GT(ended.seconds, 15);
 }
 
+TEST_F(TwoTrees, TheProofLeavesALocalSearchTheNodesThatItNeeds) {
+  for (const int workers : {1, 3}) {
+    for (const auto& [depth, limit] : {std::pair{0, 1}, {1, 3}, {6, 145}}) {
+      shapes_.local.depth = depth;
+      options_.node_limit = limit;
+      EXPECT_EQ(search(workers).result.status, Status::locally_optimal) << workers << " " << limit;
+    }
+  }
+}
+
+TEST_F(TwoTrees, TheProofGivesWayAtHalfTheTimeLimitToALocalSearchThatCanEnd) {
+  shapes_.local.depth = 8;  // 511 nodes, or a second.
+  options_.time_limit = 4;
+  options_.levers.best_bound = false;
+  EXPECT_EQ(search().result.status, Status::locally_optimal);
+}
+
+TEST_F(TwoTrees, TheProofKeepsMostOfTheTimeLimitFromALocalSearchThatCannot) {
+  shapes_.local = {.root_proves = 1, .rise_per_level = 1e-3};
+  options_.time_limit = 4;
+  EXPECT_EQ(search().result.status, Status::time_limit);
+  EXPECT_GT(proving_share(), 0.7);
+}
+
 TEST_F(TwoTrees, TheProvingTreeGetsHalfWithoutAPointAndMostWithOne) {
   shapes_.local = {};
   for (const int workers : {1, 3}) {
-    options_.node_limit = 4000 * workers;
+    options_.time_limit = 8;
+    options_.global = GlobalEffort::on;
     forget_the_point();
     search(workers);
     EXPECT_NEAR(proving_share(), 0.5, 0.05);
