@@ -22,8 +22,8 @@ cd "$PBS_O_WORKDIR" || exit
 checkpoint=$MODEL.checkpoint
 result=$MODEL.json
 read -ra options <<<"$OPTIONS"
-# Without this, a nonconvex model's proof is given up after some seconds.
-if [[ $OPTIONS != *--global* ]]; then options+=(--global on); fi
+# Without this, a nonconvex model's proof is given up after some seconds. The paper's methods have no such proof.
+if [[ ! $OPTIONS =~ --global|--method[\ =](dak|bbb) ]]; then options+=(--global on); fi
 options+=(--threads "${OMP_NUM_THREADS:-1}" --time-limit "$ALARM_SECONDS" --checkpoint "$checkpoint" --json "$result")
 if [[ -e $checkpoint ]]; then options+=(--resume "$checkpoint"); fi
 

@@ -21,8 +21,8 @@ checkpoint=${MINLP_CHECKPOINT:-minlp_mpi-$job.checkpoint}
 result=minlp_mpi-$job.json
 threads=${SLURM_CPUS_PER_TASK:-1}
 options=(--threads "$threads" --checkpoint "$checkpoint" --json "$result")
-# Without this, a nonconvex model's proof is given up after some seconds.
-if [[ $* != *--global* ]]; then options+=(--global on); fi
+# Without this, a nonconvex model's proof is given up after some seconds. The paper's methods have no such proof.
+if [[ ! $* =~ --global|--method[\ =](dak|bbb) ]]; then options+=(--global on); fi
 if [[ -e $checkpoint ]]; then options+=(--resume "$checkpoint"); fi
 rm -f "$result"
 

@@ -34,7 +34,7 @@ class Setup:
 def run(command: list[str]) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "result.json"
-        subprocess.run([*command, "--global", "on", "--quiet", "--json", str(output)], check=True)
+        subprocess.run([*command, "--quiet", "--json", str(output)], check=True)
         result = json.loads(output.read_text())
     return Run(result["status"] in PROOFS, max(1, result["nodes"]), result["seconds"])
 
@@ -50,7 +50,8 @@ def measure(model: str, setups: dict[str, Setup], arguments: argparse.Namespace)
     """None if one thread has no proof. The setups take turns, so that a machine whose speed drifts treats them alike."""
     runs: dict[str, list[Run]] = {name: [] for name in setups}
     for seed in range(arguments.seeds):
-        options = [model, "--seed", str(seed), "--method", arguments.method, "--time-limit", str(arguments.time_limit)]
+        options = [model, "--seed", str(seed), "--time-limit", str(arguments.time_limit)]
+        options += ["--global", "on"] if arguments.method == "auto" else ["--method", arguments.method]
         for position, (name, setup) in enumerate(setups.items()):
             runs[name].append(run_side_by_side(setup, options))
             if runs[name][-1].is_proved:
