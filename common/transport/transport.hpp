@@ -13,8 +13,11 @@ struct Seating {
 
   /// Only the master itself can keep an order of tasks, a count of nodes or BBB's bound on the stacks.
   static Seating of(int ranks, const Options& options) {
+    // For a lone thread a foreman only hides the round trip, which is little beside the long tasks of many ranks.
+    constexpr int most_ranks_of_one_thread = 64;
+    const bool pays = options.threads > 1 || ranks <= most_ranks_of_one_thread;
     return {ranks, options.threads,
-            ranks > 1 && !options.deterministic && options.grain == 0 && options.node_limit == unlimited &&
+            ranks > 1 && pays && !options.deterministic && options.grain == 0 && options.node_limit == unlimited &&
                 options.method != Method::bbb};
   }
 

@@ -62,7 +62,12 @@ class TwoTrees : public testing::Test {
     const auto watch_the_time = [this](Master& master, double now) {
       if (now >= options_.time_limit) master.stop(Status::time_limit, now);
     };
-    return simulate({.workers = workers, .node_seconds = 2e-3, .latency = 0, .longest_nap = 0, .seed = timing, .observe = watch_the_time},
+    return simulate({.workers = workers,
+                     .node_seconds = 2e-3,
+                     .latency = 0,
+                     .longest_nap = 0,
+                     .seed = timing,
+                     .observe = watch_the_time},
                     problem_, options_, state_,
                     [this](SearchContext& context) { return std::make_unique<Solver>(*this, context); });
   }
