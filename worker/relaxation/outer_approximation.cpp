@@ -80,7 +80,7 @@ void OuterApproximation::restrict_to(std::span<const double> lower, std::span<co
 }
 
 void OuterApproximation::prepare() {
-  is_prepared_ = true;
+  if (std::exchange(is_prepared_, true)) return;
   const Levers& levers = context_.options().levers;
   if (levers.cuts || levers.perspective) lp_.implications().probe(model_, box_, context_.stop());
   if (levers.perspective) tangents_.find_switches(lp_.implications());
@@ -90,7 +90,7 @@ void OuterApproximation::prepare() {
 }
 
 NlpResult OuterApproximation::solve(const NlpRequest& request) {
-  if (!is_prepared_) prepare();
+  prepare();
   for (int j = 0; j < model_.variable_count(); ++j) {
     double lower = std::max(request.lower[j], box_.lower[j]);
     double upper = std::min(request.upper[j], box_.upper[j]);
@@ -203,7 +203,7 @@ bool OuterApproximation::is_integral() const {
 }
 
 void OuterApproximation::linearise_at(std::span<const double> x) {
-  if (!is_prepared_) prepare();
+  prepare();
   tangents_.linearise_at(x, found_);
   add_found();
 }

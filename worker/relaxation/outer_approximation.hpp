@@ -21,6 +21,8 @@ class OuterApproximation final : public Relaxation {
 
   OuterApproximation(SearchContext& context, Formulation formulation, Nogoods& nogoods);
 
+  /// Probes, and adds the first tangents, once. The first solve does it if nobody has.
+  void prepare();
   NlpResult solve(const NlpRequest& request) override;
   /// Solves, adds the cuts that the point violates and solves again, for as long as that pays at this depth. Long work
   /// at the root calls `pause` now and then.
@@ -41,7 +43,6 @@ class OuterApproximation final : public Relaxation {
   void learn(std::span<const LpRow> cuts) { lp_.learn(cuts); }
 
  private:
-  void prepare();
   NlpResult resolve(double cutoff, std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max());
   NlpResult pause_if_due(NlpResult result, const NlpRequest& request, const Pause& pause);
   NlpResult approach_continuous_relaxation(NlpResult result, double cutoff);

@@ -63,6 +63,11 @@ class AutomaticSolver final : public NodeSolver {
 
   bool assist() override {
     if (has_spatial_tree_ && spatial_.assist()) return true;
+    if (!std::exchange(has_assisted_, true) && choice_ != by_grg && can_use_lp()) {
+      if (!outer_steps_) outer_steps_.emplace(tree_, nlp_);
+      outer_steps_->relaxation().prepare();
+      return true;
+    }
     return (context_.incumbent() == nullptr || !context_.problem().convex) && heuristics_.keep_looking(nlp_);
   }
 
@@ -74,6 +79,7 @@ class AutomaticSolver final : public NodeSolver {
       spatial_.add_knowledge(knowledge);
     } else {
       knowledge.nogoods = tree_.nogoods.take_short();
+      knowledge.bounds = tree_.take_root_bounds();
     }
     return knowledge;
   }
@@ -85,6 +91,7 @@ class AutomaticSolver final : public NodeSolver {
     if (choice_ == undecided && from_others.relaxation == by_lp && can_use_lp()) adopt(by_lp);
     if (outer_steps_) outer_steps_->relaxation().learn(from_others.cuts);
     tree_.nogoods.learn(from_others.nogoods);
+    tree_.learn(from_others.bounds);
   }
 
  private:
@@ -93,6 +100,9 @@ class AutomaticSolver final : public NodeSolver {
     if (tree_.propagate() == Next::go_on && (!outer_steps_ || outer_steps_->run(tree_.node) == Next::hand_over)) {
       grg_steps_.run(tree_.node);
     }
+    // The local root's heuristics are part of the local search, which has not ended if they were cut short.
+    const bool is_unproved = tree_.node.bound < tree_.node.cutoff() && !outcome.unbounded;
+    if (node.tree == Tree::local && node.depth == 0 && is_unproved && context_.stop().reached()) tree_.node.interrupt();
     tree_.node.end();
   }
 
@@ -136,6 +146,7 @@ class AutomaticSolver final : public NodeSolver {
   std::optional<OuterSteps> outer_steps_;
   const bool has_spatial_tree_;
   SpatialTree spatial_;
+  bool has_assisted_ = false;
   Choice choice_ = undecided;
   Choice unshared_choice_ = undecided;
 };

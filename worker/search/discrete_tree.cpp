@@ -34,9 +34,12 @@ DiscreteTree::DiscreteTree(SearchContext& search, HeuristicSchedule& schedule, C
       root_fixing_(model) {}
 
 void DiscreteTree::update_root() {
-  if (node.cutoff() >= root_cutoff_) return;
+  if (node.cutoff() >= root_cutoff_ && learned_.empty()) return;
   root_cutoff_ = node.cutoff();
-  propagation_.tighten_root(root_fixing_.changes(root_cutoff_, domain.root().lower, domain.root().upper), root_cutoff_);
+  const std::span<const BoundChange> own = root_fixing_.changes(root_cutoff_, domain.root().lower, domain.root().upper);
+  if (context.worker_count() > 1 && context.problem().convex) unshared_.insert(unshared_.end(), own.begin(), own.end());
+  learn(own);
+  propagation_.tighten_root(std::exchange(learned_, {}), root_cutoff_);
 }
 
 Next DiscreteTree::propagate() {

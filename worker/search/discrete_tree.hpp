@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "worker/domain/model_propagation.hpp"
@@ -38,6 +39,10 @@ class DiscreteTree {
   /// or else by halving a finite range. False if the box leaves no choice.
   bool branch_anyhow();
 
+  /// What the root's reduced costs have fixed since the last call. Only the root's worker has them.
+  std::vector<BoundChange> take_root_bounds() { return std::exchange(unshared_, {}); }
+  void learn(std::span<const BoundChange> bounds) { learned_.insert(learned_.end(), bounds.begin(), bounds.end()); }
+
   SearchContext& context;
   const Model& model;
   const std::vector<int> discrete;
@@ -56,6 +61,8 @@ class DiscreteTree {
   ReducedCostFixing node_fixing_;
   ReducedCostFixing root_fixing_;
   double root_cutoff_ = infinity;
+  std::vector<BoundChange> unshared_;
+  std::vector<BoundChange> learned_;
   std::vector<Candidate> candidates_;
   bool meets_sets_ = true;
 };

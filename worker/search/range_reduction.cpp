@@ -55,6 +55,10 @@ void RangeReduction::make_root() {
   // The node's children must find these changes on other workers too.
   domain_.path();
   domain_.make_root();
+  focus_pieces();
+}
+
+void RangeReduction::focus_pieces() {
   std::vector<Interval> box;
   for (const auto& piece : lifting_.pieces) {
     box.clear();
@@ -72,12 +76,14 @@ bool RangeReduction::update_root(double cutoff) {
     shared_.set(j, intersection(shared_[j], {lower, upper}));
     root_is_empty_ = root_is_empty_ || !domain_.narrow({j, lower, upper});
   }
-  learned_.clear();
+  const bool has_learned = !std::exchange(learned_, {}).empty();
   root_is_empty_ = root_is_empty_ || !apply(root_slopes_, cutoff) ||
                    !(root_cutoff_ ? propagator_.run(0, cutoff) : propagator_.run_all(cutoff));
   root_cutoff_ = cutoff;
-  if (!root_is_empty_) domain_.make_root();
-  return !root_is_empty_;
+  if (root_is_empty_) return false;
+  domain_.make_root();
+  if (has_learned) focus_pieces();
+  return true;
 }
 
 bool RangeReduction::enter(const Subproblem& node, int column_count, double cutoff) {

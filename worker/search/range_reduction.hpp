@@ -55,6 +55,7 @@ class RangeReduction {
     std::vector<Slope> slopes;
   };
 
+  void focus_pieces();
   bool update_root(double cutoff);
   bool apply(const Slopes& slopes, double cutoff);
   bool run_obbt(std::span<const int> columns, double cutoff, std::int64_t iteration_limit);

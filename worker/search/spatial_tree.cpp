@@ -33,6 +33,7 @@ void SpatialTree::solve(const Subproblem& node, NodeOutcome& outcome) {
   while (outcome.dropped && heuristics_.is_hopeful() && !context_.stop().reached()) {
     if (!heuristics_.keep_looking(nlp_)) break;
   }
+  if (outcome.dropped && context_.stop().reached()) outcome.interrupted = true;
 }
 
 bool SpatialTree::assist() {

@@ -1,4 +1,4 @@
-minlp_add_tests(cluster minlp_app minlp_simulation minlp_random_models)
+minlp_add_tests(cluster minlp_app minlp_simulation minlp_random_models minlp_truth)
 
 add_executable(simulated_speed_up simulated_speed_up.cpp)
 minlp_configure_target(simulated_speed_up)

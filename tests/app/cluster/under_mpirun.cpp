@@ -2,7 +2,7 @@
 
 #include <mpi.h>
 
-#include "tests/app/cluster/against_enumeration.hpp"
+#include "tests/app/cluster/nonconvex.hpp"
 #include "tests/worker/search/structured_models.hpp"
 
 namespace minlp::test {
@@ -68,6 +68,13 @@ TEST(Mpi, ADeterministicSearchRepeatsItself) {
   EXPECT_EQ(again.statistics.grg_iterations, first.statistics.grg_iterations);
   EXPECT_EQ(again.best.value().x, first.best.value().x);
 }
+
+TEST(Mpi, ProvesANonconvexModel) {
+  expect_spread_to_be_proved(search(*cluster, spread(11), for_a_spatial_tree({.threads = 2})), 11);
+  expect_spread_to_be_proved(search(*cluster, spread(9), for_a_spatial_tree({.grain = 1})), 9);
+}
+
+TEST(Mpi, ADeterministicSpatialSearchRepeatsItself) { expect_a_spatial_search_to_repeat_itself(*cluster, 1); }
 
 TEST(Mpi, ADeadlineStopsEveryRank) {
   const StopRule stop{.deadline = StopRule::Clock::now() + std::chrono::milliseconds(100)};
