@@ -12,6 +12,8 @@ namespace minlp {
 namespace {
 
 constexpr double first_free_share = 0.3;
+/// A nonconvex node is dear, so that its first neighbourhoods have no more variables than this.
+constexpr double first_free_count = 40;
 constexpr double least_free_share = 0.01;
 constexpr double most_free_share = 0.9;
 /// A neighbourhood grows by this factor when it was searched to the end in vain, and shrinks when it was too large.
@@ -19,12 +21,16 @@ constexpr double growth = 1.25;
 /// Of the starts on a nonconvex model: those that are random, and of them those that keep the continuous values.
 constexpr double random_start_share = 0.7;
 constexpr double keeps_continuous_share = 0.5;
+/// With more variables a random start seldom reaches a feasible point within the budget.
+constexpr int small_model = 300;
+constexpr double random_start_share_when_large = 0.2;
 
 /// Fixes most discrete variables and hands the rest to the real search.
 class Neighbourhood final : public Heuristic {
  public:
   explicit Neighbourhood(HeuristicWorkspace& workspace) : workspace_(workspace), incidence_(workspace.model) {
-    free_share_.fill(first_free_share);
+    const double share_of_few = first_free_count / static_cast<double>(workspace.discrete.size());
+    free_share_.fill(workspace.convex ? first_free_share : std::min(first_free_share, share_of_few));
   }
 
   void run(const HeuristicNode& node, Relaxation& /*relaxation*/) override {
@@ -85,7 +91,8 @@ class Neighbourhood final : public Heuristic {
   std::vector<double> start_near(std::span<const double> centre) {
     const Box& box = workspace_.domain.box();
     Random& random = workspace_.random;
-    if (!random.chance(random_start_share)) return {centre.begin(), centre.end()};
+    const bool is_small = workspace_.model.variable_count() <= small_model;
+    if (!random.chance(is_small ? random_start_share : random_start_share_when_large)) return {centre.begin(), centre.end()};
     std::vector<double> x = sample_box(box.lower, box.upper, random);
     if (random.chance(keeps_continuous_share)) {
       for (int j = 0; j < std::ssize(x); ++j) {

@@ -5,10 +5,14 @@
 #include <cmath>
 #include <optional>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "common/model/box.hpp"
+#include "common/search/stopwatch.hpp"
 #include "worker/heuristics/heuristic.hpp"
+#include "worker/heuristics/pace.hpp"
+#include "worker/tune.hpp" //DBG
 
 namespace minlp {
 namespace {
@@ -20,30 +24,46 @@ enum class Needs : std::uint8_t {
   linear_tree,
 };
 
+/// When a heuristic of a nonconvex model is tried before any relaxation is solved.
+enum class Early : std::uint8_t { never, if_large, always };
+
 /// A heuristic and the terms on which it runs. Shares are of the tree's own work; at 0 it never runs.
 struct Plan {
   std::string_view name;
   bool Levers::*lever;
   std::unique_ptr<Heuristic> (*make)(HeuristicWorkspace&);
-  Needs needs;
-  double convex_share;
-  double nonconvex_share;
-  double wait;  ///< On a convex model, the budgets that the tree works first, so that small trees are spared the run.
+  Needs needs = Needs::discrete;
+  double convex_share = 0;
+  double nonconvex_share = 0;
+  double wait = 0;  ///< On a convex model, the budgets that the tree works first, so that small trees are spared the run.
+  double reach = 1;  ///< On a nonconvex model, the share that it gets of the budget's part that grows with the size.
+  Early early = Early::never;
   bool suits_sub_problems = false;
 };
 
 constexpr std::array plans{
-    Plan{"heuristic/rounding", &Levers::rounding, make_rounding, Needs::discrete, 0.02, 0.02, 0, true},
-    Plan{"heuristic/tabu", &Levers::local_search, make_tabu, Needs::discrete, 0.03, 1, 1},
-    Plan{"heuristic/diving", &Levers::diving, make_diving, Needs::discrete, 0.04, 0.1, 0, true},
-    Plan{"heuristic/linearisation", &Levers::neighbourhood, make_linearisation, Needs::discrete, 0, 0.3, 0},
-    Plan{"heuristic/undercover", &Levers::neighbourhood, make_undercover, Needs::nothing, 0, 0.15, 0},
-    Plan{"heuristic/pump", &Levers::pump, make_pump, Needs::discrete, 0.03, 0.1, 4},
-    Plan{"heuristic/neighbourhood", &Levers::neighbourhood, make_neighbourhood, Needs::discrete, 0.1, 0.3, 3},
-    Plan{"heuristic/local_search", &Levers::local_search, make_local_search, Needs::discrete, 0.02, 0.15, 3},
-    Plan{"heuristic/annealing", &Levers::local_search, make_annealing, Needs::discrete, 0.03, 0.5, 3},
-    Plan{"heuristic/multistart", &Levers::multistart, make_multistart, Needs::nothing, 0, 0.4, 0},
-    Plan{"heuristic/diving", &Levers::diving, make_diving, Needs::linear_tree, 0.03, 0, 6},
+    Plan{.name = "heuristic/tabu", .lever = &Levers::local_search, .make = make_tabu, .convex_share = 0.03,
+         .nonconvex_share = 3, .wait = 1, .early = Early::always},
+    Plan{.name = "heuristic/rounding", .lever = &Levers::rounding, .make = make_rounding, .convex_share = 0.02,
+         .nonconvex_share = 0.08, .reach = 0.1, .early = Early::if_large, .suits_sub_problems = true},
+    Plan{.name = "heuristic/diving", .lever = &Levers::diving, .make = make_diving, .convex_share = 0.04,
+         .nonconvex_share = 0.15, .reach = 0.3, .suits_sub_problems = true},
+    Plan{.name = "heuristic/linearisation", .lever = &Levers::neighbourhood, .make = make_linearisation,
+         .nonconvex_share = 0.3, .early = Early::if_large},
+    Plan{.name = "heuristic/undercover", .lever = &Levers::neighbourhood, .make = make_undercover,
+         .needs = Needs::nothing, .nonconvex_share = 0.12},
+    Plan{.name = "heuristic/pump", .lever = &Levers::pump, .make = make_pump, .convex_share = 0.03,
+         .nonconvex_share = 0.1, .wait = 4, .reach = 0.3},
+    Plan{.name = "heuristic/neighbourhood", .lever = &Levers::neighbourhood, .make = make_neighbourhood,
+         .convex_share = 0.1, .nonconvex_share = 0.3, .wait = 3, .reach = 0.1},
+    Plan{.name = "heuristic/local_search", .lever = &Levers::local_search, .make = make_local_search,
+         .convex_share = 0.02, .nonconvex_share = 0.15, .wait = 3, .reach = 0.05},
+    Plan{.name = "heuristic/annealing", .lever = &Levers::local_search, .make = make_annealing, .convex_share = 0.03,
+         .nonconvex_share = 0.5, .wait = 3, .early = Early::if_large},
+    Plan{.name = "heuristic/multistart", .lever = &Levers::multistart, .make = make_multistart,
+         .needs = Needs::nothing, .nonconvex_share = 0.3, .reach = 0.3},
+    Plan{.name = "heuristic/diving", .lever = &Levers::diving, .make = make_diving, .needs = Needs::linear_tree,
+         .convex_share = 0.03, .wait = 6},
 };
 
 /// The budget of one run: this, and more for each variable and row.
@@ -73,6 +93,11 @@ constexpr double large_model = 1000;
 /// A run that gains this much, relatively, is not charged, so that a heuristic goes on while it does well.
 constexpr double rewarded_gain = 1e-3;
 
+/// A deterministic search has no clock, and takes this for the time of a unit of work.
+constexpr double seconds_per_work = 2e-5;
+/// While the relaxation has no feasible point, it is solved again after so many runs.
+constexpr int runs_between_roots = 6;
+
 double size_of(const Model& model) { return model.variable_count() + model.row_count(); }
 
 struct Account {
@@ -81,6 +106,8 @@ struct Account {
   std::unique_ptr<Heuristic> heuristic;  ///< Made when it is first due.
   double tree_work = 0;                  ///< What it was charged at the tree's nodes.
   double root_work = 0;                  ///< What it was charged while exploring.
+  double root_seconds = 0;
+  int root_successes = 0;
   double fruitless_work = 0;
 };
 
@@ -89,6 +116,7 @@ struct Root {
   std::vector<double> lower, upper, x;
   std::shared_ptr<const WarmStart> start;
   double objective = 0;
+  bool is_feasible = true;
 
   HeuristicNode node() const { return {lower, upper, x, start, objective, 0}; }
 };
@@ -103,7 +131,9 @@ struct HeuristicSchedule::Implementation {
     for (const Plan& plan : plans) {
       const double share = problem.convex ? plan.convex_share : plan.nonconvex_share;
       if (!(context.options().levers.*plan.lever) || share == 0 || (!sub_solver && !plan.suits_sub_problems)) continue;
-      if (has_discrete || plan.needs == Needs::nothing) accounts.push_back({&plan, share});
+      // Without discrete variables each of them is a source of further starts.
+      const bool applies = has_discrete || (plan.needs == Needs::nothing && context.options().levers.multistart);
+      if (applies) accounts.push_back({&plan, share});
     }
     budget = least_budget + budget_per_entry * size_of(problem.model);
   }
@@ -129,8 +159,9 @@ struct HeuristicSchedule::Implementation {
             {node.x.begin(), node.x.end()},
             node.start,
             node.objective};
+    has_explored = true;
     // A run that cannot finish one cold solve is wasted.
-    budget = std::max(budget, workspace->work());
+    if (!is_deferred) budget = std::max(budget, workspace->work());
     // The point that the user's start led to comes first, and so wins a tie.
     const auto is_member = [&](int j) { return node.x[j] == workspace->model.variables[j].nearest(node.x[j]); };
     if (std::ranges::all_of(workspace->discrete, is_member)) context.offer(node.x);
@@ -140,31 +171,46 @@ struct HeuristicSchedule::Implementation {
     }
   }
 
-  /// A worker that did not solve the root makes its own.
-  void solve_root() {
+  /// A worker that did not solve the root makes its own. Only discrete variables need the relaxation's guidance.
+  void make_root() {
+    const Solution* incumbent = context.incumbent();
+    Box box(workspace->model);
+    root = {std::move(box.lower), std::move(box.upper),
+            incumbent != nullptr ? incumbent->x : workspace->model.initial_point()};
+    if (workspace->discrete.empty()) return;
     workspace->enter_root();
     workspace->allow(budget);
-    const Solution* incumbent = context.incumbent();
     Relaxation& nlp = workspace->nlp();
-    const NlpResult result = workspace->solve(nlp, incumbent != nullptr ? start_at(incumbent->x) : nullptr);
-    Box box(workspace->model);
-    root = {std::move(box.lower),
-            std::move(box.upper),
-            {nlp.x().begin(), nlp.x().end()},
-            nlp.warm_start(),
-            result.objective};
+    const NlpResult result = workspace->solve(nlp, start_at(root->x));
+    root->is_feasible = result.feasible;
+    if (!result.feasible && incumbent != nullptr) return;
+    root->x.assign(nlp.x().begin(), nlp.x().end());
+    root->start = result.feasible ? nlp.warm_start() : start_at(root->x);
+    root->objective = result.objective;
   }
 
   bool look_once(Relaxation& relaxation) {
     Account* account = most_owed();
     is_spent = account == nullptr;
     if (is_spent || context.stop().reached()) return false;
+    const double start = now();
+    if (!root || (!root->is_feasible && ++runs_without_root % runs_between_roots == 0)) make_root();
+    const double run_start = now();
     const double work_before = heuristic_work;
     const bool improved = run(*account, account->root_work, root->node(), relaxation);
+    account->root_seconds += now() - run_start;
+    account->root_successes += improved ? 1 : 0;
+    pace.note_run(now() - start, improved);
     exploring_work += heuristic_work - work_before;
     fruitless_runs = improved ? 0 : fruitless_runs + 1;
     if (improved) last_success = exploring_work;
     return true;
+  }
+
+  /// An iteration of one heuristic can cost a hundred of another, so beside a proof they share seconds.
+  double now() const {
+    if (is_deferred && !context.options().deterministic) return clock.seconds();
+    return workspace ? seconds_per_work * workspace->work() : 0;
   }
 
   bool is_hopeful() const {
@@ -179,10 +225,13 @@ struct HeuristicSchedule::Implementation {
   }
 
   Account* most_owed() {
+    const auto share_taken = [](const Account& account) {
+      return account.root_seconds / (account.share * (1 + account.root_successes));
+    };
     Account* chosen = nullptr;
     for (Account& account : accounts) {
       if (account.plan->needs == Needs::linear_tree || !is_ready(account)) continue;
-      if (chosen == nullptr || account.root_work / account.share < chosen->root_work / chosen->share) chosen = &account;
+      if (chosen == nullptr || share_taken(account) < share_taken(*chosen)) chosen = &account;
     }
     return chosen;
   }
@@ -191,9 +240,11 @@ struct HeuristicSchedule::Implementation {
   bool run(Account& account, double& charged, const HeuristicNode& node, Relaxation& relaxation) {
     if (context.stop().reached()) return false;
     TimedCall call(tally_of(context.profile(), account.plan->name));
+    Stopwatch sw; //DBG
     const double value_before = incumbent_value();
     const double work_before = workspace->work();
-    workspace->allow(std::max(budget, budget_growth * charged));
+    const double reach = workspace->convex ? 1 : account.plan->reach;
+    workspace->allow(std::max(least_budget + reach * (budget - least_budget), budget_growth * charged));
     workspace->charge(work_of_a_solve);
     if (account.plan->needs == Needs::linear_tree) {
       HeuristicNode without_start = node;
@@ -205,6 +256,7 @@ struct HeuristicSchedule::Implementation {
     const double work = workspace->work() - work_before;
     const double value = incumbent_value();
     const bool improved = value < infinity && value + least_gain * (1 + std::abs(value)) < value_before;
+    if (TUNE(HLOG, 0) > 0 && sub_solver) std::fprintf(stderr, "%s d%d work %.0f %.3fs -> %g\n", account.plan->name.data() + 10, node.depth, work, sw.seconds(), value); //DBG
     heuristic_work += work;
     if (!improved || value + rewarded_gain * std::abs(value) >= value_before) charged += work;
     account.fruitless_work = improved ? 0 : account.fruitless_work + work;
@@ -232,12 +284,17 @@ struct HeuristicSchedule::Implementation {
   double heuristic_work = 0;
 
   std::optional<Root> root;
+  Stopwatch clock;
+  Pace pace;
+  bool has_started = false;
+  bool has_explored = false;
   bool is_deferred = false;
   bool is_spent = false;  ///< No heuristic was ready at the last look.
   double patience_scale = 1;
   double exploring_work = 0;
   double last_success = 0;  ///< The exploring work at that moment.
   int fruitless_runs = 0;
+  int runs_without_root = 0;
 };
 
 HeuristicSchedule::HeuristicSchedule(SearchContext& context, std::unique_ptr<SubSolver> sub_solver)
@@ -250,7 +307,7 @@ void HeuristicSchedule::run(const HeuristicNode& node, Relaxation& relaxation) {
   if (schedule.accounts.empty() || node.x.empty()) return;
   schedule.prepare();
   if (node.depth == 0 && !schedule.workspace->convex && relaxation.is_exact() && schedule.sub_solver &&
-      !schedule.root) {
+      !schedule.has_explored) {
     schedule.explore(node, relaxation);
   } else {
     schedule.run_those_due(node, relaxation);
@@ -260,12 +317,12 @@ void HeuristicSchedule::run(const HeuristicNode& node, Relaxation& relaxation) {
 void HeuristicSchedule::start() {
   Implementation& schedule = *implementation_;
   const Problem& problem = schedule.context.problem();
-  if (problem.convex || size_of(problem.model) < large_model) return;
+  if (problem.convex || std::exchange(schedule.has_started, true)) return;
   const Box box(problem.model);
   const std::vector<double> x = problem.model.initial_point();
   for (Account& account : schedule.accounts) {
-    const bool needs_relaxation = account.plan->make != make_rounding && account.plan->make != make_linearisation;
-    if (needs_relaxation || schedule.context.incumbent() != nullptr) continue;
+    const bool is_urgent = size_of(problem.model) >= large_model && schedule.context.incumbent() == nullptr;
+    if (account.plan->early == Early::never || (account.plan->early == Early::if_large && !is_urgent)) continue;
     schedule.prepare();
     if (!schedule.is_ready(account)) continue;
     schedule.run(account, account.root_work, {box.lower, box.upper, x}, schedule.workspace->nlp());
@@ -285,8 +342,15 @@ bool HeuristicSchedule::keep_looking(Relaxation& relaxation) {
   Implementation& schedule = *implementation_;
   if (schedule.accounts.empty() || schedule.context.problem().model.variables.empty()) return false;
   schedule.prepare();
-  if (!schedule.root) schedule.solve_root();
   return schedule.look_once(relaxation.is_exact() ? relaxation : schedule.workspace->nlp());
+}
+
+void HeuristicSchedule::catch_up(Relaxation& relaxation) {
+  Implementation& schedule = *implementation_;
+  if (schedule.accounts.empty()) return;
+  if (schedule.context.options().deterministic) schedule.prepare();
+  schedule.pace.advance(schedule.now(), schedule.context.incumbent() != nullptr);
+  while (schedule.pace.is_due() && keep_looking(relaxation)) continue;
 }
 
 void HeuristicSchedule::defer_exploration() { implementation_->is_deferred = true; }

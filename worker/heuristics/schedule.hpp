@@ -27,7 +27,7 @@ class HeuristicSchedule {
   HeuristicSchedule(SearchContext& context, std::unique_ptr<SubSolver> sub_solver);
   ~HeuristicSchedule();
 
-  /// Call once before the first root: a large nonconvex model gets a try that needs no relaxation.
+  /// Call before a root: a nonconvex model gets the tries that need no relaxation, once.
   void start();
   /// Call at every node that is about to be branched on, and at the root of a nonconvex problem whatever its outcome.
   /// The relaxation's own point and basis may be anywhere afterwards.
@@ -37,7 +37,9 @@ class HeuristicSchedule {
 
   /// One more run of some heuristic, at the root and different on each worker. False if there is none to try.
   bool keep_looking(Relaxation& relaxation);
-  /// Leaves the exploration of a nonconvex root to a caller that does it by keep_looking.
+  /// As many such runs as are owed for the time that the trees have had.
+  void catch_up(Relaxation& relaxation);
+  /// Leaves the exploration of a nonconvex root to a caller that does it by catch_up.
   void defer_exploration();
   /// Whether the search for other local optima has yet to run out of patience. Until then, a search without a proof
   /// should not end.

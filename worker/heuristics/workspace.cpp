@@ -6,6 +6,8 @@
 
 #include "common/model/box.hpp"
 #include "common/presolve/presolve.hpp"
+#include "common/search/stopwatch.hpp" //DBG
+#include "worker/tune.hpp" //DBG
 #include "worker/branching/branching_rule.hpp"
 #include "worker/branching/ordered_sets.hpp"
 
@@ -16,15 +18,35 @@ constexpr double work_of_a_propagation = 0.5;
 /// A solve that has begun may pass the budget by this many iterations, and as many more for each variable.
 constexpr double overdraft = 200;
 constexpr double overdraft_per_variable = 2;
-/// A warm solve of a nonconvex model that takes longer than this, and one iteration for each variable, is crawling.
-constexpr int most_warm_iterations = 30;
+/// A warm solve of a nonconvex model is crawling after an iteration for each variable, within these limits.
+constexpr int least_warm_patience = 40;
+constexpr int most_warm_patience = 400;
 constexpr double cold_share = 0.4;
+/// With more discrete variables, the last optimum is too many pivots away.
+constexpr std::size_t most_discrete_for_warm_start = 200;
 /// Out here the rounding error of a row exceeds the feasibility tolerance many times over.
 constexpr double farthest = 1e12;
 /// The record of assignments starts afresh at this size, which bounds its memory.
 constexpr std::size_t most_remembered = 100'000;
 /// From this many variables and rows on, presolve costs less than it saves a cold solve.
 constexpr int worth_presolving = 300;
+
+int warm_patience(const Model& model) {
+  return std::min(least_warm_patience + model.variable_count(), most_warm_patience);
+}
+
+/// GRG on another model than the search's.
+struct CountedGrg {
+  NlpResult solve(const NlpRequest& request) {
+    const NlpResult result = grg.solve(request, context.stop());
+    context.statistics().grg_iterations += result.iterations;
+    return result;
+  }
+  std::shared_ptr<const WarmStart> warm_start() { return grg.warm_start(); }
+
+  SearchContext& context;
+  Grg grg;
+};
 
 }  // namespace
 
@@ -50,7 +72,8 @@ HeuristicWorkspace::HeuristicWorkspace(SearchContext& search, SubSolver* sub_sol
       pseudocosts(model.variable_count()),
       sub_solver_(sub_solver),
       unit_(convex && search.statistics().lp_iterations > 0 ? 1 / grg_over_lp : 1),
-      root_(model) {
+      root_(model),
+      cold_methods_(model) {
   if (search.options().levers.propagation) propagator_.emplace(model);
 }
 
@@ -97,6 +120,24 @@ NlpResult HeuristicWorkspace::solve(Relaxation& relaxation, std::shared_ptr<cons
   return solve(relaxation, {.lower = domain.stated().lower, .upper = domain.stated().upper, .start = std::move(start)});
 }
 
+/// Most starts that are slow to reach a feasible point never do, so only those that have reached one go on.
+template <class Solver>
+NlpResult HeuristicWorkspace::solve_cold(Solver& solver, NlpRequest request) {
+  const ColdMethods::Method method = cold_methods_.next();
+  Stopwatch sw; //DBG
+  request.by_barrier = method == ColdMethods::barrier;
+  request.iteration_limit = cold_methods_.patience(method);
+  NlpResult result = solver.solve(request);
+  const bool improves = result.feasible && result.objective < context.cutoff();
+  if (TUNE(HLOG, 0) > 1 && sub_solver_) std::fprintf(stderr, "   cold %d n %zu st %d feas %d obj %g its %ld %.3f\n", method, request.lower.size(), int(result.status), result.feasible, result.objective, result.iterations, sw.seconds()); //DBG
+  charge(cold_methods_.note(method, result, context.incumbent() != nullptr, improves));
+  if (result.status != NlpStatus::iteration_limit || !result.feasible) return result;
+  request.by_barrier = false;
+  request.start = solver.warm_start();
+  request.iteration_limit = improves ? iteration_limit() : cold_methods_.patience(ColdMethods::path);
+  return solver.solve(request);
+}
+
 NlpResult HeuristicWorkspace::solve(Relaxation& relaxation, NlpRequest request) {
   charge(work_of_a_solve);
   const bool is_own = nlp_ && &relaxation == &*nlp_;
@@ -104,8 +145,9 @@ NlpResult HeuristicWorkspace::solve(Relaxation& relaxation, NlpRequest request) 
   const bool is_warm = request.start && !request.start->status.empty();
   request.cutoff = context.cutoff();
   request.retries = convex;
-  request.iteration_limit = !convex && is_warm ? most_warm_iterations + model.variable_count() : iteration_limit();
-  const NlpResult result = relaxation.solve(request);
+  request.iteration_limit = !convex && is_warm ? warm_patience(model) : iteration_limit();
+  const bool is_cold = !convex && !is_warm && relaxation.is_exact();
+  const NlpResult result = is_cold ? solve_cold(relaxation, request) : relaxation.solve(request);
   if (is_own && result.status == NlpStatus::optimal) last_nlp_start_ = relaxation.warm_start();
   return result;
 }
@@ -161,7 +203,8 @@ std::optional<double> HeuristicWorkspace::complete(std::span<const double> x, Re
   }
   if (convex) return solve_fixed(last_nlp_start_ ? nullptr : start_at(x));
   // A warm start is cheaper, but only a cold one can reach another basin.
-  return !last_nlp_start_ || random.chance(cold_share) ? solve_fixed_cold(x) : solve_fixed(nullptr);
+  const bool is_far = discrete.size() > most_discrete_for_warm_start;
+  return !last_nlp_start_ || is_far || random.chance(cold_share) ? solve_fixed_cold(x) : solve_fixed(nullptr);
 }
 
 std::optional<double> HeuristicWorkspace::complete_cold(std::span<const double> x) {
@@ -190,12 +233,11 @@ std::optional<double> HeuristicWorkspace::solve_fixed_presolved(std::span<const 
   const Problem rest = presolve(restricted(model, fixed_lower_, fixed_upper_, x), options, context.stop(), report);
   if (rest.infeasible || report.abandoned) return std::nullopt;
   const Box bounds(rest.model);
-  Grg grg(rest.model, rest.convex);
-  const NlpResult result =
-      grg.solve({.lower = bounds.lower, .upper = bounds.upper, .iteration_limit = iteration_limit(), .retries = false},
-                context.stop());
-  context.statistics().grg_iterations += result.iterations;
-  std::vector<double> point = rest.original_point(grg.x());
+  CountedGrg solver{context, Grg(rest.model, rest.convex)};
+  const NlpRequest request{
+      .lower = bounds.lower, .upper = bounds.upper, .iteration_limit = iteration_limit(), .retries = false};
+  const NlpResult result = rest.convex ? solver.solve(request) : solve_cold(solver, request);
+  std::vector<double> point = rest.original_point(solver.grg.x());
   if (!std::ranges::all_of(point, [](double value) { return std::isfinite(value); })) return std::nullopt;
   completed_ = std::move(point);
   return offer(result, completed_);

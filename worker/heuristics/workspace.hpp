@@ -8,6 +8,7 @@
 
 #include "worker/branching/pseudocosts.hpp"
 #include "worker/domain/node_domain.hpp"
+#include "worker/heuristics/cold_methods.hpp"
 #include "worker/heuristics/random.hpp"
 #include "worker/heuristics/sub_solver.hpp"
 #include "worker/heuristics/work.hpp"
@@ -87,6 +88,8 @@ class HeuristicWorkspace {
 
  private:
   NlpResult solve(Relaxation& relaxation, NlpRequest request);
+  template <class Solver>
+  NlpResult solve_cold(Solver& solver, NlpRequest request);
   bool keep_if(bool is_feasible, NodeDomain::Mark before);
   bool fix_discrete(std::span<const double> x);
   std::optional<double> solve_fixed(std::shared_ptr<const WarmStart> start);
@@ -102,6 +105,7 @@ class HeuristicWorkspace {
   std::optional<Propagator> propagator_;
   std::vector<double> fixed_lower_, fixed_upper_, completed_;
   std::optional<GrgRelaxation> nlp_;
+  ColdMethods cold_methods_;
   std::shared_ptr<const WarmStart> last_nlp_start_;
   std::unordered_set<std::uint64_t> tried_;  ///< Hashes of the completed assignments.
   double other_work_ = 0;

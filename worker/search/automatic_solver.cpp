@@ -53,6 +53,7 @@ class AutomaticSolver final : public NodeSolver {
     outcome.interrupted = node.depth == 0 && context_.stop().reached();
     if (outcome.interrupted) return;
     if (node.depth == 0) heuristics_.start();
+    if (has_spatial_tree_ && (node.depth > 0 || node.stage > 0)) heuristics_.catch_up(nlp_);
     if (has_spatial_tree_ && node.tree == Tree::proving) return spatial_.solve(node, outcome);
     if (choice_ != undecided) return solve_discrete(node, outcome);
     Subproblem first = node;

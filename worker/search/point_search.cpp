@@ -55,14 +55,4 @@ void PointSearch::run_heuristics(const HeuristicNode& node, Relaxation& relaxati
   node_heuristics_ += effort_.now() - start;
 }
 
-void PointSearch::explore(double tree_effort) {
-  // Before its first run a heuristic is taken to cost as much as a local solve.
-  const double expected = exploration_ == 0 ? local_solves_ : last_exploration_ / 2;
-  if (exploration_ + expected + TUNE(LOOKWAIT, 1e-3) > heuristics_share() * tree_effort) return;
-  const double start = effort_.now();
-  heuristics_.keep_looking(nlp_);
-  last_exploration_ = effort_.now() - start;
-  exploration_ += last_exploration_;
-}
-
 }  // namespace minlp

@@ -21,8 +21,8 @@ class PointSearch {
   std::span<const double> solve_locally(std::span<const double> x);
   /// The heuristics that start from a relaxation's fractional point.
   void run_heuristics(const HeuristicNode& node, Relaxation& relaxation, double tree_effort);
-  /// One heuristic that starts from the root.
-  void explore(double tree_effort);
+  /// The heuristics that start from the root, as far as they are owed time.
+  void explore() { heuristics_.catch_up(nlp_); }
 
  private:
   double heuristics_share() const;
@@ -36,8 +36,6 @@ class PointSearch {
   Tally& tally_;
   double local_solves_ = 0;  ///< The effort of each way.
   double node_heuristics_ = 0;
-  double exploration_ = 0;
-  double last_exploration_ = 0;
   int fruitless_solves_ = 0;
 };
 

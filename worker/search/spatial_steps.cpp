@@ -189,7 +189,7 @@ Next SpatialSteps::look_for_points() {
     points_.run_heuristics({lower, upper, x, node_.start, node_.objective, node_.subproblem().depth}, relaxation_,
                            tree_effort());
   }
-  if (!node_.is_pruned()) points_.explore(tree_effort());
+  if (node_.is_root() && !node_.is_pruned()) points_.explore();
   return node_.is_pruned() ? node_.close() : Next::go_on;
 }
 

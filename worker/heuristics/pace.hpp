@@ -1,0 +1,23 @@
+#pragma once
+
+namespace minlp {
+
+/// How much of a worker's time goes to looking for other local optima beside the proof. All times are in seconds since
+/// the worker's start.
+class Pace {
+ public:
+  /// Earns a share of the time that the trees have had since the last call.
+  void advance(double now, bool has_point);
+  bool is_due() const { return credit_ > 0; }
+  void note_run(double seconds, bool improved);
+
+ private:
+  double share(double now, bool has_point) const;
+
+  double credit_ = 0;
+  double accounted_ = 0;  ///< The time that has earned credit or spent it.
+  double last_success_ = 0;
+  int fruitless_runs_ = 0;
+};
+
+}  // namespace minlp
