@@ -5,9 +5,9 @@
 #include <system_error>
 
 #include "app/compare/comparison.hpp"
-#include "app/solve.hpp"
 #include "app/output/text.hpp"
 #include "app/program/timed_reading.hpp"
+#include "app/solve.hpp"
 #include "problems/load.hpp"
 
 namespace minlp {
@@ -30,7 +30,9 @@ std::vector<Entry> read_problems(const Invocation& invocation, const Session& se
     const auto end = std::find_if_not(first + 1, arguments.end(), is_data_file);
     const auto loaded = std::make_shared<std::pair<Model, Reading>>();
     loaded->second.objective_number = invocation.settings.objective_number;
-    const auto read = [loaded, files = std::vector(first, end)] { loaded->first = load_problem(files, loaded->second); };
+    const auto read = [loaded, files = std::vector(first, end)] {
+      loaded->first = load_problem(files, loaded->second);
+    };
     if (read_in_time(read, session.signals)) throw std::runtime_error("interrupted while reading " + *first);
     for (const std::string& warning : loaded->second.warnings) session.console.warn(printable(warning));
     Entry entry{*first, std::move(loaded->first)};

@@ -16,7 +16,7 @@ struct Invocation {
   Action action = Action::solve;
   std::vector<std::string> problem;  ///< The arguments that are not options.
   Settings settings;
-  bool ampl = false;  ///< Called by a modelling language, which reads settings.sol_file.
+  bool ampl = false;           ///< Called by a modelling language, which reads settings.sol_file.
   bool echoes_header = false;  ///< settings.sol_file answers an .nl file, and repeats part of its header.
   std::vector<std::string> warnings;
 };

@@ -128,8 +128,10 @@ std::string to_sol(const Outcome& outcome, const SolExtras& extras) {
   for (const double dual : extras.duals) fmt::format_to(std::back_inserter(text), "{}\n", dual);
   for (const double value : outcome.x) fmt::format_to(std::back_inserter(text), "{}\n", value);
   const int objective = std::max(0, extras.objective_number - 1);
-  text += fmt::format("objno {} {}\n", objective, ampl_result_code(outcome.search.status, outcome.objective.has_value()));
-  return text + reduced_cost_suffixes(outcome.problem.original, extras.reduced_costs) + bound_suffixes(outcome, objective);
+  text +=
+      fmt::format("objno {} {}\n", objective, ampl_result_code(outcome.search.status, outcome.objective.has_value()));
+  return text + reduced_cost_suffixes(outcome.problem.original, extras.reduced_costs) +
+         bound_suffixes(outcome, objective);
 }
 
 }  // namespace minlp

@@ -9,7 +9,8 @@
 namespace minlp {
 namespace {
 
-Model read(std::vector<Source> sources, Reading& reading, const mod::Limits& limits, const mod::IncludeReader& read_included) {
+Model read(std::vector<Source> sources, Reading& reading, const mod::Limits& limits,
+           const mod::IncludeReader& read_included) {
   const std::string name = sources.front().name;
   mod::Script script(limits);
   mod::parse_script(script, std::move(sources), read_included);

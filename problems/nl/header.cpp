@@ -24,7 +24,8 @@ bool read_format(Scanner& scanner) {
   const char format = scanner.letter("the format");
   if (format == '\xFF' || format == '\xFE') scanner.fail("the file is in UTF-16 or UTF-32; save it as ASCII or UTF-8");
   if (format != 'g' && format != 'b') {
-    scanner.fail("this is not an .nl file, which starts with 'g' (text) or 'b' (binary), not " + quoted({&format, 1}) + ", nor a model in AMPL's language (.mod); no other format is read");
+    scanner.fail("this is not an .nl file, which starts with 'g' (text) or 'b' (binary), not " + quoted({&format, 1}) +
+                 ", nor a model in AMPL's language (.mod); no other format is read");
   }
   return format == 'b';
 }

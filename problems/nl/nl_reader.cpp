@@ -44,8 +44,8 @@ std::vector<std::string> names_or_warning(const std::string& path, int count, st
   std::vector<std::string> names = read_names(path, count);
   if (std::ssize(names) != count) {
     reading.warnings.push_back(fmt::format(
-        "{} is not used, since it does not hold {} different names, one for each {}; write it again with the model", path,
-        count, what));
+        "{} is not used, since it does not hold {} different names, one for each {}; write it again with the model",
+        path, count, what));
   }
   return names;
 }
@@ -64,9 +64,9 @@ template <class Item>
 void warn_of_huge_bounds(const std::string& path, const std::vector<int>& huge, const std::vector<Item>& items,
                          Reading& reading) {
   if (huge.empty()) return;
-  reading.warnings.push_back(fmt::format(
-      "{}: a bound of 1e20 or more in size is taken for none, on '{}'{}; if it is meant, use larger units", path,
-      items[huge.front()].name, huge.size() > 1 ? fmt::format(" and {} more", huge.size() - 1) : ""));
+  reading.warnings.push_back(
+      fmt::format("{}: a bound of 1e20 or more in size is taken for none, on '{}'{}; if it is meant, use larger units",
+                  path, items[huge.front()].name, huge.size() > 1 ? fmt::format(" and {} more", huge.size() - 1) : ""));
 }
 
 }  // namespace
@@ -83,7 +83,8 @@ Model read_nl_file(const std::string& path, Reading& reading) {
   const int number = reading.objective_number.value_or(1);
   // As in the AMPL Solver Library, 1 is the default, and so suits a model without an objective too.
   if (number > std::max(1, header.objectives)) {
-    throw ModelError(fmt::format("{}: objno is {}, but the model's objectives number {}", path, number, header.objectives));
+    throw ModelError(
+        fmt::format("{}: objno is {}, but the model's objectives number {}", path, number, header.objectives));
   }
   if (header.objectives > 1 && !reading.objective_number) {
     reading.warnings.push_back(

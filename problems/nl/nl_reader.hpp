@@ -20,7 +20,8 @@ struct NlOptions {
 };
 
 /// Reads an .nl file (text or binary, plain or gzip), with the names in the .col and .row files beside it. Variables
-/// and rows keep the file's order, and the first objective is the model's unless another is asked for. Throws ModelError.
+/// and rows keep the file's order, and the first objective is the model's unless another is asked for. Throws
+/// ModelError.
 Model read_nl_file(const std::string& path, Reading& reading);
 Model read_nl_file(const std::string& path);
 

@@ -11,7 +11,8 @@ struct Contents {
   std::vector<int> with_huge_sides;   ///< Such rows.
 };
 
-/// `objective` counts from 0, and is negative for none. Reads everything after the header. The names are AMPL's generic ones: _svar[1], _scon[1], _sobj[1].
+/// `objective` counts from 0, and is negative for none. Reads everything after the header. The names are AMPL's generic
+/// ones: _svar[1], _scon[1], _sobj[1].
 Contents read_segments(Scanner& scanner, const Header& header, int objective);
 
 }  // namespace minlp::nl

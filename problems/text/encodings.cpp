@@ -11,7 +11,9 @@ constexpr char32_t past_surrogates = 0xE000;
 constexpr char32_t last_code_point = 0x10FFFF;
 
 // From 0x80 on. The rest of Windows-1252 is Latin-1.
-constexpr std::u16string_view windows_extras = u"\u20AC\x81\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152\x8D\u017D\x8F" u"\x90\u2018\u2019\u201C\u201D\u2022\u2013\u2014\u02DC\u2122\u0161\u203A\u0153\x9D\u017E\u0178";
+constexpr std::u16string_view windows_extras =
+    u"\u20AC\x81\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152\x8D\u017D\x8F"
+    u"\x90\u2018\u2019\u201C\u201D\u2022\u2013\u2014\u02DC\u2122\u0161\u203A\u0153\x9D\u017E\u0178";
 
 void append_utf8(std::string& text, char32_t code) {
   const unsigned trailing = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;

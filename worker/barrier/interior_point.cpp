@@ -79,7 +79,8 @@ bool InteriorPoint::begin(const Start& start) {
     const double lower = form_.lower()[j], upper = form_.upper()[j];
     const double violation = std::max({0.0, lower - point.z[j], point.z[j] - upper});
     const double margin = start.is_wide ? std::min((upper - lower) / 2, 1 + violation) : 0;
-    point.z[j] = pushed_inside(std::min(std::max(point.z[j], lower + margin), upper - margin), lower, upper, start.push);
+    point.z[j] =
+        pushed_inside(std::min(std::max(point.z[j], lower + margin), upper - margin), lower, upper, start.push);
   }
   iterate_.keep_inside(point.z);
   if (!form_.evaluate(point)) return false;
@@ -133,9 +134,9 @@ bool InteriorPoint::crawls(bool mu_fell) {
   iterations_for_mu_ = mu_fell ? 0 : iterations_for_mu_ + 1;
   if (iterations_for_mu_ % progress_span != 0) return false;
   const Merit before = std::exchange(span_merit_, iterate_.merit(iterate_.point, mu_));
-  const bool gained = (before.violation > tolerance::near_optimality &&
-                       span_merit_.violation < span_contraction * before.violation) ||
-                      before.objective - span_merit_.objective > least_span_gain * std::abs(before.objective);
+  const bool gained =
+      (before.violation > tolerance::near_optimality && span_merit_.violation < span_contraction * before.violation) ||
+      before.objective - span_merit_.objective > least_span_gain * std::abs(before.objective);
   return !mu_fell && (!gained || iterations_for_mu_ >= most_iterations_for_one_mu);
 }
 
@@ -215,7 +216,6 @@ bool InteriorPoint::correct_to_second_order(double first_length) {
 }
 
 void InteriorPoint::accept(std::span<const double> direction, double length) {
-  if (getenv("BLOG")) fprintf(stderr, "%c f %.8e pr %.1e du %.1e mu %.0e d %.1e reg %.0e a %.1e/%.1e work %.2e\n", form_.objective_scale() == 0 ? 'r' : ' ', iterate_.point.objective, largest_magnitude(iterate_.point.residuals), iterate_.dual_error(), mu_, largest_magnitude(direction.first(form_.size())), system_.convexity(), length, iterate_.longest_step(direction, tau()), system_.work()); //DBG
   iterate_.move_bound_multipliers(direction, mu_, tau());
   for (int i = 0; i < form_.row_count(); ++i) iterate_.y[i] += length * direction[form_.size() + i];
   std::swap(iterate_.point, trial_);

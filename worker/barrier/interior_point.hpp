@@ -20,10 +20,10 @@ enum class Ending : std::uint8_t {
 
 struct Start {
   double mu;
-  double push;              ///< See pushed_inside().
-  bool is_central = false;  ///< Whether the bounds' multipliers start at mu over their distances, rather than at 1.
-  bool is_wide = false;     ///< Whether a slack starts as far inside its bounds as its row is outside, and 1 more.
-  bool may_give_up = false; ///< As `jammed`.
+  double push;               ///< See pushed_inside().
+  bool is_central = false;   ///< Whether the bounds' multipliers start at mu over their distances, rather than at 1.
+  bool is_wide = false;      ///< Whether a slack starts as far inside its bounds as its row is outside, and 1 more.
+  bool may_give_up = false;  ///< As `jammed`.
 };
 
 /// Wächter and Biegler's primal-dual barrier method with a filter line search (Mathematical Programming 106, 2006).

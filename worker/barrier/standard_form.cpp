@@ -130,7 +130,8 @@ void StandardForm::hessian(std::span<const double> y, std::span<double> values, 
                            const StopRule& stop) {
   for (int i = 0; i < row_count(); ++i) model_y_[rows_[i].source] = rows_[i].scale * y[i];
   functions_->set_hessian(objective_scale_, model_y_);
-  const std::span<const double> all = hessian_->values(std::bind_front(&Functions::add_hessian_product, functions_), stop);
+  const std::span<const double> all =
+      hessian_->values(std::bind_front(&Functions::add_hessian_product, functions_), stop);
   for (int e = 0; e < std::ssize(hessian_sources_); ++e) values[e] = all[hessian_sources_[e]];
   for (int j = 0; j < std::ssize(anchor_weights_); ++j) diagonal[j] += pull_ * anchor_weights_[j];
 }

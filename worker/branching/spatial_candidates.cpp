@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "worker/lifting/rounding.hpp"
-#include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
@@ -20,6 +19,13 @@ constexpr double reach_in_vast_range = 10;
 constexpr double least_share_to_split_blindly = 1e-4;
 /// A violation that cuts could remove counts this much.
 constexpr double convex_share = 1e-3;
+/// A range is split this far from the value towards its middle, and leaves each side this share at least.
+constexpr double pull_to_middle = 0.5;
+constexpr double least_side = 0.2;
+/// A violation is measured against its column's range, but no more than this multiple of its value.
+constexpr double widest_scale = 10;
+/// What violations count as such, beside their weight in the LP's duals.
+constexpr double plain_weight = 0.3;
 
 double split_point(Interval range, double value) {
   if (range.lower == -infinity && range.upper == infinity) return std::abs(value) < vast ? value : 0;
@@ -29,9 +35,8 @@ double split_point(Interval range, double value) {
     return range.lower < 0 ? 0 : (1 + near_end) * std::max(reach_in_vast_range, std::sqrt(near_end));
   }
   if (range.upper > vast * (1 + std::abs(value))) return value + reach_in_vast_range * (1 + std::abs(value));
-  const double point = value + TUNE(PULL, 0.5) * (range.lower + width(range) / 2 - value);
-  return std::clamp(point, range.lower + TUNE(CLAMP, 0.2) * width(range),
-                    range.upper - TUNE(CLAMP, 0.2) * width(range));
+  const double point = value + pull_to_middle * (range.lower + width(range) / 2 - value);
+  return std::clamp(point, range.lower + least_side * width(range), range.upper - least_side * width(range));
 }
 
 }  // namespace
@@ -69,15 +74,15 @@ double SpatialCandidates::share_left(int column) const {
 void SpatialCandidates::blame(const Piece& piece, double violation, std::span<const double> x) {
   const std::span<const int> columns = piece.columns();
   const int w = piece.result();
-  const double scale = std::min(width(domain_.root()[w]), TUNE(WSCALE, 10) * (1 + std::abs(x[w])));
+  const double scale = std::min(width(domain_.root()[w]), widest_scale * (1 + std::abs(x[w])));
   const double relative = scale > 0 ? std::min(violation / scale, 1.0) : 1;
   const double weighted =
       weights_[w] * std::min(violation, std::min(width(domain_.box()[w]), vast * (1 + std::abs(x[w]))));
   double total = 0;
-  for (const int j : columns.subspan(1)) total += std::pow(share_left(j), TUNE(SHAREP, 1));
+  for (const int j : columns.subspan(1)) total += share_left(j);
   for (int k = 1; k < std::ssize(columns) && total > 0; ++k) {
     const int j = columns[k];
-    const double share = std::pow(share_left(j), TUNE(SHAREP, 1)) / total * (width(own_box_[k]) == infinity ? vast : 1);
+    const double share = share_left(j) / total * (width(own_box_[k]) == infinity ? vast : 1);
     plain_scores_[j] += share * relative;
     dual_scores_[j] += share * weighted;
     if (const auto point = piece.break_near(k, own_box_[k], x[j])) breaks_[j] = *point;
@@ -126,8 +131,7 @@ std::span<const Split> SpatialCandidates::find(std::span<const double> x, std::s
     std::optional<Split> split = split_of(column, j, domain_.box()[j], x[j]);
     if (!split) continue;
     if (!std::isnan(breaks_[j]) && !column.is_discrete()) split->below = split->above = breaks_[j];
-    split->promise =
-        TUNE(PLAIN, 0.3) * plain_scores_[j] / most_plain + (most_dual > 0 ? dual_scores_[j] / most_dual : 0);
+    split->promise = plain_weight * plain_scores_[j] / most_plain + (most_dual > 0 ? dual_scores_[j] / most_dual : 0);
     splits_.push_back(*split);
   }
   std::ranges::stable_sort(splits_, std::greater{}, &Split::promise);

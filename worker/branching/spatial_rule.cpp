@@ -4,17 +4,25 @@
 #include <cmath>
 
 #include "worker/lifting/rounding.hpp"
-#include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
 
-#define trial_iterations TUNE(TRIALITS, 100)
+constexpr int trial_iterations = 100;
 constexpr double estimator_tolerance = 1e-3;
 /// A shorter move says more about rounding errors than about the slope.
 constexpr double least_distance = 1e-9;
 /// The gap that is assumed while there is no incumbent, relative to the objective.
 constexpr double assumed_gap = 0.1;
+/// A range counts as no wider than this multiple of its ends.
+constexpr double vast = 1e3;
+/// A score is the product of the two rises, after this share of the gap and this of the larger rise are added.
+constexpr double floor_share = 1e-3;
+constexpr double larger_share = 0.02;
+/// Pseudocosts are trusted after so many observations, or after one once half of the trials' allowance is spent.
+constexpr int reliable = 4;
+constexpr int lookahead = 4;
+constexpr int most_trials = 20;
 
 bool is_fractional(const Split& split) { return split.below < split.value && split.value < split.above; }
 
@@ -37,7 +45,7 @@ double SpatialRule::distance(const Split& split, int direction) const {
   if (domain_.model().variables[split.column].is_discrete() && width(range) < infinity) return 1;
   const double whole = width(domain_.root()[split.column]);
   if (width(range) == infinity) return 0;
-  return std::pow(width(range) / std::min(whole, 1e3 * (1 + magnitude(range))), TUNE(DISTP, 1));
+  return width(range) / std::min(whole, vast * (1 + magnitude(range)));
 }
 
 void SpatialRule::record(const Subproblem& child, double objective) {
@@ -53,10 +61,10 @@ void SpatialRule::record(int column, int direction, double distance, double rise
 
 /// Where the bound hardly moves, the promise decides.
 double SpatialRule::score(double below, double above, double promise) const {
-  const double floor = TUNE(FLOOR, 1e-3) * gap_ * promise;
+  const double floor = floor_share * gap_ * promise;
   const double low = std::clamp(std::min(below, above), 0.0, gap_);
   const double high = std::clamp(std::max(below, above), 0.0, gap_);
-  return (low + floor + TUNE(MU, 0.02) * high) * (high + floor);
+  return (low + floor + larger_share * high) * (high + floor);
 }
 
 /// Returns the side's rise, and sets its proved bound.
@@ -70,7 +78,8 @@ double SpatialRule::try_side(const Split& split, int direction, double& bound) {
   if (domain_.narrow(change) && propagator_.run(mark, cutoff_())) {
     NlpResult result = relaxation_.resolve(cutoff_(), trial_iterations);
     bound = result.bound;
-    for (int round = 0; round < (is_fractional(split) ? TUNE(TRIALROUNDSF, 1) : TUNE(TRIALROUNDS, 2)) && result.status == NlpStatus::optimal; ++round) {
+    const int rounds = is_fractional(split) ? 1 : 2;
+    for (int round = 0; round < rounds && result.status == NlpStatus::optimal; ++round) {
       if (!relaxation_.separate(LiftedRelaxation::Round::estimators, estimator_tolerance)) break;
       result = relaxation_.resolve(cutoff_(), trial_iterations);
       bound = std::max(bound, result.bound);
@@ -93,7 +102,7 @@ SpatialRule::Choice SpatialRule::choose(std::span<const Split> splits, const std
   ranking_.clear();
   for (const Split& split : splits) {
     const auto expected = [&](int side) { return pseudocosts_.unit_rise(split.column, side) * distance(split, side); };
-    const double weight = is_fractional(split) ? 1 : std::pow(split.promise, TUNE(PROMP, 0.5));
+    const double weight = is_fractional(split) ? 1 : std::sqrt(split.promise);
     const double guess = score(weight * expected(-1), weight * expected(+1), split.promise);
     ranking_.emplace_back(width(domain_.box()[split.column]) == infinity && !is_fractional(split)
                               ? score(gap_, gap_, split.promise)
@@ -108,8 +117,9 @@ SpatialRule::Choice SpatialRule::choose(std::span<const Split> splits, const std
   int trials = 0;
   for (auto [value, split] : ranking_) {
     Choice choice{*split};
-    if (pseudocosts_.observations(split->column) < (trial_effort_ < TUNE(CHEAP, 0.5) * allowance ? TUNE(RELI, 4) : 1) && trial_effort_ < allowance) {
-      if (failures >= TUNE(LOOK, 4) || trials >= TUNE(MAXTRY, 20) || context_.stop().reached()) continue;
+    if (pseudocosts_.observations(split->column) < (trial_effort_ < allowance / 2 ? reliable : 1) &&
+        trial_effort_ < allowance) {
+      if (failures >= lookahead || trials >= most_trials || context_.stop().reached()) continue;
       TimedCall call(tally_);
       if (trials++ == 0) relaxation_.start_from(start);
       const double started = effort_.now();
@@ -117,9 +127,7 @@ SpatialRule::Choice SpatialRule::choose(std::span<const Split> splits, const std
       const double above = try_side(*split, +1, choice.bound_above);
       const double below = try_side(*split, -1, choice.bound_below);
       trial_effort_ += effort_.now() - started;
-      if (call.succeeds_if(std::max(choice.bound_below, choice.bound_above) >= cutoff_()) &&
-          (is_fractional(*split) || TUNE(CUTSTOP, 1) != 0))
-        return choice;
+      if (call.succeeds_if(std::max(choice.bound_below, choice.bound_above) >= cutoff_())) return choice;
       value = score(below, above, split->promise);
     }
     if (value <= best_score) continue;

@@ -26,10 +26,12 @@ class SpatialRule {
   };
 
   /// All must outlive this.
-  SpatialRule(SearchContext& context, NodeDomain& domain, LiftedPropagator& propagator, LiftedRelaxation& relaxation, Effort& effort);
+  SpatialRule(SearchContext& context, NodeDomain& domain, LiftedPropagator& propagator, LiftedRelaxation& relaxation,
+              Effort& effort);
 
   /// `start` is the basis at which the LP has the value `objective`. All trials so far may take `allowance`.
-  Choice choose(std::span<const Split> splits, const std::shared_ptr<const WarmStart>& start, double objective, double allowance);
+  Choice choose(std::span<const Split> splits, const std::shared_ptr<const WarmStart>& start, double objective,
+                double allowance);
   /// What a side's rise is measured against: how far it moves a fractional value, or else how much of the range it
   /// cuts.
   double distance(const Split& split, int direction) const;

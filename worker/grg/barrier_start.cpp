@@ -61,7 +61,6 @@ Verdict BarrierStart::run(From from, BestPoint& best, double budget) {
   work_.measure_objective();
   if (needs_partition()) {
     if (const Verdict verdict = cross_over()) return verdict;
-    if (getenv("BSUM")) printf("[nocross] "); //DBG
     return_to_optimum();
   }
   const double reached = nlp_.objective() + work_.precision();
@@ -104,9 +103,7 @@ barrier::Ending BarrierStart::minimise(const barrier::Start& start, BestPoint& b
   if (cost_ > budget) return barrier::Ending::failed;
   const std::int64_t before = work_.effort.iterations;
   barrier::InteriorPoint method(form, *system, *work_.effort.stop);
-  const auto t0 = clock(); //DBG
   const barrier::Ending ending = method.minimise(start, work_.accuracy);
-  if (getenv("BSUM")) printf("[b%d it %ld %.2f+%.2fs w %.0e c %.0e ops/nz %.0f] ", int(ending), work_.effort.iterations, t0*1e-6, (clock() - t0) * 1e-6, system->work(), system->convexity(), system->operations()/(nlp_.size()+nlp_.rows().entry_count())); //DBG
   may_be_saddle_ = system->convexity() > saddle_convexity || work_.effort.iterations == before || has_flat_variable();
   if (ending == barrier::Ending::converged) keep_optimum(form, method.iterate());
   if (ending == barrier::Ending::stuck) functions.evaluate(form.model_point(method.iterate().point.z));

@@ -42,7 +42,6 @@ void ColdSolve::begin(const NlpRequest& request) {
   tried_barrier_ = false;
   work_.curvature_kept = false;
   may_be_saddle_ = true;
-  tried_barrier_ = getenv("NOBAR"); //DBG
   best_.forget();
 }
 

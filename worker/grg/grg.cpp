@@ -38,7 +38,6 @@ class Grg::Implementation {
 
  private:
   NlpResult finish(NlpStatus status, bool warm) {
-    if (getenv("BSUM")) printf("{%d it %ld at %.2f} ", int(status), work.effort.iterations, clock()*1e-6); //DBG
     NlpResult result{.status = status, .bound = work.bound, .iterations = work.effort.iterations};
     const bool needs_point = status != NlpStatus::cutoff && status != NlpStatus::infeasible &&
                              !(warm && status == NlpStatus::iteration_limit);

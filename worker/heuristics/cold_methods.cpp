@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "worker/heuristics/work.hpp"
-#include "worker/tune.hpp" //DBG
 
 namespace minlp {
 namespace {
@@ -28,14 +27,14 @@ constexpr double merit_of_a_better_point = 3;
 }  // namespace
 
 ColdMethods::ColdMethods(const Model& model) {
-  records_[path].patience = std::min(least_path_patience + path_patience_per_variable * model.variable_count(), most_first_path_patience);
+  records_[path].patience =
+      std::min(least_path_patience + path_patience_per_variable * model.variable_count(), most_first_path_patience);
   records_[barrier].patience = barrier_patience;
   const Method second = model.variable_count() + model.row_count() > small_model ? path : barrier;
   records_[second].work = records_[second].patience;
 }
 
 ColdMethods::Method ColdMethods::next() const {
-  if (TUNE(COLD, -1) >= 0) return TUNE(COLD, -1) == 0 ? path : barrier; //DBG
   const auto share_taken = [](const Record& record) { return record.work / std::sqrt(record.merit); };
   return share_taken(records_[path]) <= share_taken(records_[barrier]) ? path : barrier;
 }

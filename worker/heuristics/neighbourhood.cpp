@@ -92,7 +92,8 @@ class Neighbourhood final : public Heuristic {
     const Box& box = workspace_.domain.box();
     Random& random = workspace_.random;
     const bool is_small = workspace_.model.variable_count() <= small_model;
-    if (!random.chance(is_small ? random_start_share : random_start_share_when_large)) return {centre.begin(), centre.end()};
+    if (!random.chance(is_small ? random_start_share : random_start_share_when_large))
+      return {centre.begin(), centre.end()};
     std::vector<double> x = sample_box(box.lower, box.upper, random);
     if (random.chance(keeps_continuous_share)) {
       for (int j = 0; j < std::ssize(x); ++j) {

@@ -12,7 +12,6 @@
 #include "common/search/stopwatch.hpp"
 #include "worker/heuristics/heuristic.hpp"
 #include "worker/heuristics/pace.hpp"
-#include "worker/tune.hpp" //DBG
 
 namespace minlp {
 namespace {
@@ -35,35 +34,86 @@ struct Plan {
   Needs needs = Needs::discrete;
   double convex_share = 0;
   double nonconvex_share = 0;
-  double wait = 0;  ///< On a convex model, the budgets that the tree works first, so that small trees are spared the run.
+  double wait =
+      0;  ///< On a convex model, the budgets that the tree works first, so that small trees are spared the run.
   double reach = 1;  ///< On a nonconvex model, the share that it gets of the budget's part that grows with the size.
   Early early = Early::never;
   bool suits_sub_problems = false;
 };
 
 constexpr std::array plans{
-    Plan{.name = "heuristic/tabu", .lever = &Levers::local_search, .make = make_tabu, .convex_share = 0.03,
-         .nonconvex_share = 3, .wait = 1, .early = Early::always},
-    Plan{.name = "heuristic/rounding", .lever = &Levers::rounding, .make = make_rounding, .convex_share = 0.02,
-         .nonconvex_share = 0.08, .reach = 0.1, .early = Early::if_large, .suits_sub_problems = true},
-    Plan{.name = "heuristic/diving", .lever = &Levers::diving, .make = make_diving, .convex_share = 0.04,
-         .nonconvex_share = 0.15, .reach = 0.3, .suits_sub_problems = true},
-    Plan{.name = "heuristic/linearisation", .lever = &Levers::neighbourhood, .make = make_linearisation,
-         .nonconvex_share = 0.3, .early = Early::if_large},
-    Plan{.name = "heuristic/undercover", .lever = &Levers::neighbourhood, .make = make_undercover,
-         .needs = Needs::nothing, .nonconvex_share = 0.12},
-    Plan{.name = "heuristic/pump", .lever = &Levers::pump, .make = make_pump, .convex_share = 0.03,
-         .nonconvex_share = 0.1, .wait = 4, .reach = 0.3},
-    Plan{.name = "heuristic/neighbourhood", .lever = &Levers::neighbourhood, .make = make_neighbourhood,
-         .convex_share = 0.1, .nonconvex_share = 0.3, .wait = 3, .reach = 0.1},
-    Plan{.name = "heuristic/local_search", .lever = &Levers::local_search, .make = make_local_search,
-         .convex_share = 0.02, .nonconvex_share = 0.15, .wait = 3, .reach = 0.05},
-    Plan{.name = "heuristic/annealing", .lever = &Levers::local_search, .make = make_annealing, .convex_share = 0.03,
-         .nonconvex_share = 0.5, .wait = 3, .early = Early::if_large},
-    Plan{.name = "heuristic/multistart", .lever = &Levers::multistart, .make = make_multistart,
-         .needs = Needs::nothing, .nonconvex_share = 0.3, .reach = 0.3},
-    Plan{.name = "heuristic/diving", .lever = &Levers::diving, .make = make_diving, .needs = Needs::linear_tree,
-         .convex_share = 0.03, .wait = 6},
+    Plan{.name = "heuristic/tabu",
+         .lever = &Levers::local_search,
+         .make = make_tabu,
+         .convex_share = 0.03,
+         .nonconvex_share = 3,
+         .wait = 1,
+         .early = Early::always},
+    Plan{.name = "heuristic/rounding",
+         .lever = &Levers::rounding,
+         .make = make_rounding,
+         .convex_share = 0.02,
+         .nonconvex_share = 0.08,
+         .reach = 0.1,
+         .early = Early::if_large,
+         .suits_sub_problems = true},
+    Plan{.name = "heuristic/diving",
+         .lever = &Levers::diving,
+         .make = make_diving,
+         .convex_share = 0.04,
+         .nonconvex_share = 0.15,
+         .reach = 0.3,
+         .suits_sub_problems = true},
+    Plan{.name = "heuristic/linearisation",
+         .lever = &Levers::neighbourhood,
+         .make = make_linearisation,
+         .nonconvex_share = 0.3,
+         .early = Early::if_large},
+    Plan{.name = "heuristic/undercover",
+         .lever = &Levers::neighbourhood,
+         .make = make_undercover,
+         .needs = Needs::nothing,
+         .nonconvex_share = 0.12},
+    Plan{.name = "heuristic/pump",
+         .lever = &Levers::pump,
+         .make = make_pump,
+         .convex_share = 0.03,
+         .nonconvex_share = 0.1,
+         .wait = 4,
+         .reach = 0.3},
+    Plan{.name = "heuristic/neighbourhood",
+         .lever = &Levers::neighbourhood,
+         .make = make_neighbourhood,
+         .convex_share = 0.1,
+         .nonconvex_share = 0.3,
+         .wait = 3,
+         .reach = 0.1},
+    Plan{.name = "heuristic/local_search",
+         .lever = &Levers::local_search,
+         .make = make_local_search,
+         .convex_share = 0.02,
+         .nonconvex_share = 0.15,
+         .wait = 3,
+         .reach = 0.05},
+    Plan{.name = "heuristic/annealing",
+         .lever = &Levers::local_search,
+         .make = make_annealing,
+         .convex_share = 0.03,
+         .nonconvex_share = 0.5,
+         .wait = 3,
+         .early = Early::if_large},
+    Plan{.name = "heuristic/multistart",
+         .lever = &Levers::multistart,
+         .make = make_multistart,
+         .needs = Needs::nothing,
+         .nonconvex_share = 0.3,
+         .reach = 0.3},
+    Plan{.name = "heuristic/diving",
+         .lever = &Levers::diving,
+         .make = make_diving,
+         .needs = Needs::linear_tree,
+         .convex_share = 0.03,
+         .wait = 6},
 };
 
 /// The budget of one run: this, and more for each variable and row.
@@ -240,7 +290,6 @@ struct HeuristicSchedule::Implementation {
   bool run(Account& account, double& charged, const HeuristicNode& node, Relaxation& relaxation) {
     if (context.stop().reached()) return false;
     TimedCall call(tally_of(context.profile(), account.plan->name));
-    Stopwatch sw; //DBG
     const double value_before = incumbent_value();
     const double work_before = workspace->work();
     const double reach = workspace->convex ? 1 : account.plan->reach;
@@ -256,7 +305,6 @@ struct HeuristicSchedule::Implementation {
     const double work = workspace->work() - work_before;
     const double value = incumbent_value();
     const bool improved = value < infinity && value + least_gain * (1 + std::abs(value)) < value_before;
-    if (TUNE(HLOG, 0) > 0 && sub_solver) std::fprintf(stderr, "%s d%d work %.0f %.3fs -> %g\n", account.plan->name.data() + 10, node.depth, work, sw.seconds(), value); //DBG
     heuristic_work += work;
     if (!improved || value + rewarded_gain * std::abs(value) >= value_before) charged += work;
     account.fruitless_work = improved ? 0 : account.fruitless_work + work;

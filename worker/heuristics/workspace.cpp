@@ -6,8 +6,6 @@
 
 #include "common/model/box.hpp"
 #include "common/presolve/presolve.hpp"
-#include "common/search/stopwatch.hpp" //DBG
-#include "worker/tune.hpp" //DBG
 #include "worker/branching/branching_rule.hpp"
 #include "worker/branching/ordered_sets.hpp"
 
@@ -124,12 +122,10 @@ NlpResult HeuristicWorkspace::solve(Relaxation& relaxation, std::shared_ptr<cons
 template <class Solver>
 NlpResult HeuristicWorkspace::solve_cold(Solver& solver, NlpRequest request) {
   const ColdMethods::Method method = cold_methods_.next();
-  Stopwatch sw; //DBG
   request.by_barrier = method == ColdMethods::barrier;
   request.iteration_limit = cold_methods_.patience(method);
   NlpResult result = solver.solve(request);
   const bool improves = result.feasible && result.objective < context.cutoff();
-  if (TUNE(HLOG, 0) > 1 && sub_solver_) std::fprintf(stderr, "   cold %d n %zu st %d feas %d obj %g its %ld %.3f\n", method, request.lower.size(), int(result.status), result.feasible, result.objective, result.iterations, sw.seconds()); //DBG
   charge(cold_methods_.note(method, result, context.incumbent() != nullptr, improves));
   if (result.status != NlpStatus::iteration_limit || !result.feasible) return result;
   request.by_barrier = false;

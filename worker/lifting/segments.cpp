@@ -111,7 +111,8 @@ std::vector<Segment> segments_of(const Formula& formula, Interval range) {
     if (jet.value.is_empty()) continue;
     if (const Bend bend = bend_of(jet); bend != Bend::unknown) {
       add_trimmed(formula, span, bend, parts);
-    } else if (jets + std::ssize(pending) < most_jets && pending.size() < most_pending && is_worth_splitting(span, jet)) {
+    } else if (jets + std::ssize(pending) < most_jets && pending.size() < most_pending &&
+               is_worth_splitting(span, jet)) {
       pending.push_back({span.lower, middle_of(span)});
       pending.push_back({middle_of(span), span.upper});
     } else {

@@ -1,6 +1,5 @@
 // The iteration. vertex.cpp has the upkeep of the vertex between iterations and between solves.
 #include "worker/lp/dual_simplex.hpp"
-#include "worker/tune.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -17,7 +16,7 @@ constexpr std::int64_t iterations_for_each_constraint = 10;
 constexpr int most_recoveries = 12;
 constexpr double least_weight = 1e-4;
 /// A constraint that a step moves less than this, beside the entering one, keeps its weight.
-#define least_weighed_ratio TUNE(LWR, 1e-4)
+constexpr double least_weighed_ratio = 1e-4;
 
 }  // namespace
 
@@ -182,7 +181,7 @@ std::span<const LinearTerm> DualSimplex::rows_defining(int column) {
 
 /// How fast each constraint's activity changes when those of the active ones change by changes_.
 void DualSimplex::find_rates() {
-  const auto dense_work = static_cast<std::size_t>(TUNE(DENSE, 0.5) * lp_.constraint_count());
+  const auto dense_work = static_cast<std::size_t>(lp_.constraint_count() / 2);
   std::size_t work = 0;
   step_.clear();
   factor_.step_for(changes_, [&](int j, double step) {

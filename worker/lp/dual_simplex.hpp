@@ -123,8 +123,8 @@ class DualSimplex {
   std::vector<LinearTerm> cost_terms_;
   double cost_scale_ = 0;
   VertexFactor factor_;
-  Vertex vertex_;               ///< Scaled.
-  std::vector<double> values_;  ///< Not scaled; kept only if there are units.
+  Vertex vertex_;                ///< Scaled.
+  std::vector<double> values_;   ///< Not scaled; kept only if there are units.
   bool has_local_rows_ = false;  ///< Ever.
   bool needs_factors_ = true;
   bool is_perturbed_ = false;

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "worker/lp/dual_simplex.hpp"
-#include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
@@ -62,7 +61,8 @@ int DualSimplex::choose_release() const {
     const double multiplier = vertex_.multipliers[k];
     if (std::abs(multiplier) <= least_attraction * cost_scale_) continue;
     const int i = vertex_.active[k];
-    if (vertex_.sides[i] == (multiplier > 0 ? Side::lower : Side::upper) || scaled().lower(i) == scaled().upper(i)) continue;
+    if (vertex_.sides[i] == (multiplier > 0 ? Side::lower : Side::upper) || scaled().lower(i) == scaled().upper(i))
+      continue;
     const double score = multiplier * multiplier / edge_weights_[k];
     if (score <= best_score) continue;
     best = k;
@@ -119,9 +119,9 @@ bool DualSimplex::release(int position) {
   const double unit_weight = squared_length / (rate * rate);
   combination_.for_each([&](int k, double weight) {
     vertex_.multipliers[k] -= multiplier * weight;
-    if (TUNE(PDEVEX, 1) != 0) edge_weights_[k] = std::max(edge_weights_[k], weight * weight * unit_weight);
+    edge_weights_[k] = std::max(edge_weights_[k], weight * weight * unit_weight);
   });
-  edge_weights_[position] = TUNE(PDEVEX, 1) != 0 ? unit_weight : 1 / scaled().squared_norm(entering);
+  edge_weights_[position] = unit_weight;
   vertex_.multipliers[position] = multiplier;
   factor_.replace(position, combination_);
   return true;

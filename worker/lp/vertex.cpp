@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "worker/lp/dual_simplex.hpp"
-#include "worker/tune.hpp"
 #include "worker/lp/tolerances.hpp"
 
 namespace minlp {
@@ -60,8 +59,6 @@ int DualSimplex::add_cut(const LpRowPointer& cut) {
 
 /// A row's weight as if its columns' edges were orthogonal.
 double DualSimplex::first_weight(int constraint) const {
-  if (TUNE(FW, 1) == 0) return scaled().squared_norm(constraint);
-  if (TUNE(FW, 1) == 2) return 1;
   double weight = 1;
   for (const auto& [j, coefficient] : scaled().normal(constraint)) {
     if (!is_active(j)) weight += coefficient * coefficient * vertex_.weights[j];
@@ -229,7 +226,8 @@ bool DualSimplex::choose_sides() {
       }
       if (i >= lp_.column_count()) {
         if (std::abs(multiplier) > lp_tolerance::lost_dual_feasibility * cost_scale_) return false;
-      } else if (std::abs(multiplier) > lp_tolerance::dual_noise * cost_scale_ || multiplier == lp_.cost()[i] * scaled().unit(i)) {
+      } else if (std::abs(multiplier) > lp_tolerance::dual_noise * cost_scale_ ||
+                 multiplier == lp_.cost()[i] * scaled().unit(i)) {
         side = wanted;
         has_gone_far_ = true;
         continue;

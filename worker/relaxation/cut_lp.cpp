@@ -1,5 +1,4 @@
 #include "worker/relaxation/cut_lp.hpp"
-#include "worker/tune.hpp"
 
 #include <algorithm>
 #include <array>
@@ -20,6 +19,8 @@ constexpr double largest_guessed_unit = 2e4;
 constexpr double largest_value = lp_tolerance::artificial_bound / 10;
 /// The LP keeps an integer column within its bounds more closely than the integrality tolerance.
 constexpr double largest_integer_unit = 16;
+/// A bounded column's unit may be this multiple of the value that it was seen to take.
+constexpr double headroom = 16;
 
 NlpStatus as_nlp_status(LpStatus status) {
   constexpr std::array statuses{NlpStatus::optimal,   NlpStatus::cutoff,  NlpStatus::infeasible,
@@ -30,9 +31,11 @@ NlpStatus as_nlp_status(LpStatus status) {
 
 /// Bounds are often far looser than a column's values, and then say only how large its unit may be.
 double unit_of(Interval range, double seen) {
-  const double usual = TUNE(ROOM, 16) * std::max(1.0, seen);
+  const double usual = headroom * std::max(1.0, seen);
   const double reach = std::max(-range.lower, range.upper);
-  const double unit = reach < infinity ? std::min(reach, std::max(usual, std::min(std::sqrt(reach), largest_guessed_unit))) : usual / TUNE(ROOM, 16);
+  const double unit = reach < infinity
+                          ? std::min(reach, std::max(usual, std::min(std::sqrt(reach), largest_guessed_unit)))
+                          : usual / headroom;
   return unit > 0 ? std::ldexp(1.0, std::ilogb(std::clamp(unit, 1 / largest_unit, largest_unit))) : 1;
 }
 

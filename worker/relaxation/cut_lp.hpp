@@ -76,7 +76,7 @@ class CutLp {
   Tally& tally_;
   std::vector<LpRow> found_;
   std::vector<double> magnitudes_;  ///< By column: the largest value that choose_units has seen.
-  std::vector<int> ages_;  ///< By constraint: the times in a row that it was inactive at an optimum.
+  std::vector<int> ages_;           ///< By constraint: the times in a row that it was inactive at an optimum.
   std::vector<int> expired_;
   std::vector<double> known_point_;
 };

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "worker/domain/nogoods.hpp"
 #include "worker/domain/column_box.hpp"
+#include "worker/domain/nogoods.hpp"
 
 namespace minlp {
 

@@ -5,7 +5,6 @@
 
 #include "worker/lifting/rounding.hpp"
 #include "worker/relaxation/lp_extremes.hpp"
-#include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
@@ -17,10 +16,15 @@ constexpr std::size_t cuts_at_a_node = 20;
 constexpr int pool_patience_at_root = 10;
 constexpr int pool_patience = 100;
 /// An optional family pays this share of the gap for each call, and starts with credit for so many calls.
+constexpr double fare = 0.03;
 constexpr double calls_on_trust = 20;
 constexpr int sampling_interval = 30;
 /// An axis whose lowest value is above minus this counts as never negative, and is shifted by twice as much.
 constexpr double axis_shortfall = 1e-9;
+constexpr int longest_cut = 30;
+constexpr int longest_tableau_cut = 15;
+/// A column keeps its unit unless the best one differs by this factor.
+constexpr double unit_slack = 8;
 
 std::vector<double> cost_of(const Model& linear) {
   std::vector<double> cost(linear.variable_count());
@@ -140,7 +144,7 @@ std::vector<char> LiftedRelaxation::prepare_cones() {
 void LiftedRelaxation::choose_units() {
   const Solution* incumbent = context_.incumbent();
   if (incumbent != nullptr) lp_.choose_units(lifting_.lifted_point(incumbent->x), infinity);
-  lp_.choose_units(point_, TUNE(SLACK, 8));
+  lp_.choose_units(point_, unit_slack);
 }
 
 void LiftedRelaxation::start_from(const std::shared_ptr<const WarmStart>& start) {
@@ -203,7 +207,7 @@ bool LiftedRelaxation::separate(Round round, double tolerance) {
   const LiftedPoint point{point_, domain_, tolerance};
   bool has_cuts = false;
   if (round == Round::root && context_.options().levers.cuts) {
-    lp_.pool_integer_cuts(TUNE(LONG, 30), TUNE(LONGT, 15));
+    lp_.pool_integer_cuts(longest_cut, longest_tableau_cut);
     has_cuts = lp_.add_pooled_cuts(cuts_in_a_root_round, pool_patience_at_root);
   } else if (round == Round::tree) {
     has_cuts = lp_.add_pooled_cuts(cuts_at_a_node, pool_patience);
@@ -227,7 +231,7 @@ void LiftedRelaxation::tighten_at_vertex(double tolerance) {
 
 void LiftedRelaxation::credit(double share_of_gap) {
   for (Family& family : families_) {
-    if (family.has_cut) family.credit += std::min(share_of_gap, 1.0) / TUNE(FARE, 0.03);
+    if (family.has_cut) family.credit += std::min(share_of_gap, 1.0) / fare;
   }
 }
 

@@ -42,7 +42,8 @@ double LpExtremes::lowest(std::span<const LinearTerm> terms) {
 }
 
 double LpExtremes::lowest_again() {
-  return counted(simplex_.solve(infinity, least_iteration_limit + simplex_.lp().constraint_count(), context_.stop())).bound;
+  return counted(simplex_.solve(infinity, least_iteration_limit + simplex_.lp().constraint_count(), context_.stop()))
+      .bound;
 }
 
 }  // namespace minlp

@@ -4,7 +4,6 @@
 
 #include "worker/lifting/rounding.hpp"
 #include "worker/relaxation/lp_extremes.hpp"
-#include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
@@ -12,6 +11,10 @@ namespace {
 /// A point within this share of the range from a bound leaves too little to gain there.
 constexpr double near_share = 0.01;
 constexpr double estimator_tolerance = 1e-3;
+constexpr int cut_patience = 8;
+/// After a sample of this size, OBBT goes on only while a bound moves by this share of its range on average.
+constexpr int sample_size = 12;
+constexpr double least_mean_gain = 0.02;
 
 /// The share of the range that a new lower bound removes.
 double gain_of(Interval range, double lowest) {
@@ -42,8 +45,8 @@ void Obbt::drop_reached_targets() {
 
 /// The nearest bound takes the fewest pivots (Gleixner et al., 2017), but is no fair sample of what OBBT can gain.
 LinearTerm Obbt::take_target(bool is_sample) {
-  const auto chosen = is_sample ? targets_.begin()
-                                : std::ranges::min_element(targets_, {}, [&](const auto& t) { return distance(t); });
+  const auto chosen =
+      is_sample ? targets_.begin() : std::ranges::min_element(targets_, {}, [&](const auto& t) { return distance(t); });
   const LinearTerm target = *chosen;
   targets_.erase(chosen);
   return target;
@@ -60,10 +63,10 @@ bool Obbt::push_bound(const LinearTerm& target, LpExtremes& extremes, double cut
     }
     if (domain_.mark() == before) return true;
     if (!propagator_.run(before, cutoff)) return false;
-    if (round >= TUNE(OBBTUPD, 1)) return true;
+    if (round > 0) return true;
     relaxation_.tighten_at_vertex(estimator_tolerance);
     lowest = extremes.lowest_again();
-    if (extremes.is_feasible()) relaxation_.lp().age_cuts(TUNE(OBBTAGE, 8), TUNE(OBBTAGE, 8));
+    if (extremes.is_feasible()) relaxation_.lp().age_cuts(cut_patience, cut_patience);
   }
 }
 
@@ -83,10 +86,10 @@ bool Obbt::tighten(std::span<const int> columns, double cutoff, std::int64_t ite
   double gains = 0;
   for (int tries = 0; !targets_.empty(); ++tries) {
     if (context_.statistics().lp_iterations >= end || context_.stop().reached()) break;
-    const bool is_sample = tries < TUNE(OBBTTRY, 12);
-    if (!is_sample && gains < TUNE(OBBTGAIN, 0.02) * tries) break;
+    const bool is_sample = tries < sample_size;
+    if (!is_sample && gains < least_mean_gain * tries) break;
     if (limit) simplex.add_cut(limit);
-    const LinearTerm target = take_target(is_sample || TUNE(GREEDY, 1) == 0);
+    const LinearTerm target = take_target(is_sample);
     const Interval before = target.coefficient * domain_.box()[target.variable];
     if (!push_bound(target, extremes, cutoff)) return false;
     gains += gain_of(before, (target.coefficient * domain_.box()[target.variable]).lower);

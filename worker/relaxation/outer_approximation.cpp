@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "common/model/propagation.hpp"
-#include "worker/tune.hpp" //DBG
 #include "worker/domain/discrete_values.hpp"
 
 namespace minlp {
@@ -160,7 +159,7 @@ NlpResult OuterApproximation::cut_root(NlpResult result, const NlpRequest& reque
   const double first = result.objective;
   for (int round = 0, stalls = 0; round < rounds && stalls < most_stalled_rounds; ++round) {
     if (result.status != NlpStatus::optimal || is_integral() || context_.stop().reached()) break;
-    lp_.pool_integer_cuts(TUNE(CL, longest_cut), TUNE(CT, longest_tableau_cut));
+    lp_.pool_integer_cuts(longest_cut, longest_tableau_cut);
     const bool has_cuts = lp_.add_pooled_cuts(cuts_in_a_root_round, pool_patience_at_root);
     if (!add_tangents(violation_at_root) && !has_cuts) break;
     const double before = result.objective;

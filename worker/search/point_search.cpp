@@ -3,12 +3,16 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "worker/tune.hpp"
-
 namespace minlp {
 namespace {
 
+// Shares of the tree's effort.
 constexpr double share_without_point = 0.25;
+constexpr double first_local_share = 0.2;
+constexpr double least_local_share = 0.03;
+constexpr double hopeful_share = 0.15;
+constexpr double lasting_share = 0.04;
+
 constexpr std::int64_t least_local_iterations = 100;
 constexpr std::int64_t local_iterations_for_each_variable = 4;
 /// The local solves' share has halved after so many in a row have brought nothing.
@@ -28,8 +32,8 @@ PointSearch::PointSearch(SearchContext& context, HeuristicSchedule& heuristics, 
 
 bool PointSearch::is_local_solve_due(double tree_effort) const {
   if (context_.incumbent() == nullptr) return local_solves_ <= share_without_point * tree_effort;
-  const double share = TUNE(NLPSHARE, 0.2) / (1 + fruitless_solves_ / solves_to_halve);
-  return local_solves_ <= std::max(share, TUNE(NLPLEAST, 0.03)) * tree_effort;
+  const double share = first_local_share / (1 + fruitless_solves_ / solves_to_halve);
+  return local_solves_ <= std::max(share, least_local_share) * tree_effort;
 }
 
 std::span<const double> PointSearch::solve_locally(std::span<const double> x) {
@@ -45,7 +49,7 @@ std::span<const double> PointSearch::solve_locally(std::span<const double> x) {
 
 double PointSearch::heuristics_share() const {
   if (context_.incumbent() == nullptr) return share_without_point;
-  return heuristics_.is_hopeful() ? TUNE(HOPE, 0.15) : TUNE(LOOKSHARE, 0.04);
+  return heuristics_.is_hopeful() ? hopeful_share : lasting_share;
 }
 
 void PointSearch::run_heuristics(const HeuristicNode& node, Relaxation& relaxation, double tree_effort) {

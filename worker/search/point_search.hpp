@@ -2,9 +2,9 @@
 
 #include <span>
 
+#include "worker/effort.hpp"
 #include "worker/heuristics/schedule.hpp"
 #include "worker/search/completion.hpp"
-#include "worker/effort.hpp"
 
 namespace minlp {
 

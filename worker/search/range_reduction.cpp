@@ -5,7 +5,6 @@
 
 #include "common/model/proof_tolerances.hpp"
 #include "worker/lifting/rounding.hpp"
-#include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
@@ -15,6 +14,14 @@ constexpr std::int64_t least_root_iterations = 500;
 constexpr int rounds_before_assisting = 5;
 constexpr double assist_tolerance = 1e-4;
 constexpr double outside_share = 1e-6;
+/// The root's OBBT may take this many more iterations, divided by the LP's size.
+constexpr double root_work = 1e7;
+/// A pass that takes this share off the average range is worth repeating.
+constexpr double promising_loss = 0.05;
+/// Below the root, OBBT gets this share of the tree's effort times its rate of success.
+constexpr double share_in_tree = 0.5;
+constexpr double least_success = 0.05;
+constexpr std::size_t most_columns_in_tree = 8;
 
 }  // namespace
 
@@ -46,7 +53,7 @@ RangeReduction::RangeReduction(SearchContext& context, Lifting& lifting, NodeDom
   }
   // OBBT gives up if its first columns gain little, so those must be a fair sample.
   std::ranges::sort(nonconvex_, {}, [&](int j) {
-    return std::pair(width(domain.root()[j]) < infinity, static_cast<std::uint32_t>(j * TUNE(SHUF, 1) / TUNE(SHUFB, 1)) * 0x9e3779b9U);
+    return std::pair(width(domain.root()[j]) < infinity, static_cast<std::uint32_t>(j) * 0x9e3779b9U);
   });
 }
 
@@ -134,7 +141,7 @@ bool RangeReduction::run_obbt(std::span<const int> columns, double cutoff, std::
 
 std::int64_t RangeReduction::root_iteration_limit() const {
   const auto size = static_cast<double>(relaxation_.lp().simplex().lp().constraint_count());
-  return least_root_iterations + static_cast<std::int64_t>(TUNE(ROOTOBBT, 1e7) / size);
+  return least_root_iterations + static_cast<std::int64_t>(root_work / size);
 }
 
 bool RangeReduction::optimise_root_bounds(double cutoff) {
@@ -148,19 +155,19 @@ bool RangeReduction::optimise_root_bounds(double cutoff) {
     if (old[j] != domain_.box()[j])
       lost += width(domain_.box()[j]) < infinity ? 1 - width(domain_.box()[j]) / width(old[j]) : 1;
   }
-  is_promising_ = domain_.mark() > before && lost > TUNE(PROMISING, 0.05) * static_cast<double>(nonconvex_.size());
+  is_promising_ = domain_.mark() > before && lost > promising_loss * static_cast<double>(nonconvex_.size());
   return true;
 }
 
 bool RangeReduction::is_due(double effort) const {
   const double success = (tree_successes_ + 1) / (tree_calls_ + 2);
-  return !nonconvex_.empty() && tree_effort_ < effort * TUNE(OBBTSHARE, 0.5) * std::max(success, 0.05);
+  return !nonconvex_.empty() && tree_effort_ < effort * share_in_tree * std::max(success, least_success);
 }
 
 bool RangeReduction::optimise_bounds(std::span<const Split> splits, double cutoff) {
   std::vector<int> columns;
   for (const Split& split : splits) {
-    if (columns.size() < TUNE(OBBTCOLS, 8) && is_nonconvex_[split.column] != 0 &&
+    if (columns.size() < most_columns_in_tree && is_nonconvex_[split.column] != 0 &&
         !domain_.root().is_binary(split.column)) {
       columns.push_back(split.column);
     }

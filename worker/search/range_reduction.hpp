@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "worker/branching/spatial_candidates.hpp"
-#include "worker/relaxation/obbt.hpp"
 #include "worker/effort.hpp"
+#include "worker/relaxation/obbt.hpp"
 
 namespace minlp {
 

@@ -6,16 +6,30 @@
 #include "worker/branching/distance_rule.hpp"
 #include "worker/branching/ordered_sets.hpp"
 #include "worker/lifting/rounding.hpp"
-#include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
 
 using Round = LiftedRelaxation::Round;
 
+/// Rounds of cuts end after `most_stalls` in a row have each closed less than `least_share` of the gap.
+struct RoundLimits {
+  int most_rounds;
+  int most_stalls;
+  double least_share;
+};
+constexpr RoundLimits root_rounds{60, 4, 0.005};
+constexpr RoundLimits tree_rounds{12, 2, 0.05};
+
+// A piece's violation, relative to its value, that is worth a cut, a branch, and a cut at a node that has become
+// convex.
+constexpr double cut_tolerance = 1e-5;
+constexpr double branching_tolerance = 1e-7;
 constexpr double fine_tolerance = 1e-9;
 constexpr int most_root_rounds = 300;
 constexpr int most_fine_rounds = 30;
+constexpr int most_fine_stalls = 10;
+constexpr int rounds_of_estimators_alone = 2;
 /// The gap that is assumed while there is no incumbent, relative to the objective.
 constexpr double assumed_gap = 0.1;
 /// The root is put off after this effort, or this share of what it has had, so that the local tree gets its turns.
@@ -24,6 +38,16 @@ constexpr double slice_growth = 0.3;
 constexpr std::int64_t iterations_between_looks = 300;
 constexpr int most_stages = 60'000;
 constexpr int lp_patience = 8;
+constexpr int local_row_patience = 2;
+/// The root gets another pass of OBBT if the last one closed this share of the gap.
+constexpr double least_gain_of_a_pass = 0.05;
+constexpr int most_root_passes = 30;
+/// Another node is bounded again if a range has lost this share.
+constexpr double least_shrinkage = 0.3;
+constexpr int most_node_passes = 3;
+constexpr double share_for_trials = 0.3;
+/// The search dives upward from a value that is this far above its floor.
+constexpr double upward_fraction = 0.3;
 
 std::vector<double> known_point_of(const SearchContext& context, const Lifting& lifting) {
   const auto& known = context.options().known_point;
@@ -50,10 +74,6 @@ SpatialSteps::SpatialSteps(SearchContext& context, Lifting lifting, HeuristicSch
       rule_(context, domain_, propagator_, relaxation_, effort_),
       node_(context, domain_, known_point_of(context, lifting_)) {
   node_.columns_id = lifting_.fingerprint();
-  if (TUNE(LOG, 0) > 0)
-    std::fprintf(stderr, "vars %d cols %d rows %d pieces %zu products %zu curved %zu\n", lifting_.variable_count(),
-                 lifting_.column_count(), lifting_.linear.row_count(), lifting_.pieces.size(), lifting_.products.size(),
-                 lifting_.curved.size());
 }
 
 void SpatialSteps::solve(const Subproblem& subproblem, NodeOutcome& outcome) {
@@ -105,11 +125,6 @@ Next SpatialSteps::bound() {
   relaxation_.start_from(node_.start);
   if (node_.is_root() && !is_paused_) relaxation_.choose_units();
   const NlpResult result = add_rounds_of_cuts(resolve());
-  if (TUNE(LOG, 0) > (node_.is_root() ? 0 : 1))
-    std::fprintf(stderr, "depth %d pass %d status %d obj %.8g bound %.8g cutoff %.8g cuts %d rounds %d its %ld\n",
-                 node_.subproblem().depth, node_.pass, int(result.status), result.objective, node_.bound,
-                 node_.cutoff(), relaxation_.lp().simplex().lp().cut_count(), root_rounds_,
-                 context_.statistics().lp_iterations);
   if (result.status == NlpStatus::stopped) return node_.interrupt();
   is_solved_ = result.status == NlpStatus::optimal;
   if (result.status == NlpStatus::iteration_limit) return pause();
@@ -119,7 +134,7 @@ Next SpatialSteps::bound() {
   node_.x.assign(relaxation_.point().begin(), relaxation_.point().end());
   candidates_.weigh(relaxation_.lp().simplex());
   reduction_.note_reduced_costs(result.bound, node_.is_root());
-  if (is_solved_) relaxation_.lp().age_cuts(lp_patience, TUNE(LOCALAGE, 2));
+  if (is_solved_) relaxation_.lp().age_cuts(lp_patience, local_row_patience);
   node_.start = relaxation_.warm_start();
   if (node_.is_root() && context_.worker_count() > 1) unshared_cuts_ = relaxation_.lp().active_cuts();
   if (result.status == NlpStatus::stalled) ++context_.statistics().nodes_without_verdict;
@@ -131,17 +146,15 @@ Next SpatialSteps::bound() {
 Next SpatialSteps::pause() {
   node_.start = relaxation_.warm_start();
   if (node_.is_pruned()) return node_.close();
-  points_.explore(tree_effort());
+  points_.explore();
   return node_.put_off();
 }
 
 /// Rounds go on while they close a share of the gap. The first few may gain nothing and still be needed.
 NlpResult SpatialSteps::add_rounds_of_cuts(NlpResult result) {
   const bool is_root = node_.is_root();
-  const int most_rounds = is_fine_ ? most_fine_rounds : (is_root ? TUNE(ROOTROUNDS, 60) : TUNE(ROUNDS, 12));
-  const int most_stalls = is_fine_ ? most_fine_rounds / 3 : (is_root ? TUNE(ROOTSTALLS, 4) : TUNE(STALLS, 2));
-  const double least_share = is_root ? TUNE(ROOTGAIN, 0.005) : TUNE(GAIN, 0.05);
-  const double tolerance = is_fine_ ? fine_tolerance : TUNE(TOL, 1e-5);
+  const auto [most_rounds, most_stalls, least_share] = is_root ? root_rounds : tree_rounds;
+  const double tolerance = is_fine_ ? fine_tolerance : cut_tolerance;
   node_.bound = std::max(node_.bound, result.bound);
   auto& [round, stalls, before] = rounds_;
   if (!is_root || !std::exchange(is_paused_, false)) rounds_ = {};
@@ -153,10 +166,11 @@ NlpResult SpatialSteps::add_rounds_of_cuts(NlpResult result) {
       stalls = before == -infinity || gain > least_share * gap ? 0 : stalls + 1;
       if (is_root && result.status == NlpStatus::optimal && round % 2 == 0) relaxation_.lp().age_cuts(2, 2);
     }
-    if (round >= most_rounds || stalls >= most_stalls) break;
+    if (round >= (is_fine_ ? most_fine_rounds : most_rounds) || stalls >= (is_fine_ ? most_fine_stalls : most_stalls))
+      break;
     const bool is_solved = result.status == NlpStatus::optimal;
     if ((!is_solved && result.status != NlpStatus::unbounded) || node_.is_pruned() || context_.stop().reached()) break;
-    const bool has_all = is_root && root_rounds_ < most_root_rounds && round >= TUNE(ROOTSKIP, 2) && is_solved;
+    const bool has_all = is_root && root_rounds_ < most_root_rounds && round >= rounds_of_estimators_alone && is_solved;
     Round kind = has_all ? Round::root : (round >= 1 && !is_root && is_solved ? Round::tree : Round::estimators);
     if (!relaxation_.separate(kind, tolerance)) {
       if (kind != Round::estimators || !is_solved) break;
@@ -208,11 +222,11 @@ Next SpatialSteps::enforce() {
   if (!reduction_.use_reduced_costs(node_.cutoff())) return node_.close_as_empty();
   node_.check("reduced costs");
   if (node_.is_root()) {
-    if (root_passes_ >= TUNE(PASSES, 30) || is_fine_) return Next::go_on;
+    if (root_passes_ >= most_root_passes || is_fine_) return Next::go_on;
     const double gap = node_.cutoff() < infinity ? node_.cutoff() - node_.bound : assumed_gap * std::abs(node_.bound);
-    const bool has_risen = node_.bound - bound_at_last_pass_ > TUNE(PASSGAIN, 0.05) * gap;
+    const bool has_risen = node_.bound - bound_at_last_pass_ > least_gain_of_a_pass * gap;
     bound_at_last_pass_ = node_.bound;
-    if (has_risen || root_passes_ < TUNE(MINPASS, 1) || node_.cutoff() < cutoff_at_last_pass_ || reduction_.is_promising()) {
+    if (has_risen || root_passes_ == 0 || node_.cutoff() < cutoff_at_last_pass_ || reduction_.is_promising()) {
       ++root_passes_;
       cutoff_at_last_pass_ = node_.cutoff();
       relaxation_.start_from(node_.start);
@@ -222,16 +236,16 @@ Next SpatialSteps::enforce() {
     }
     return reduction_.excludes(node_.x, before) && node_.pass < most_passes ? Next::bound_again : Next::go_on;
   }
-  if (node_.pass < TUNE(NODEPASSES, 3) && is_solved_ && reduction_.is_due(tree_effort())) {
+  if (node_.pass < most_node_passes && is_solved_ && reduction_.is_due(tree_effort())) {
     splits_.clear();
-    std::ranges::copy(candidates_.find(node_.x, relaxation_.needs(), 1e-5), std::back_inserter(splits_));
+    std::ranges::copy(candidates_.find(node_.x, relaxation_.needs(), cut_tolerance), std::back_inserter(splits_));
     relaxation_.start_from(node_.start);
     if (!reduction_.optimise_bounds(splits_, node_.cutoff())) return node_.close_as_empty();
     node_.check("obbt");
   }
   if (node_.pass < most_passes && reduction_.excludes(node_.x, before)) return Next::bound_again;
-  return node_.pass < TUNE(NODEPASSES, 3) && reduction_.shrinkage(before) > TUNE(AGAIN, 0.3) ? Next::bound_again
-                                                                                             : Next::go_on;
+  return node_.pass < most_node_passes && reduction_.shrinkage(before) > least_shrinkage ? Next::bound_again
+                                                                                         : Next::go_on;
 }
 
 Next SpatialSteps::branch() {
@@ -243,7 +257,7 @@ Next SpatialSteps::branch() {
     splits_.push_back(
         {candidate.variable, candidate.value, candidate.floor, candidate.ceiling, fractionality(candidate)});
   }
-  if (!splits_.empty() && is_solved_ && TUNE(MIX, 0) == 0) return split(splits_);
+  if (!splits_.empty() && is_solved_) return split(splits_);
   const Box& box = domain_.box();
   if (is_solved_ && splits_.empty() && !meets_ordered_sets(model_, node_.x, integrality_tolerance)) {
     branch_on_ordered_set(model_, node_.x, box.lower, box.upper, integrality_tolerance, node_.child(),
@@ -251,14 +265,7 @@ Next SpatialSteps::branch() {
     return Next::done;
   }
   const std::span<const Split> spatial =
-      candidates_.find(node_.x, relaxation_.needs(), is_fine_ ? fine_tolerance : 1e-7);
-  if (!splits_.empty() && is_solved_) {
-    if (!candidates_.are_all_convex()) {
-      for (const Split& each : spatial)
-        if (!domain_.model().variables[each.column].is_discrete()) splits_.push_back(each);
-    }
-    return split(splits_);
-  }
+      candidates_.find(node_.x, relaxation_.needs(), is_fine_ ? fine_tolerance : branching_tolerance);
   if (candidates_.are_all_convex() && is_solved_ && !is_fine_) {
     is_fine_ = true;
     return Next::bound_again;
@@ -269,11 +276,8 @@ Next SpatialSteps::branch() {
 
 Next SpatialSteps::split(std::span<const Split> splits) {
   const auto [chosen, bound_below, bound_above] =
-      rule_.choose(splits, node_.start, is_solved_ ? node_.objective : -infinity, TUNE(SBSHARE, 0.3) * tree_effort());
+      rule_.choose(splits, node_.start, is_solved_ ? node_.objective : -infinity, share_for_trials * tree_effort());
   const int j = chosen.column;
-  if (TUNE(LOG, 0) > 1)
-    std::fprintf(stderr, "  split %d [%g,%g] at %g value %g of %zu\n", j, domain_.box().lower[j],
-                 domain_.box().upper[j], chosen.below, chosen.value, splits.size());
   const bool below_is_closed = bound_below >= node_.cutoff();
   if (below_is_closed != (bound_above >= node_.cutoff()) && node_.pass < most_passes) {
     const NodeDomain::Mark before = domain_.mark();
@@ -284,7 +288,7 @@ Next SpatialSteps::split(std::span<const Split> splits) {
     return is_slice_over() ? node_.put_off() : Next::bound_again;
   }
   node_.bound = std::max(node_.bound, std::min({bound_below, bound_above, node_.cutoff()}));
-  const double middle = chosen.below + TUNE(UPBIAS, 0.3) * (chosen.above - chosen.below);
+  const double middle = chosen.below + upward_fraction * (chosen.above - chosen.below);
   const bool goes_up =
       std::isfinite(width(domain_.box()[j])) ? chosen.value > middle : domain_.box().upper[j] < infinity;
   return node_.add_children(

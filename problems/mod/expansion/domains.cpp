@@ -27,7 +27,8 @@ std::vector<Set::Interval> pieces_of_union(const Expr& set, Evaluator& evaluator
   for (const Expr* part : parts) {
     const SharedSet members = evaluator.set(*part);
     if (const std::optional<Set::Interval>& interval = members->as_interval()) {
-      if (interval->is_integral) evaluator.fail(part->where, "write 'interval' here, and declare the variable 'integer'");
+      if (interval->is_integral)
+        evaluator.fail(part->where, "write 'interval' here, and declare the variable 'integer'");
       pieces.push_back(*interval);
       continue;
     }

@@ -17,7 +17,8 @@ constexpr std::size_t most_definitions = 1'000'000;
 
 class ModelBuilder {
  public:
-  ModelBuilder(Script& script, Reading& reading) : script_(script), reading_(reading), budget_(script.budget), evaluator_(script, model_.graph) {}
+  ModelBuilder(Script& script, Reading& reading)
+      : script_(script), reading_(reading), budget_(script.budget), evaluator_(script, model_.graph) {}
 
   Model build() {
     choices_ = run_commands(script_, evaluator_);
@@ -141,7 +142,8 @@ class ModelBuilder {
 
   // For the variable that is about to be added.
   void set_pieces(Variable& variable, std::vector<Set::Interval> pieces, Location where) {
-    if (pieces.empty()) evaluator_.fail(where, variable.name + " has no value that is in its set and within its bounds");
+    if (pieces.empty())
+      evaluator_.fail(where, variable.name + " has no value that is in its set and within its bounds");
     variable.lower = pieces.front().lower;
     variable.upper = pieces.back().upper;
     if (pieces.size() == 1) return;
@@ -203,12 +205,13 @@ class ModelBuilder {
 
   void check_choice_of_objective() {
     if (reading_.objective_number > objectives_) {
-      throw ModelError(fmt::format("{}: objno is {}, but the model's objectives number {}", script_.sources.front().name,
-                                   *reading_.objective_number, objectives_));
+      throw ModelError(fmt::format("{}: objno is {}, but the model's objectives number {}",
+                                   script_.sources.front().name, *reading_.objective_number, objectives_));
     }
     if (objectives_ < 2 || reading_.objective_number || choices_.objective) return;
-    script_.warn(second_objective_, fmt::format("only the first objective, {}, is solved; 'objective NAME;' picks another",
-                                                in_quotes(model_.objective_name)));
+    script_.warn(second_objective_,
+                 fmt::format("only the first objective, {}, is solved; 'objective NAME;' picks another",
+                             in_quotes(model_.objective_name)));
   }
 
   void set_objective(const Entity& entity, const Tuple& key) {

@@ -142,7 +142,8 @@ Expr* ExpressionParser::interval(const Token& word) {
   const bool opens = lexer_.accept("(");
   if (!opens) lexer_.expect("[");
   add_end(scalar(), opens, Builtin::just_above);
-  if (word.is("[") && lexer_.peek().is("]")) fail(word.where, "an expression is grouped with '(' and ')', not brackets");
+  if (word.is("[") && lexer_.peek().is("]"))
+    fail(word.where, "an expression is grouped with '(' and ')', not brackets");
   lexer_.expect(",");
   const Expr* upper = scalar();
   const bool ends_open = lexer_.accept(")");

@@ -109,10 +109,9 @@ class ScriptParser {
       return !solve_ && is_followed_by_comparison(lexer);
     }
     const bool takes_anything =
-        word.is_any({"check", "let",     "fix",      "unfix",    "drop",     "restore",  "for",      "repeat",
-                     "if",    "data",     "model",    "include",
-                     "param", "var",     "set",      "minimize", "maximize", "s.t.",     
-                     "shell", "cd",      "commands", "read",     "load",     "solution", "objective"});
+        word.is_any({"check", "let",   "fix",      "unfix", "drop", "restore",  "for",      "repeat",   "if",
+                     "data",  "model", "include",  "param", "var",  "set",      "minimize", "maximize", "s.t.",
+                     "shell", "cd",    "commands", "read",  "load", "solution", "objective"});
     if (word.is("objective") && lexer.peek_second().is(":")) return true;
     if (!word.is_name() || takes_anything) return false;
     Lexer ahead = lexer;

@@ -28,7 +28,8 @@ TEST(SparseHessian, HasEveryEntryThatAColumnsOwnProductHas) {
     evaluator.set_hessian(point, std::vector{1.0});
     barrier::SparseHessian hessian(size, *barrier::hessian_pattern(s.model, {}));
     std::vector dense(size, std::vector<double>(size));
-    const std::span<const double> values = hessian.values(std::bind_front(&Evaluator::add_hessian_product, &evaluator), {});
+    const std::span<const double> values =
+        hessian.values(std::bind_front(&Evaluator::add_hessian_product, &evaluator), {});
     for (int e = 0; const auto [i, j] : hessian.pattern()) dense[i][j] = dense[j][i] = values[e++];
     for (int j = 0; j < size; ++j) {
       SparseVector unit(size), column(size);

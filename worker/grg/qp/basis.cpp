@@ -107,7 +107,8 @@ bool Basis::exchange(int leaving, Role leaving_role, int entering, double pivot)
 
 void Basis::improve_conditioning(double growth) {
   const auto is_candidate = [](Role role) { return role == Role::held || role == Role::superbasic; };
-  if (std::ranges::count_if(std::span(iterate_.role).first(nlp_.variable_count()), is_candidate) > most_candidates) return;
+  if (std::ranges::count_if(std::span(iterate_.role).first(nlp_.variable_count()), is_candidate) > most_candidates)
+    return;
   for (int j = 0; j < nlp_.variable_count(); ++j) {
     if (!is_candidate(iterate_.role[j])) continue;
     if (nlp_.row_count() > many_rows && effort_.out_of_time()) return;

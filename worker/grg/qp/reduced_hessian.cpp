@@ -89,7 +89,7 @@ bool ReducedHessian::outgrows_factor(int count) {
   if (count <= largest_factor_) return false;
   if (!kkt_) kkt_.emplace(iterate_, effort_);
   // Those of another point, or of another node, still precondition well unless damping sets them apart.
-  kkt_is_old_ = kkt_is_undamped_ && !modified_ && !getenv("NOKEEP");
+  kkt_is_old_ = kkt_is_undamped_ && !modified_;
   if (!kkt_is_old_) assemble_kkt();
   kkt_is_undamped_ = !modified_;
   if (!kkt_->is_exact()) largest_factor_ = largest_factor_of_dense_hessian;
@@ -250,8 +250,8 @@ void ReducedHessian::conjugate_gradients(std::span<double> v) {
   const double target = dot(image_, image_) * tolerance::conjugate_gradients * tolerance::conjugate_gradients;
   double energy = infinity;
   for (int round = 0; round < most_conjugate_gradients && dot(residual_, residual_) > target; ++round) {
-    if (kkt_is_old_ && (!kkt_->follow_partition() ||
-                        (round >= rounds_with_new_factors && ++extra_rounds_ > rounds_to_factorise))) {
+    if (kkt_is_old_ &&
+        (!kkt_->follow_partition() || (round >= rounds_with_new_factors && ++extra_rounds_ > rounds_to_factorise))) {
       assemble_kkt();
       energy = infinity;
     }

@@ -155,7 +155,8 @@ std::vector<double> with_summands(const Formulation& formulation, std::span<cons
   point.resize(formulation.cost.size());
   const auto fill = [&](const ConvexConstraint& constraint) {
     const auto& [weight, expression, linear, limit] = constraint;
-    if (linear.size() == 1 && linear[0].variable >= std::ssize(x)) point[linear[0].variable] = weight * values[expression];
+    if (linear.size() == 1 && linear[0].variable >= std::ssize(x))
+      point[linear[0].variable] = weight * values[expression];
   };
   std::ranges::for_each(formulation.constraints, fill);
   for (const SplitCone& cone : formulation.cones) {

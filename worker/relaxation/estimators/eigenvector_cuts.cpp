@@ -7,7 +7,6 @@
 #include "worker/lifting/row_products.hpp"
 #include "worker/linear_algebra/signed_squares.hpp"
 #include "worker/relaxation/estimators/separator.hpp"
-#include "worker/tune.hpp"
 
 namespace minlp {
 namespace {
@@ -15,6 +14,7 @@ namespace {
 constexpr std::size_t most_cuts = 50;
 constexpr std::size_t most_cliques = 300;
 constexpr double least_efficacy = 1e-5;
+constexpr std::size_t largest_clique = 6;
 
 class EigenvectorCuts final : public Separator {
  public:
@@ -51,7 +51,7 @@ class EigenvectorCuts final : public Separator {
     std::ranges::sort(ranking_);
     clique_ = {seed};
     for (const auto& entry : ranking_) {
-      if (clique_.size() >= TUNE(CLIQUE, 6)) break;
+      if (clique_.size() >= largest_clique) break;
       const int j = entry.second;
       if (std::ranges::all_of(clique_, [&](int i) { return table_.product(i, j) >= 0; })) clique_.push_back(j);
     }
