@@ -22,11 +22,13 @@ NodeBatch siblings(std::size_t variables) {
 /// A task and its report, each encoded and decoded: all that a round trip between ranks costs besides MPI.
 void serialized_round_trip(benchmark::State& state) {
   const Packet sent = Delivery{1, Task{.nodes = siblings(state.range(0))}};
+  RowRegister rows;
+  RowLink link(rows, 0);
   for ([[maybe_unused]] const auto iteration : state) {
-    Task task = std::get<Task>(std::get<Delivery>(decode(encode(sent))).message);
-    benchmark::DoNotOptimize(decode(encode(Answer{1, 1, Report{.open = std::move(task.nodes)}})));
+    Task task = std::get<Task>(std::get<Delivery>(decode(encode(sent, link), link)).message);
+    benchmark::DoNotOptimize(decode(encode(Answer{1, 1, Report{.open = std::move(task.nodes)}}, link), link));
   }
-  state.counters["task_bytes"] = static_cast<double>(encode(sent).size());
+  state.counters["task_bytes"] = static_cast<double>(encode(sent, link).size());
 }
 BENCHMARK(serialized_round_trip)->Arg(100)->Arg(1000);
 

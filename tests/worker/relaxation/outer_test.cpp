@@ -181,7 +181,7 @@ TEST(Cuts, CutOffTheVertexAndNoMixedIntegerPoint) {
       twin.set_bounds(j, box.lower[j], box.upper[j]);
     }
     RoundingCuts rounding(simplex.lp(), box, implications);
-    for (int round = 0; round < 2 && simplex.solve(infinity, no_limit, {}).feasible; ++round) {
+    for (int round = 0; round < 2 && simplex.solve(infinity, no_limit, {}).status == LpStatus::optimal; ++round) {
       std::array<std::vector<LpRow>, 4> cuts;
       rounding.set_point(simplex.values());
       separate_tableau_rows(simplex, box, rounding, cuts[0]);

@@ -71,7 +71,7 @@ void compare(const char* path) {
   const std::clock_t start = std::clock();
   for (int k = 0; k < solves; ++k) {
     apply(moves.back(), box, simplex);
-    const bool is_feasible = simplex.solve(infinity, no_limit, {}).feasible;
+    const bool is_feasible = simplex.solve(infinity, no_limit, {}).status == LpStatus::optimal;
     moves.push_back(is_feasible ? next_move(simplex, box, random) : moves.front());
   }
   const std::clock_t middle = std::clock();
