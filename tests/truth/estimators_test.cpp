@@ -36,7 +36,10 @@ std::vector<Point> samples_of(const TypedModel& model, const Lifting& lifting, D
   Point x(model.variables.size());
   for (int k = 0; k < count; ++k) {
     for (std::size_t j = 0; j < x.size(); ++j) x[j] = model.variables[j].sample(dice);
-    if (!std::isnan(model.objective.at(x).value)) points.push_back(lifting.lifted_point(x));
+    if (std::isnan(model.objective.at(x).value)) continue;
+    // A column's own rounding can put a point on the edge of a domain just outside it.
+    const Point point = lifting.lifted_point(x);
+    if (std::ranges::none_of(point, [](double value) { return std::isnan(value); })) points.push_back(point);
   }
   return points;
 }

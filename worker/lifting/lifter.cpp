@@ -157,7 +157,8 @@ void Lifter::collect_functions_of(ExprId base, std::span<const WeightedTerm> ter
     const Terms argument = terms_of(graph_, base);
     const auto left = affine_relation(terms_of(graph_, factors->first), argument);
     const auto right = left ? affine_relation(terms_of(graph_, factors->second), argument) : std::nullopt;
-    return left && right ? std::optional(std::array{*left, *right}) : std::nullopt;
+    if (!left || !right || left->slope == 0 || right->slope == 0) return std::nullopt;
+    return std::array{*left, *right};
   };
   const auto factors = terms.size() == 1 ? as_square(terms[0]) : std::nullopt;
   if (!factors) return accumulate(summands.affine, 1, curve(base, terms));

@@ -168,6 +168,8 @@ Interval LineBounds::below_level(double sign, double level, Interval box) const 
 
 /// From the end of the box at which `direction` points inwards. NaN if there is none.
 double LineBounds::first_below(double sign, double level, Interval box, double direction) const {
+  if (is_integer_) box = {std::ceil(box.lower), std::floor(box.upper)};
+  if (box.is_empty()) return std::nan("");
   const double start = direction > 0 ? box.lower : box.upper;
   if (std::isfinite(start) && at({sign}, start, direction).value <= level) return start;
   if (is_integer_ && width(box) <= most_members) {

@@ -22,6 +22,12 @@ constexpr std::array shares{1e-7, 1e-5, 1e-2, 1.0};
 constexpr double reach = 10;
 /// Crossing a jump by the tolerance of a row would gain the whole jump.
 constexpr double most_violation = 1e-14;
+constexpr int few_digits = 8;
+
+double with_few_digits(double value) {
+  const double scale = std::pow(10.0, few_digits - std::ceil(std::log10(1 + std::abs(value))));
+  return scale >= 1 ? std::round(value * scale) / scale : std::round(value);
+}
 
 }  // namespace
 
@@ -82,11 +88,19 @@ void LimitProbe::look_beside(std::span<const double> x, const Box& box, bool is_
   for (const double share : shares) {
     trial_.assign(x.begin(), x.end());
     move_at_random(box, share);
-    const PointCheck check = check_point(model_, trial_);
-    const Solution* best = context_.incumbent();
-    if (check.feasible && check.violation <= most_violation && (best == nullptr || check.objective < best->objective)) {
-      context_.offer(trial_);
-    }
+    offer_trial();
+  }
+  // The optimum may lie on the very edge of a step, which the relaxation has rounded outward.
+  trial_.assign(x.begin(), x.end());
+  for (double& value : trial_) value = with_few_digits(value);
+  offer_trial();
+}
+
+void LimitProbe::offer_trial() {
+  const PointCheck check = check_point(model_, trial_);
+  const Solution* best = context_.incumbent();
+  if (check.feasible && check.violation <= most_violation && (best == nullptr || check.objective < best->objective)) {
+    context_.offer(trial_);
   }
 }
 

@@ -27,6 +27,7 @@ class LimitProbe {
   bool diverges_near(std::span<const double> x) const;
   void move_at_random(const Box& box, double share);
   double random_share();
+  void offer_trial();
 
   SearchContext& context_;
   const Model& model_;

@@ -1,3 +1,5 @@
+#include "common/model/algebra/terms.hpp"
+#include "common/model/operators/handler.hpp"
 #include "common/model/point_check.hpp"
 #include "common/model/propagation.hpp"
 #include "common/model/propagation/work_queue.hpp"
@@ -42,8 +44,8 @@ struct Room {
   double tolerant = 0;  // With the row's tolerance: for a discrete value, and for the verdict on the whole box.
   bool only_unbounded_term = false;
 
-  double for_continuous(double weight) const {
-    if (error > proof_tolerance::negligible_shift * std::abs(weight)) return slack + error;
+  double for_continuous(double weight, bool is_sensitive) const {
+    if (is_sensitive || error > proof_tolerance::negligible_shift * std::abs(weight)) return slack + error;
     return std::abs(slack) <= error ? 0 : slack;
   }
   double limit(double least, bool is_tolerant) const {
@@ -52,6 +54,24 @@ struct Room {
     return least + room;
   }
 };
+
+// The variables below a jump or the edge of a domain, where the last digit of a bound can decide much: the square root
+// of a rounding error is 1e-8.
+std::vector<char> sensitive_variables(const Model& model) {
+  const ExpressionGraph& graph = model.graph;
+  std::vector<char> is_below(graph.size());
+  std::vector<char> is_sensitive(model.variables.size());
+  for (ExprId id = graph.size() - 1; id >= 0; --id) {
+    const ExprNode& node = graph.node(id);
+    if (node.op == Op::variable && node.index < model.variable_count()) is_sensitive[node.index] |= is_below[id];
+    if (node.op == Op::variable || node.op == Op::constant) continue;
+    const OperatorHandler& handler = handler_of(node.op);
+    const bool is_root = node.op == Op::power && constant_value(graph, graph.operands(id)[1]).value_or(0) < 1;
+    if (is_below[id] == 0 && !is_root && handler.shape != Shape::stepped && handler.domain == Interval{}) continue;
+    for (const ExprId operand : graph.operands(id)) is_below[operand] = 1;
+  }
+  return is_sensitive;
+}
 
 struct Pause {
   int length = 0;
@@ -62,7 +82,11 @@ struct Pause {
 
 struct Propagator::Implementation {
   Implementation(const Model& model, double least_progress)
-      : model(model), rows(model), queue(model, rows, least_progress), pauses(rows.nonlinear_parts.size()) {
+      : model(model),
+        rows(model),
+        queue(model, rows, least_progress),
+        pauses(rows.nonlinear_parts.size()),
+        is_sensitive(sensitive_variables(model)) {
     for (const auto& sum : rows.sums) nonzeros += cost_of(sum);
   }
 
@@ -117,7 +141,9 @@ struct Propagator::Implementation {
       if (!room.only_unbounded_term && std::abs(weight) * (range.upper - range.lower) <= room.slack) continue;
       const double best = weight > 0 ? range.lower : range.upper;
       if (room.only_unbounded_term && std::isfinite(best)) continue;
-      const double step = (queue.is_discrete(variable) ? room.tolerant : room.for_continuous(weight)) / weight;
+      const double step =
+          (queue.is_discrete(variable) ? room.tolerant : room.for_continuous(weight, is_sensitive[variable] != 0)) /
+          weight;
       const double bound = room.only_unbounded_term ? step : best + step;
       if (!queue.narrow(variable, weight > 0 ? Interval{-infinity, bound} : Interval{bound, infinity})) return false;
     }
@@ -257,6 +283,7 @@ struct Propagator::Implementation {
   PropagationRows rows;
   WorkQueue queue;
   std::vector<Pause> pauses;
+  std::vector<char> is_sensitive;
   long nonzeros = 0;
   long work = 0;
 };

@@ -24,8 +24,11 @@ void turn_into_bounds(Workspace& work, const Row& row) {
   const auto [j, coefficient] = row.body.linear[0];
   const Variable& variable = work.model.variables[j];
   Interval terms = allowed_for_terms(row);
-  // The constant is a sum of rounded values, and a tiny coefficient would magnify its error.
-  const double noise = proof_tolerance::presolve_rounding * std::abs(row.body.constant);
+  // The constant is a sum of rounded values, and a tiny coefficient would magnify its error. Whole numbers, such as
+  // a big-M, have added up exactly.
+  const double noise = is_integer(row.body.constant) && std::abs(coefficient) >= 1
+                           ? 0
+                           : proof_tolerance::presolve_rounding * std::abs(row.body.constant);
   if (noise > tolerance_at(0) * std::abs(coefficient)) terms = terms + Interval{-noise, noise};
   Interval allowed{terms.lower / coefficient + 0.0, terms.upper / coefficient + 0.0};
   if (coefficient < 0) std::swap(allowed.lower, allowed.upper);

@@ -141,7 +141,7 @@ TEST(AslAgreement, RoundingAtTiesAndAtDecimals) {
   for (const char* operation : {"o57 v0 n0", "o57 v0 n-1", "o58 v0 n2", "o58 v0 n0", "o58 v0 n-1"}) {
     const std::string text = nl_minimising(operation);
     const NlFolder folder;
-    AslModel oracle(folder.write("m.nl", text));
+    AslModel oracle(folder.write("m.nl", text), first);
     const Model model = parse_nl(text, "m.nl");
     for (const double value : {0.29, -0.29, 0.57, 1.13, 0.5, 1.5, 2.5, -2.5, 15.0, 25.0, -35.0, 39.0}) {
       const std::vector x{value, 0.0, 0.0};

@@ -127,7 +127,7 @@ TEST_F(Automatic, ClaimsNoProofFromLocalOptima) {
   const Formula x = sketch.real(-9, 9);
   const Formula n = sketch.integer(0, 3);
   sketch.minimise(call(Op::sin, {3 * x + n}) * (x + 0.3 * n) + 0.2 * square(x));
-  const SearchResult result = solve(sketch.model);
+  const SearchResult result = solve(sketch.model, {.global = GlobalEffort::off, .threads = 1});
   EXPECT_EQ(result.status, Status::locally_optimal);
   EXPECT_LT(result.bound, result.best.value().objective - 1e-3);
 }

@@ -23,6 +23,8 @@ constexpr double least_efficacy = 1e-7;
 constexpr double active_slack = 1e-4;
 /// The first tangents span a variable's range up to this width. In a wider one they stay near the interior point.
 constexpr double first_reach = 1e3;
+/// A chord's slope is a difference, which loses digits in proportion to the steps from zero to its ends.
+constexpr double farthest_chord = 1e4;
 
 std::vector<ExprId> expressions_of(const Formulation& formulation) {
   std::vector<ExprId> expressions;
@@ -216,6 +218,8 @@ bool Tangents::underestimate_by_chord(int k) {
   const double left = x < box_.upper[j] ? variable.floor(x) : variable.step(x, -1);
   const double right = variable.step(left, +1);
   if (left < box_.lower[j] || right > box_.upper[j] || right <= left) return false;
+  const double steps_from_zero = std::abs(left) / (right - left);
+  if (steps_from_zero > farthest_chord) return false;
   const auto value_at = [&](double member) {
     point_[j] = member;
     return constraints_[k].weight * evaluator_.value(k, point_);
@@ -225,7 +229,8 @@ bool Tangents::underestimate_by_chord(int k) {
   point_[j] = x;
   slopes_[0] = (right_value - left_value) / (right - left);
   intercept_ = left_value - slopes_[0] * left;
-  intercept_ -= proof_tolerance::activity_rounding * (std::abs(left_value) + std::abs(slopes_[0] * left));
+  intercept_ -=
+      proof_tolerance::activity_rounding * (1 + steps_from_zero) * (std::abs(left_value) + std::abs(slopes_[0] * left));
   return std::abs(slopes_[0]) <= steepest_slope && std::isfinite(intercept_);
 }
 

@@ -11,7 +11,7 @@ namespace {
 /// Values nearer than this are the same.
 constexpr double closeness = 1e-7;
 /// What cancellation leaves of a column that the combination was meant to eliminate, relative to the largest
-/// multiplier.
+/// multiplier and the column's largest entry.
 using proof_tolerance::cancellation_noise;
 /// Rounding a limit nearer than this to an integer would magnify the errors of the row.
 constexpr double least_fraction = 0.01;
@@ -50,7 +50,8 @@ RoundingCuts::RoundingCuts(const LinearProgram& lp, const ColumnBox& box, const 
       below_(box.size()),
       above_(box.size()),
       sum_(box.size()),
-      integer_sum_(box.size()) {}
+      integer_sum_(box.size()),
+      sizes_(box.size()) {}
 
 void RoundingCuts::set_point(std::span<const double> values) {
   values_ = values;
@@ -110,17 +111,21 @@ bool RoundingCuts::shift_to_bounds(std::span<const LinearTerm> multipliers, doub
   integers_.clear();
   continuous_.clear();
   limit_ = magnitude_ = 0;
+  sizes_.clear();
   double largest = 0;
   for (const auto& [i, multiplier] : multipliers) {
-    for (const auto& [j, coefficient] : lp_.normal(i)) sum_.add(j, sign * multiplier * coefficient);
+    for (const auto& [j, coefficient] : lp_.normal(i)) {
+      sum_.add(j, sign * multiplier * coefficient);
+      sizes_.set(j, std::max(sizes_[j], std::abs(coefficient)));
+    }
     shift_slack(i, -sign * multiplier);
     largest = std::max(largest, std::abs(multiplier));
   }
   bool has_bounds = true;
   sum_.drain([&](int j, double coefficient) {
-    if (std::abs(coefficient) <= cancellation_noise * largest) {
-      magnitude_ +=
-          std::abs(coefficient) / summation_error * std::min(std::max(-box_.lower[j], box_.upper[j]), farthest_bound);
+    if (std::abs(coefficient) <= cancellation_noise * largest * sizes_[j]) {
+      const double reach = std::max(-box_.lower[j], box_.upper[j]);
+      magnitude_ += std::abs(coefficient) / summation_error * (reach < infinity ? reach : farthest_bound);
     } else if (box_.is_integer[j] != 0) {
       integer_sum_.add(j, coefficient);
     } else {
@@ -252,11 +257,16 @@ LpRow RoundingCuts::round_with(double divisor) {
   if (fraction != limit - std::floor(limit)) return {};
   LpRow cut{.upper = std::floor(limit)};
   double magnitude = 1;
+  sizes_.clear();
+  const auto add_term = [&](int j, double coefficient) {
+    sum_.add(j, coefficient);
+    sizes_.set(j, std::max(sizes_[j], std::abs(coefficient)));
+  };
   const auto add = [&](const Term& term, double coefficient) {
     const double weight = coefficient * term.direction / term.unit;
     if (weight == 0) return;
-    for (const auto& [j, entry] : lp_.normal(term.constraint)) sum_.add(j, weight * entry);
-    if (term.bound.binary >= 0) sum_.add(term.bound.binary, -weight * term.bound.slope);
+    for (const auto& [j, entry] : lp_.normal(term.constraint)) add_term(j, weight * entry);
+    if (term.bound.binary >= 0) add_term(term.bound.binary, -weight * term.bound.slope);
     cut.upper += weight * term.bound.constant;
     magnitude += std::abs(weight * term.bound.constant);
   };
@@ -264,7 +274,7 @@ LpRow RoundingCuts::round_with(double divisor) {
   for (const Term& term : continuous_) add(term, term.coefficient / (divisor * (1 - fraction)));
   cut.upper += summation_error * magnitude;
   sum_.drain([&](int j, double coefficient) {
-    if (std::abs(coefficient) > cancellation_noise) cut.terms.push_back({j, coefficient});
+    if (std::abs(coefficient) > summation_error * sizes_[j]) cut.terms.push_back({j, coefficient});
   });
   return cut;
 }

@@ -58,6 +58,7 @@ class RoundingCuts {
   std::span<const double> values_;
   std::vector<Bound> below_, above_;
   SparseVector sum_, integer_sum_;
+  SparseVector sizes_;  ///< The largest term that went into each entry of sum_, since columns have any unit.
 
   // The inequality in hand: the integer terms plus the continuous ones are at most limit_.
   std::vector<Term> integers_, continuous_;
