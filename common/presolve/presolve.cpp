@@ -30,6 +30,14 @@ bool has_nonlinear_rows(const Model& model) {
   return std::ranges::any_of(model.rows, [](const Row& row) { return !row.body.is_linear(); });
 }
 
+int count_discrete(const Workspace& work) {
+  int count = 0;
+  for (int j = 0; j < work.model.variable_count(); ++j) {
+    if (!work.is_removed(j) && work.model.variables[j].is_discrete()) ++count;
+  }
+  return count;
+}
+
 // Curvature often rests on a sign that only the rows imply.
 void state_implied_bounds(Workspace& work) {
   Box box(work.model);
@@ -62,6 +70,12 @@ class Presolver {
     const long changes_before = work.change_count();
     reduce(work);
     if (!convex && work.change_count() != changes_before && !stop_.reached()) convex = reveal_convexity(work);
+    const bool seeks_proof = convex || (options_.global != GlobalEffort::off && !options_.assume_convex);
+    if (!convex && seeks_proof && makes_progress(work, [&] { apply(work, "vertices", restrict_to_vertices); })) {
+      apply(work, "binary terms", linearise_binary_terms);
+    }
+    const bool has_tree = !convex || count_discrete(work) > 0;
+    if (seeks_proof && has_tree && options_.levers.symmetry) apply(work, "symmetry", break_symmetries);
     if (!convex) return convexify(work);
     apply(work, "binary squares", shift_binary_squares, stop_);
     return true;
@@ -144,10 +158,7 @@ class Presolver {
   }
 
   bool convexify(Workspace& work) {
-    int discrete = 0;
-    for (int j = 0; j < work.model.variable_count(); ++j) {
-      if (!work.is_removed(j) && work.model.variables[j].is_discrete()) ++discrete;
-    }
+    const int discrete = count_discrete(work);
     if (discrete == 0 || discrete > most_discrete_to_convexify || work.infeasible || stop_.reached()) return false;
     Workspace trial = work;
     apply(trial, "binary squares", shift_binary_squares, stop_);

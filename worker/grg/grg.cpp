@@ -22,6 +22,7 @@ class Grg::Implementation {
     work.accuracy = request.accuracy;
     work.bound = work.estimate = -infinity;
     work.qp.set_leniency(1);
+    work.qp.set_thorough(false);
     if (rows_contradict_ || !work.iterate.set_box(request.lower, request.upper)) {
       return {.status = NlpStatus::infeasible, .bound = infinity};
     }

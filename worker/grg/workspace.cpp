@@ -85,7 +85,11 @@ bool Workspace::take_optimum(std::span<const double> x, std::span<const double> 
 Verdict Workspace::judge(double leniency) {
   const double gap = raise_bound(multipliers);
   if (bound >= cutoff) return NlpStatus::cutoff;
-  if (gap > leniency * precision() || iterate.worst_violation() > 1) return std::nullopt;
+  if (iterate.worst_violation() > 1) return std::nullopt;
+  if (gap > leniency * precision()) {
+    qp.set_thorough(convex);
+    return std::nullopt;
+  }
   // With a nonlinear equality only the user's word makes the model convex, and it speaks of stationary points alone.
   if (convex) bound = std::max(bound, nlp.objective() - gap);
   return NlpStatus::optimal;

@@ -12,6 +12,8 @@ namespace {
 
 /// Two linear forms are multiplied out if that gives at most so many products, or if one has a single term.
 constexpr std::size_t most_expanded_products = 36;
+/// So is a square of so few binaries, whose products are exact where its secant is not.
+constexpr std::size_t most_expanded_binaries = 3;
 
 bool is_defined_everywhere(const ExpressionGraph& graph, ExprId id) {
   const Op op = graph.node(id).op;
@@ -169,7 +171,10 @@ void Lifter::collect_functions_of(ExprId base, std::span<const WeightedTerm> ter
   const double other_shift = right.offset / right.slope;
   Affine shifted = argument;
   shifted.constant += shift;
-  if (argument.linear.size() == 1 && (shifted.constant == 0 || shift != other_shift)) {
+  const bool has_few_binaries =
+      argument.linear.size() > 1 && argument.linear.size() <= most_expanded_binaries &&
+      std::ranges::all_of(argument.linear, [&](const LinearTerm& term) { return columns_.is_binary(term.variable); });
+  if (has_few_binaries || (argument.linear.size() == 1 && (shifted.constant == 0 || shift != other_shift))) {
     Affine other = argument;
     other.constant += other_shift;
     return multiply_out(weight, shifted, other, summands.quadratic);

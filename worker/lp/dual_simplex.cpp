@@ -100,11 +100,17 @@ DualSimplex::Step DualSimplex::activate(int entering) {
     rates_.clear();
     return Step::inaccurate;
   }
-  update_weights(entering, position);
+  double unit_weight = 0;
+  if (pricing_ == Pricing::steepest_edge) {
+    update_weights(entering, position);
+  } else {
+    unit_weight = vertex_.weights[entering] / (pivot * pivot);
+    vertex_.weights[vertex_.active[position]] = scaled().squared_norm(vertex_.active[position]);
+  }
   vertex_.sides[vertex_.active[position]] = Side::inactive;
   vertex_.sides[entering] = sign > 0 ? Side::lower : Side::upper;
   vertex_.active[position] = entering;
-  move((target - vertex_.values[entering]) / pivot);
+  move((target - vertex_.values[entering]) / pivot, unit_weight);
 
   const double dual_step = sign * std::max(leaving->room, 0.0) / leaving->rate;
   if (dual_step != 0)
@@ -232,12 +238,14 @@ void DualSimplex::update_weights(int entering, int position) {
   vertex_.weights[vertex_.active[position]] = std::max(least_weight, exact * inverse_pivot * inverse_pivot);
 }
 
-/// Takes a step at rates_.
-void DualSimplex::move(double step) {
+/// Takes a step at rates_. `unit_weight` is the Devex weight (Harris, 1973) that goes with a rate of 1.
+void DualSimplex::move(double step, double unit_weight) {
   for (const auto& [j, cost] : cost_terms_) vertex_.objective += step * cost * rates_[j];
   double* values = vertex_.values.data();
+  double* weights = vertex_.weights.data();
   rates_.drain([&](int i, double rate) {
     values[i] += step * rate;
+    weights[i] = std::max(weights[i], rate * rate * unit_weight);
     note_if_violated(i);
   });
 }

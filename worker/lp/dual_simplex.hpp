@@ -19,6 +19,10 @@
 
 namespace minlp {
 
+/// Steepest edge makes an iteration about half as dear again. It pays where rows change at each node, and not in the
+/// short solves of a convex model's tree.
+enum class Pricing : std::uint8_t { devex, steepest_edge };
+
 /// The dual simplex method in row form: a vertex is as many active constraints as there are columns, and a step
 /// exchanges one of them for a violated one. Cuts therefore come and go without a new factorisation.
 class DualSimplex {
@@ -29,6 +33,13 @@ class DualSimplex {
   void set_bounds(int column, double lower, double upper) { lp_.set_bounds(column, lower, upper); }
   /// The columns' usual magnitudes, as powers of two. Tolerances are relative to them.
   void set_units(std::span<const double> units);
+  /// Before the first solve.
+  void set_pricing(Pricing pricing) {
+    pricing_ = pricing;
+    start_from_bounds();
+  }
+  /// As in SafeBound. The steps do not see them, since implied bounds would make the vertices degenerate.
+  void set_limits(std::vector<Interval> limits) { safe_bound_.set_limits(std::move(limits)); }
   int add_cut(const LpRowPointer& cut);
   /// They must be inactive.
   void remove_cuts(std::span<const int> cuts);
@@ -104,7 +115,7 @@ class DualSimplex {
   void find_rates();
   void update_weights(int entering, int position);
   double first_weight(int constraint) const;
-  void move(double step);
+  void move(double step, double unit_weight = 0);
   void find_violations();
   void note_if_violated(int i) {
     const double value = vertex_.values[i];
@@ -120,6 +131,7 @@ class DualSimplex {
   void mark(std::shared_ptr<const LpBasis> basis);
 
   LinearProgram lp_;
+  Pricing pricing_ = Pricing::devex;
   std::vector<LinearTerm> cost_terms_;
   double cost_scale_ = 0;
   VertexFactor factor_;

@@ -43,6 +43,8 @@ double SafeBound::bound_of(const LinearProgram& lp, std::span<const LinearTerm> 
     double term = cost * (cost > 0 ? lp.lower(j) : lp.upper(j));
     if (term == -infinity && std::abs(cost) <= slope_rounding * magnitudes_[j]) {
       term = cost * values[j] - std::abs(cost * values[j]);
+    } else if (term == -infinity && !limits_.empty()) {
+      term = cost * (cost > 0 ? limits_[j].lower : limits_[j].upper);
     }
     bound += term;
     magnitude += std::abs(term);

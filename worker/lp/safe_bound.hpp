@@ -1,8 +1,10 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "common/model/intervals/interval.hpp"
 #include "worker/lp/linear_program.hpp"
 
 namespace minlp {
@@ -16,6 +18,8 @@ class SafeBound {
   /// that the LP is infeasible.
   double compute(const LinearProgram& lp, std::span<const LinearTerm> row_multipliers, bool with_cost,
                  std::span<const double> values);
+  /// Ranges that hold at every point that matters, and stand in for the bounds that columns lack.
+  void set_limits(std::vector<Interval> limits) { limits_ = std::move(limits); }
   /// What the rows' multipliers left of the cost.
   std::span<const double> reduced_costs() const { return reduced_costs_; }
 
@@ -23,6 +27,7 @@ class SafeBound {
   double bound_of(const LinearProgram& lp, std::span<const LinearTerm> row_multipliers, double least_multiplier,
                   bool with_cost, std::span<const double> values);
 
+  std::vector<Interval> limits_;
   std::vector<double> reduced_costs_;
   std::vector<double> magnitudes_;  ///< Of the terms of each reduced cost.
 };

@@ -57,8 +57,9 @@ int DualSimplex::add_cut(const LpRowPointer& cut) {
   return i;
 }
 
-/// A row's weight as if its columns' edges were orthogonal.
+/// For steepest edge, a row's weight as if its columns' edges were orthogonal.
 double DualSimplex::first_weight(int constraint) const {
+  if (pricing_ == Pricing::devex) return scaled().squared_norm(constraint);
   double weight = 1;
   for (const auto& [j, coefficient] : scaled().normal(constraint)) {
     if (!is_active(j)) weight += coefficient * coefficient * vertex_.weights[j];
@@ -168,7 +169,7 @@ void DualSimplex::start_from_bounds() {
   std::iota(vertex_.active.begin(), vertex_.active.end(), 0);
   for (int i = 0; i < lp_.constraint_count(); ++i) {
     vertex_.sides[i] = i < lp_.column_count() ? Side::free : Side::inactive;
-    vertex_.weights[i] = 1;
+    vertex_.weights[i] = pricing_ == Pricing::devex ? scaled().squared_norm(i) : 1;
   }
 }
 

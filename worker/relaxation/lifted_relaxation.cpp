@@ -62,6 +62,7 @@ LiftedRelaxation::LiftedRelaxation(SearchContext& context, const Lifting& liftin
           nogoods),
       point_(lifting.column_count()) {
   const Levers& levers = context.options().levers;
+  lp_.simplex().set_pricing(Pricing::steepest_edge);
   if (const auto& known = context.options().known_point) lp_.watch(lifting.lifted_point(known->x));
   if (levers.cuts || levers.perspective) lp_.implications().probe(lifting.source, domain.root(), context.stop());
   copy_box();

@@ -104,7 +104,11 @@ NlpResult OuterApproximation::solve(const NlpRequest& request) {
 }
 
 NlpResult OuterApproximation::resolve(double cutoff, std::int64_t iteration_limit) {
-  const NlpResult result = lp_.solve(cutoff, iteration_limit);
+  NlpResult result = lp_.solve(cutoff, iteration_limit);
+  if (result.status == NlpStatus::optimal && result.bound == -infinity && !std::exchange(has_limits_, true)) {
+    lp_.simplex().set_limits(implied_ranges(formulation_, model_));
+    result = lp_.solve(cutoff, iteration_limit);
+  }
   lp_.read_point(x_);
   root_work_ += static_cast<double>(result.iterations) * lp_.simplex().lp().constraint_count();
   return result;

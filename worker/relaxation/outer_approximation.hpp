@@ -62,6 +62,7 @@ class OuterApproximation final : public Relaxation {
   Tally& tangent_tally_;
 
   bool is_prepared_ = false;
+  bool has_limits_ = false;
   int root_visits_ = 0;
   double root_work_ = 0;
   double next_pause_;

@@ -52,7 +52,10 @@ class AutomaticSolver final : public NodeSolver {
     // Setting up a large model takes a while, and so would the LP that comes next.
     outcome.interrupted = node.depth == 0 && context_.stop().reached();
     if (outcome.interrupted) return;
-    if (node.depth == 0) heuristics_.start();
+    if (node.depth == 0 && !std::exchange(has_started_, true)) {
+      completion_.complete_initial_values();
+      heuristics_.start();
+    }
     if (has_spatial_tree_ && (node.depth > 0 || node.stage > 0)) heuristics_.catch_up(nlp_);
     if (has_spatial_tree_ && node.tree == Tree::proving) return spatial_.solve(node, outcome);
     if (choice_ != undecided) return solve_discrete(node, outcome);
@@ -147,6 +150,7 @@ class AutomaticSolver final : public NodeSolver {
   std::optional<OuterSteps> outer_steps_;
   const bool has_spatial_tree_;
   SpatialTree spatial_;
+  bool has_started_ = false;
   bool has_assisted_ = false;
   Choice choice_ = undecided;
   Choice unshared_choice_ = undecided;

@@ -7,6 +7,11 @@
 #include "worker/branching/ordered_sets.hpp"
 
 namespace minlp {
+namespace {
+
+constexpr std::int64_t iterations_for_initial_values = 300;
+
+}  // namespace
 
 Completion::Completion(SearchContext& context, GrgRelaxation& nlp)
     : context_(context), model_(context.problem().model), nlp_(nlp) {}
@@ -26,6 +31,25 @@ std::optional<double> Completion::complete(std::span<const double> x, const Box&
                                        .iteration_limit = iteration_limit,
                                        .retries = iteration_limit == std::numeric_limits<std::int64_t>::max()});
   return result.feasible ? context_.offer(nlp_.x()) : std::nullopt;
+}
+
+void Completion::complete_initial_values() {
+  const auto is_given = [](const Variable& variable) {
+    return variable.is_discrete() && variable.initial.value_or(0) != 0;
+  };
+  if (context_.cutoff() < infinity || std::ranges::none_of(model_.variables, is_given)) return;
+  const std::vector<double> x = model_.initial_point();
+  const Box box(model_);
+  fixed_ = box;
+  for (int j = 0; j < model_.variable_count(); ++j) {
+    if (!model_.variables[j].is_discrete()) continue;
+    const double member = model_.variables[j].nearest(x[j]);
+    if (std::abs(member - x[j]) > integrality_tolerance) return;
+    fixed_.set(j, Interval::point(member));
+  }
+  if (!propagator_) propagator_.emplace(model_);
+  if (!propagator_->propagate_all(fixed_.lower, fixed_.upper)) return;
+  complete(x, box, nullptr, iterations_for_initial_values + std::ssize(x));
 }
 
 Next Completion::close_single_point(ActiveNode& node, std::span<const double> x) {

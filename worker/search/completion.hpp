@@ -20,6 +20,8 @@ class Completion {
   /// Returns its objective if it is feasible.
   std::optional<double> complete(std::span<const double> x, const Box& box, std::shared_ptr<const WarmStart> start,
                                  std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max());
+  /// Completes the user's initial values, if they give the discrete variables values that propagation accepts.
+  void complete_initial_values();
   /// Closes a node whose box is the one point x. A failed check is no proof: intervals must refute the point.
   Next close_single_point(ActiveNode& node, std::span<const double> x);
 

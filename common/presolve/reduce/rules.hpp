@@ -24,6 +24,11 @@ void linearise_binary_terms(Workspace& work);
 /// and makes a nonconvex one convex.
 void shift_binary_squares(Workspace& work, const StopRule& stop);
 
+/// Replaces by a binary each variable that is free of rows and best at one of its two bounds.
+void restrict_to_vertices(Workspace& work);
+/// Orders variables that can be exchanged.
+void break_symmetries(Workspace& work);
+
 /// Propagates the bounds and shrinks the coefficients of binaries to what the implied bounds call for.
 /// Implied bounds of continuous variables are not kept, unless they fix them: they would only add degeneracy.
 void tighten_by_propagation(Workspace& work);

@@ -142,7 +142,7 @@ TEST(NlReader, TakesNamesFromTheFilesBesideItUnlessTheyBelongToAnotherModel) {
 TEST(NlReader, GivesTheOptionsThatTheSolFileRepeats) {
   const NlFolder folder;
   EXPECT_EQ(read_nl_options(folder.write("m.nl", nl_sample)).values, (std::vector{1, 1, 0}));
-  const NlOptions options = read_nl_options(folder.write("m.nl", "b4 0 3 0 7 1e-6\t# problem m\n"));
+  const NlOptions options = read_nl_options(folder.write("m.nl", "b4 0 3 0 7 1e-6\t# problem m\n 2 1 1\n"));
   EXPECT_EQ(options.values, (std::vector{0, 3, 0, 7}));
   EXPECT_EQ(options.bound_tolerance, 1e-6);
 }

@@ -54,8 +54,8 @@ bool TangentQp::is_attractive(int j) const {
                                                            : iterate_.upper[j] - iterate_.z[j];
   // A proof must allow for the whole room. Elsewhere a negligible slope is followed only so far.
   const bool counts_in_full = iterate_.role[j] == Role::superbasic
-                                  ? hessian_.is_convex() && room < infinity
-                                  : hessian_.is_convex() || std::abs(d) > tolerance::reduced_gradient * gradient_norm_;
+                                  ? is_thorough_ && room < infinity
+                                  : is_thorough_ || std::abs(d) > tolerance::reduced_gradient * gradient_norm_;
   return std::abs(d) * (counts_in_full ? room : std::min(room, iterate_.reach(j))) > precision_share * precision_;
 }
 

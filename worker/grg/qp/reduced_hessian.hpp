@@ -26,7 +26,6 @@ class ReducedHessian {
   /// Starts again with the Hessian that the problem now holds, and makes every held variable with curvature superbasic.
   /// Moving a nonlinear variable by its size costs damping / 2. Curvature below `floor` is none.
   void rebuild(double damping, double floor);
-  bool is_convex() const { return convex_; }
   /// Whether M is that of the problem's own Hessian.
   bool is_exact() const { return curved_ && !modified_; }
   /// Whether the reflections of negative curvature have begun to feed each other, so that M is losing its meaning.

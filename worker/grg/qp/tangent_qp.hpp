@@ -37,6 +37,8 @@ class TangentQp {
   /// It ignores the objective and flattens the reduced Hessian.
   QpStatus restore();
   /// Multiplies the tolerance of the bounds, for a box that is empty by no more than rounding.
+  /// Whether to follow even negligible slopes, which can take thousands of steps and which few proofs need.
+  void set_thorough(bool is_thorough) { is_thorough_ = is_thorough; }
   void set_leniency(double factor) { leniency_ = factor; }
 
   double value() const { return value_; }
@@ -108,6 +110,7 @@ class TangentQp {
   std::vector<double> farkas_;
 
   double precision_ = 0, gradient_norm_ = 0, dual_slop_ = 0, leniency_ = 1;
+  bool is_thorough_ = false;
   bool shifted_ = false, dual_phase_ = false;
   int degenerate_steps_ = 0;
   std::int64_t pivots_left_ = 0;

@@ -6,8 +6,11 @@
 #include <optional>
 
 #include "common/model/algebra/quadratic_form.hpp"
+#include "common/model/box.hpp"
 #include "common/model/convexity.hpp"
+#include "common/model/intervals/node_facts.hpp"
 #include "common/model/point_check.hpp"
+#include "common/model/propagation.hpp"
 #include "worker/relaxation/convex/split_cones.hpp"
 
 namespace minlp {
@@ -164,6 +167,27 @@ std::vector<double> with_summands(const Formulation& formulation, std::span<cons
     fill_leg_columns(cone, point);
   }
   return point;
+}
+
+std::vector<Interval> implied_ranges(const Formulation& formulation, Model model) {
+  std::vector<Interval> ranges(formulation.cost.size());
+  Box box(model);
+  if (!Propagator(model).propagate_all(box.lower, box.upper)) return ranges;
+  for (int j = 0; j < model.variable_count(); ++j) {
+    model.variables[j].lower = box.lower[j];
+    model.variables[j].upper = box.upper[j];
+    ranges[j] = box[j];
+  }
+  model.graph = formulation.graph;
+  NodeFacts facts(model);
+  for (const auto& [weight, expression, linear, limit] : formulation.constraints) {
+    if (linear.size() != 1 || linear[0].variable < model.variable_count()) continue;
+    if (const Interval range = facts.range(expression); !range.is_empty()) ranges[linear[0].variable] = weight * range;
+  }
+  for (Interval& range : ranges) {
+    range = {range.lower - (1 + std::abs(range.lower)), range.upper + (1 + std::abs(range.upper))};
+  }
+  return ranges;
 }
 
 }  // namespace minlp

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "common/model/intervals/interval.hpp"
 #include "worker/lp/linear_program.hpp"
 
 namespace minlp {
@@ -44,5 +45,7 @@ Formulation formulate(Model model, bool splits);
 
 /// A point of the model, followed by its summands' values.
 std::vector<double> with_summands(const Formulation& formulation, std::span<const double> x);
+/// Generous ranges of the columns, over the feasible points of the model with their summands' values.
+std::vector<Interval> implied_ranges(const Formulation& formulation, Model model);
 
 }  // namespace minlp

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "common/model/model.hpp"
+
+namespace minlp {
+
+/// A directed graph with labels. A permutation that keeps its colours and its arcs maps the model onto itself.
+struct ColouredGraph {
+  struct Arc {
+    int target = 0;
+    double label = 0;
+
+    auto operator<=>(const Arc&) const = default;
+  };
+
+  std::vector<int> colours;            ///< The model's variables come first.
+  std::vector<std::vector<Arc>> arcs;  ///< Of each vertex, ascending.
+  std::int64_t arc_count = 0;
+
+  int size() const { return static_cast<int>(colours.size()); }
+};
+
+/// Sums are flattened and squares multiplied out, so that the order of writing does not hide a symmetry. Variables that
+/// are marked keep their places. None if the model is too deep, or needs more than `most_arcs`.
+std::optional<ColouredGraph> graph_of(const Model& model, const std::vector<char>& is_pinned, std::int64_t most_arcs);
+
+}  // namespace minlp
