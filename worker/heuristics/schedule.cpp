@@ -373,7 +373,10 @@ void HeuristicSchedule::start() {
     if (account.plan->early == Early::never || (account.plan->early == Early::if_large && !is_urgent)) continue;
     schedule.prepare();
     if (!schedule.is_ready(account)) continue;
-    schedule.run(account, account.root_work, {box.lower, box.upper, x}, schedule.workspace->nlp());
+    const double start = schedule.now();
+    const bool improved =
+        schedule.run(account, account.root_work, {box.lower, box.upper, x}, schedule.workspace->nlp());
+    schedule.pace.note_run(schedule.now() - start, improved);
   }
 }
 

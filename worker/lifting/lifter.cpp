@@ -35,13 +35,14 @@ bool has_jump(const ExpressionGraph& graph, std::span<const WeightedTerm> terms,
 
 }  // namespace
 
-Lifter::Lifter(Lifting& lifting)
-    : lifting_(lifting), graph_(lifting.source.graph), columns_(lifting), curvature_(lifting.source) {}
+Lifter::Lifter(Lifting& lifting, const StopRule& stop)
+    : lifting_(lifting), stop_(stop), graph_(lifting.source.graph), columns_(lifting), curvature_(lifting.source) {}
 
 void Lifter::run() {
   const Model& source = lifting_.source;
   lifting_.linear.rows.resize(source.rows.size());
   for (int i = 0; i < source.row_count(); ++i) {
+    if (stop_.reached()) throw Stopped{};
     const Row& row = source.rows[i];
     Affine body = lift_function(row.body, row.lower == -infinity ? 1 : (row.upper == infinity ? -1 : 0));
     const double constant = std::exchange(body.constant, 0);
@@ -198,6 +199,7 @@ Affine Lifter::curve(ExprId base, std::span<const WeightedTerm> terms) {
     scaled.push_back({weight / scale, atom});
   }
   if (const auto found = curves_.find(key); found != curves_.end()) return {.linear = {{found->second, scale}}};
+  if (stop_.reached()) throw Stopped{};
   Affine argument = columns_.condensed(lift(base));
   // Rounding in scale × integer + offset could take a member across a jump. A column of its own allows for that.
   const bool is_inexact = !argument.linear.empty() && columns_.is_integer(argument.linear[0].variable) &&

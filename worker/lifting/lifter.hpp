@@ -13,7 +13,10 @@ namespace minlp {
 /// Fills a Lifting from its source, in pieces as large as can be bounded tightly.
 class Lifter {
  public:
-  explicit Lifter(Lifting& lifting);
+  /// Leaves the recursion when the stop rule is met.
+  struct Stopped {};
+
+  Lifter(Lifting& lifting, const StopRule& stop);
   void run();
 
  private:
@@ -50,6 +53,7 @@ class Lifter {
   void note_curvature(ExprId expression, const Affine& lifted);
 
   Lifting& lifting_;
+  const StopRule& stop_;
   ExpressionGraph& graph_;
   Columns columns_;
   CurvatureAnalysis curvature_;

@@ -65,7 +65,7 @@ std::uint32_t Lifting::fingerprint() const {
   return static_cast<std::uint32_t>(hash >> 32) | 1;
 }
 
-std::optional<Lifting> lift(const Model& model, const Levers& levers) {
+std::optional<Lifting> lift(const Model& model, const Levers& levers, const StopRule& stop) {
   if (!model.graph.black_boxes().empty() || model.graph.size() > most_nodes ||
       depth_of(model.graph) > deepest_expression) {
     return std::nullopt;
@@ -78,7 +78,11 @@ std::optional<Lifting> lift(const Model& model, const Levers& levers) {
     lifting.source.variables[j].lower = box.lower[j];
     lifting.source.variables[j].upper = box.upper[j];
   }
-  Lifter(lifting).run();
+  try {
+    Lifter(lifting, stop).run();
+  } catch (const Lifter::Stopped&) {
+    return std::nullopt;
+  }
   if (levers.rlt && !lifting.is_infeasible) add_row_products(lifting);
   return lifting;
 }

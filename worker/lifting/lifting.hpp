@@ -8,6 +8,7 @@
 #include "common/model/convexity.hpp"
 #include "common/model/model.hpp"
 #include "common/search/levers.hpp"
+#include "common/search/stop_rule.hpp"
 #include "worker/lifting/pieces/piece.hpp"
 
 namespace minlp {
@@ -51,7 +52,7 @@ struct Lifting {
   std::uint32_t fingerprint() const;
 };
 
-/// None if the model has a black box, or is too deep or too large to lift.
-std::optional<Lifting> lift(const Model& model, const Levers& levers);
+/// None if the model has a black box, or is too deep or too large to lift, or if the rule stops it.
+std::optional<Lifting> lift(const Model& model, const Levers& levers, const StopRule& stop = {});
 
 }  // namespace minlp

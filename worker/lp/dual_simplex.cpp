@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "worker/lp/tolerances.hpp"
 
@@ -14,6 +15,8 @@ constexpr int iterations_between_stop_checks = 64;
 /// A solve is given up after this many iterations for each constraint, or this many fresh starts.
 constexpr std::int64_t iterations_for_each_constraint = 10;
 constexpr int most_recoveries = 12;
+/// From this iteration on a solve is priced by steepest edge in any case.
+constexpr int long_solve = 300;
 constexpr double least_weight = 1e-4;
 /// A constraint that a step moves less than this, beside the entering one, keeps its weight.
 constexpr double least_weighed_ratio = 1e-4;
@@ -32,7 +35,9 @@ LpResult DualSimplex::solve(double cutoff, std::int64_t iteration_limit, const S
   find_violations();
 
   LpResult result;
+  const Pricing usual = pricing_;
   result.status = iterate(cutoff, iteration_limit, stop, result);
+  if (std::exchange(pricing_, usual) != usual) reset_weights();
   if (result.status == LpStatus::infeasible)
     return {.status = result.status, .bound = infinity, .iterations = result.iterations};
   if (result.status != LpStatus::cutoff) result.bound = proved_bound();
@@ -60,6 +65,10 @@ LpStatus DualSimplex::iterate(double cutoff, std::int64_t iteration_limit, const
     if (result.iterations > iterations_for_each_constraint * (lp_.constraint_count() + steps_before_perturbing)) break;
     if (++result.iterations % iterations_between_stop_checks == 0 && stop.reached()) return LpStatus::stopped;
 
+    if (result.iterations == long_solve && pricing_ == Pricing::devex) {
+      pricing_ = Pricing::steepest_edge;
+      reset_weights();
+    }
     const Step step = activate(entering);
     if (step == Step::taken) {
       if (factor_.is_worn()) refactorise();

@@ -19,8 +19,8 @@
 
 namespace minlp {
 
-/// Steepest edge makes an iteration about half as dear again. It pays where rows change at each node, and not in the
-/// short solves of a convex model's tree.
+/// Steepest edge makes an iteration about half as dear again. It pays in long solves and where rows change at each
+/// node, and not in the short solves of a convex model's tree.
 enum class Pricing : std::uint8_t { devex, steepest_edge };
 
 /// The dual simplex method in row form: a vertex is as many active constraints as there are columns, and a step
@@ -113,6 +113,7 @@ class DualSimplex {
   bool leave_artificial_bounds();
   void move_to_levels();
   void find_rates();
+  void reset_weights();
   void update_weights(int entering, int position);
   double first_weight(int constraint) const;
   void move(double step, double unit_weight = 0);

@@ -67,6 +67,10 @@ double DualSimplex::first_weight(int constraint) const {
   return weight;
 }
 
+void DualSimplex::reset_weights() {
+  for (int i = 0; i < lp_.constraint_count(); ++i) vertex_.weights[i] = i < lp_.column_count() ? 1 : first_weight(i);
+}
+
 void DualSimplex::remove_cuts(std::span<const int> cuts) {
   lp_.remove_cuts(cuts);
   marked_basis_ = nullptr;
@@ -157,8 +161,8 @@ void DualSimplex::load(const std::shared_ptr<const LpBasis>& basis) {
   vertex_.active.clear();
   for (int i = 0; i < lp_.constraint_count(); ++i) {
     if (is_active(i)) vertex_.active.push_back(i);
-    vertex_.weights[i] = i < lp_.column_count() ? 1 : first_weight(i);
   }
+  reset_weights();
   refactorise();
   publish_values();
   mark(basis);

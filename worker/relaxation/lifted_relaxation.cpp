@@ -219,7 +219,9 @@ bool LiftedRelaxation::separate(Round round, double tolerance) {
       if (round == Round::estimators || (family.credit <= 0 && ++family.skips % sampling_interval != 0)) continue;
       family.credit = std::max(family.credit - 1, -1.0);
     }
+    if (family.is_optional && round == Round::root && ++family.root_calls % (1 + family.failures / 2) != 0) continue;
     has_cuts = run(family, point) || has_cuts;
+    family.failures = family.has_cut ? 0 : family.failures + 1;
   }
   return has_cuts;
 }

@@ -63,6 +63,8 @@ class LiftedRelaxation final : public Relaxation {
     bool is_optional;
     double credit = 0;  ///< An optional family runs in the tree while this is positive, and else now and then.
     int skips = 0;
+    int root_calls = 0;
+    int failures = 0;      ///< In a row. At the root they make its calls rarer.
     bool has_cut = false;  ///< In the last round.
   };
 

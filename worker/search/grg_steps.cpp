@@ -1,9 +1,11 @@
 #include "worker/search/grg_steps.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "common/model/limits/divergence.hpp"
+#include "common/search/two_trees.hpp"
 #include "worker/branching/ordered_sets.hpp"
 
 namespace minlp {
@@ -11,14 +13,23 @@ namespace {
 
 /// A bound this near to a checked point's objective, relatively, is as much as the NLP solver can prove.
 constexpr double proof_accuracy = 1e-8;
+/// A local root that takes more iterations is put off, so that the proof and the heuristics get their turns.
+constexpr std::array root_slices{250, 1500};
 
 }  // namespace
 
 Next GrgSteps::bound() {
   const Box& box = tree_.domain.stated();
   if (tree_.is_a_point()) return tree_.completion.close_single_point(node_, box.lower);
-  const NlpResult result =
-      nlp_.solve({.lower = box.lower, .upper = box.upper, .start = node_.start, .cutoff = node_.cutoff()});
+  NlpRequest request{.lower = box.lower, .upper = box.upper, .start = node_.start, .cutoff = node_.cutoff()};
+  const bool may_put_off = node_.is_root() && node_.pass == 0 && node_.subproblem().stage < root_slices.size() &&
+                           !tree_.discrete.empty() && has_two_trees(tree_.context.problem(), tree_.context.options());
+  if (may_put_off) request.iteration_limit = root_slices[node_.subproblem().stage];
+  const NlpResult result = nlp_.solve(request);
+  if (may_put_off && result.status == NlpStatus::iteration_limit) {
+    if (result.feasible) node_.start = nlp_.warm_start();
+    return node_.put_off();
+  }
   tree_.note(result, nlp_);
   if (result.status == NlpStatus::stopped) {
     if (result.feasible) tree_.context.offer(node_.x);

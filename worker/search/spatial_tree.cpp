@@ -1,5 +1,9 @@
 #include "worker/search/spatial_tree.hpp"
 
+#include <utility>
+
+#include "common/model/box.hpp"
+#include "common/model/propagation.hpp"
 #include "worker/search/spatial_steps.hpp"
 
 namespace minlp {
@@ -13,7 +17,8 @@ SpatialTree::~SpatialTree() = default;
 void SpatialTree::set_up() {
   if (std::exchange(is_set_up_, true)) return;
   TimedCall call(tally_of(context_.profile(), "engine/lifting"));
-  std::optional<Lifting> lifting = lift(context_.problem().model, context_.options().levers);
+  std::optional<Lifting> lifting = lift(context_.problem().model, context_.options().levers, context_.stop());
+  is_set_up_ = lifting || !context_.stop().reached();
   if (!call.succeeds_if(lifting.has_value())) return;
   is_infeasible_ = lifting->is_infeasible;
   if (is_infeasible_ && context_.options().known_point) context_.options().known_point->report("lifting");
@@ -21,9 +26,22 @@ void SpatialTree::set_up() {
     steps_ = std::make_unique<SpatialSteps>(context_, std::move(*lifting), heuristics_, completion_, nlp_);
 }
 
+/// A sum of squares at 0 needs no lifting, which can take seconds.
+bool SpatialTree::is_closed_by_intervals() const {
+  if (context_.cutoff() == infinity) return false;
+  const Model& model = context_.problem().model;
+  Box box(model);
+  return !Propagator(model).propagate_all(box.lower, box.upper, context_.cutoff());
+}
+
 void SpatialTree::solve(const Subproblem& node, NodeOutcome& outcome) {
+  if (!is_set_up_ && is_closed_by_intervals()) {
+    outcome.closed_bound = context_.cutoff();
+    return;
+  }
   set_up();
-  if (is_infeasible_) return;
+  outcome.interrupted = !is_set_up_;
+  if (is_infeasible_ || outcome.interrupted) return;
   if (steps_) {
     steps_->solve(node, outcome);
   } else {

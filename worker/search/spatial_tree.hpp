@@ -28,6 +28,7 @@ class SpatialTree {
 
  private:
   void set_up();
+  bool is_closed_by_intervals() const;
 
   SearchContext& context_;
   HeuristicSchedule& heuristics_;
