@@ -69,7 +69,7 @@ void LuFactoriser::take_slacks() {
     lu.row_pivot[column - first_slack] = count++;
   }
   lu.head.resize(count);
-  std::fill_n(lu.inverse_diagonal.begin(), count, -1.0);
+  if (count > 0) std::fill_n(lu.inverse_diagonal.begin(), count, (*matrix_)[first_slack][0].value);
   for (SparseLists* factor : {&lu.lower_columns, &lu.upper_columns}) {
     factor->entries.clear();
     factor->start.assign(count + 1, 0);
