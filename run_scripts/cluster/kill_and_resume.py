@@ -18,7 +18,7 @@ from sample_models import full_tree, needle, spread
 PATIENCE = 120  # Seconds after which a job counts as hung.
 KILLS_IN_A_SEARCH = 4
 METHODS = ["dak", "bbb", "auto", "spatial"]
-SPREAD_POINTS = 15
+SPREAD_POINTS = 13
 
 
 def children_of(process: int) -> list[int]:
@@ -46,7 +46,8 @@ class Search:
         self.result = folder / "result.json"
         model.write_text(self.sample.nl)
         self.command = [program, str(model), "--quiet", "--json", str(self.result)]
-        self.command += ["--global", "on"] if method == "spatial" else ["--method", method]
+        spatial = ["--global", "on", "--disable", "quadratic_cuts"]
+        self.command += spatial if method == "spatial" else ["--method", method]
         self.command += ["--checkpoint", str(self.checkpoint), "--checkpoint-interval", "0.001"]
         # What a killed Open MPI leaves behind goes with the folder.
         self.environment = os.environ | {"TMPDIR": str(folder), "OMPI_MCA_btl_vader_backing_directory": str(folder)}

@@ -47,10 +47,12 @@ def needle(binaries: int, dice: random.Random) -> Sample:
 def spread(points: int) -> Sample:
     """As .mod text, a model that takes spatial branching: keep points on a line of length 1 far from each other.
 
-    The sum of all squared distances is largest with half of the points at each end.
+    The sum of all squared distances is largest with half of the points at each end. The row keeps presolve from
+    putting them there.
     """
     text = f"""var x {{1..{points}}} >= 0, <= 1;
         minimize closeness: -sum {{i in 1..{points}, j in 1..i - 1}} (x[i] - x[j])^2;
+        subject to load: sum {{i in 1..{points}}} i*x[i] <= {points}^2/2;
     """
     return Sample(text, -(points // 2) * ((points + 1) // 2), None)
 

@@ -48,6 +48,29 @@ TEST(Nonconvex, JumpsAreProved) {
   });
 }
 
+TEST(Nonconvex, ACurveKeepsEveryValueOfAnInteger) {
+  expect_proofs({
+      {"var n integer >= -1 <= 4; minimize f: sin(n + 0.1);", std::sin(4.1)},
+      {"var n integer >= 0 <= 5; var x >= 0 <= 1; minimize f: acosh(2*n) + sin(4*x);", std::acosh(2.0) + std::sin(4.0)},
+      {"var n integer >= 1 <= 5; var x >= 1 <= 2; minimize f: (n - n)^2/(n + x) + sin(n*x);", -1},
+  });
+}
+
+TEST(Nonconvex, ARootOfARoundingErrorRefutesNothing) {
+  expect_proof(
+      {"var x >= 0 <= 5; var n integer >= 0 <= 3; var k integer >= -5 <= 5; var b binary; minimize f: x + b;"
+       "s.t. c: 0.1*b*x*(k - n) + (n - x + 1)^0.5 - x = -4; s.t. off: b + 1e10*(1 - b) >= 5;",
+       4});
+}
+
+TEST(Nonconvex, CutsHoldOnColumnsInLargeUnits) {
+  const double best = 50 - 0.1 * (std::sqrt(31.0) + 1 / std::sqrt(0.7 * 2.9));
+  expect_proof(
+      {"var x >= 0 <= 1e7; var y >= 1e9 <= 3e9; s.t. c: -(6*y/1e9)*(x/1e6) <= 3;"
+       "maximize f: 5*round(x/1e6) - 0.1*(round(3*x/1e6 + y/1e9 + 0.1)^0.5 + 1/sqrt(0.7*y/1e9));",
+       best});
+}
+
 // 49 × (1/49) is less than 1 in doubles.
 TEST(Nonconvex, AStepIsWhereTheModelAsTypedHasIt) {
   expect_proofs({

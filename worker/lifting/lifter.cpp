@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "common/model/algebra/functions.hpp"
 #include "common/model/operators/handler.hpp"
@@ -14,6 +15,8 @@ namespace {
 constexpr std::size_t most_expanded_products = 36;
 /// So is a square of so few binaries, whose products are exact where its secant is not.
 constexpr std::size_t most_expanded_binaries = 3;
+/// Of (x - y + c)².
+constexpr std::size_t most_terms_of_a_difference = 6;
 
 bool is_defined_everywhere(const ExpressionGraph& graph, ExprId id) {
   const Op op = graph.node(id).op;
@@ -97,6 +100,7 @@ Affine Lifter::lift(ExprId id) {
 Affine Lifter::lift_sum(const Terms& terms, int convex_sign) {
   Summands summands{.affine = {.constant = terms.constant}};
   for (const WeightedTerm& term : terms.terms) collect(term, summands);
+  expand_crowded_squares(convex_sign, summands);
   for (const auto& [base, functions] : summands.by_base) collect_functions_of(base, functions, summands);
   accumulate(summands.affine, 1, columns_.quadratic(std::move(summands.quadratic), convex_sign));
   gather_terms(summands.affine.linear);
@@ -150,6 +154,26 @@ bool Lifter::collect_product(WeightedTerm term, Summands& summands) {
     return true;
   }
   return false;
+}
+
+/// Secants of more differences than there are variables are loose even at the corners of the box, where the planes of
+/// the products are exact.
+void Lifter::expand_crowded_squares(int convex_sign, Summands& summands) {
+  std::map<ExprId, std::vector<QuadraticTerm>> forms;
+  std::set<int> variables;
+  for (const auto& [base, terms] : summands.by_base) {
+    if (graph_.node(base).op == Op::variable || terms.size() > 1 || convex_sign * terms[0].weight >= 0) continue;
+    auto form = expand_quadratic(graph_, terms);
+    if (!form || form->size() > most_terms_of_a_difference) continue;
+    for (const QuadraticTerm& term : *form) variables.insert(term.second);
+    forms[base] = std::move(*form);
+  }
+  variables.erase(unit_variable);
+  if (forms.size() <= variables.size()) return;
+  for (const auto& [base, form] : forms) {
+    std::ranges::copy(form, std::back_inserter(summands.quadratic));
+    summands.by_base.erase(base);
+  }
 }
 
 /// A lone square keeps its identity, for the cuts on quadratic forms. Anything else becomes one curve.

@@ -41,6 +41,7 @@ class Lifter {
   Affine lift_sum(const Terms& terms, int convex_sign);
   void collect(WeightedTerm term, Summands& summands);
   bool collect_product(WeightedTerm term, Summands& summands);
+  void expand_crowded_squares(int convex_sign, Summands& summands);
   void collect_functions_of(ExprId base, std::span<const WeightedTerm> terms, Summands& summands);
   Affine curve(ExprId base, std::span<const WeightedTerm> terms);
 

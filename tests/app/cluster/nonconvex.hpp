@@ -8,10 +8,11 @@
 namespace minlp::test {
 
 /// Keeps points on a line of length 1 far from each other. It takes spatial branching, and is best with half of the
-/// points at each end.
+/// points at each end. The row keeps presolve from putting them there.
 inline Model spread(int points) {
   return parse_mod({{"spread.mod", fmt::format("var x {{1..{0}}} >= 0, <= 1; minimize closeness: "
-                                               "-sum {{i in 1..{0}, j in 1..i - 1}} (x[i] - x[j])^2;",
+                                               "-sum {{i in 1..{0}, j in 1..i - 1}} (x[i] - x[j])^2;"
+                                               "s.t. load: sum {{i in 1..{0}}} i*x[i] <= {0}^2/2;",
                                                points)}});
 }
 

@@ -25,7 +25,7 @@ SearchResult search_on_hosts(Model model, const Options& options, std::uint64_t 
 
 TEST(SpatialSearch, OnSeveralHostsLosesNoSampledPointOfGeneratedModels) {
   int trees = 0;
-  for (int seed = 0; seed < 150; ++seed) {
+  for (int seed = 0; seed < 1000; ++seed) {
     const truth::TypedModel typed = truth::generate(seed);
     const std::optional<truth::Witness> witness = truth::find_witness(typed);
     if (!witness || !typed.is_bounded()) continue;

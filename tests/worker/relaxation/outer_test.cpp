@@ -79,6 +79,10 @@ TEST(DualSimplex, AgreesWithClpAsBoundsCutsAndBasesComeAndGo) {
     std::vector<LpRow> rows(dice.between(0, 25));
     for (LpRow& row : rows) row = random_row(dice, inside);
     DualSimplex simplex(cost, rows);
+    if (seed % 2 == 1) simplex.set_pricing(Pricing::steepest_edge);
+    std::vector<double> units(cost.size());
+    for (double& unit : units) unit = std::ldexp(1.0, dice.between(-4, 4));
+    if (seed % 3 == 0) simplex.set_units(units);
     ClpTwin twin(cost, rows);
     std::vector<std::shared_ptr<const LpBasis>> bases;
     for (int step = 0; step < 12; ++step) {
@@ -102,6 +106,59 @@ TEST(DualSimplex, AgreesWithClpAsBoundsCutsAndBasesComeAndGo) {
   for (const LpStatus status : {LpStatus::optimal, LpStatus::infeasible, LpStatus::unbounded}) {
     EXPECT_GT(seen[status], 20);
   }
+}
+
+TEST(DualSimplex, PrimalStepsFollowNewCostsToClpsOptimum) {
+  for (int seed = 0; seed < 60; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    std::vector<double> inside(dice.between(2, 20));
+    for (double& value : inside) value = dice.between(-2, 2);
+    std::vector<LpRow> rows(dice.between(1, 20));
+    for (LpRow& row : rows) row = random_row(dice, inside);
+    const std::vector<double> no_cost(inside.size());
+    DualSimplex simplex(no_cost, rows);
+    ClpTwin twin(no_cost, rows);
+    for (int j = 0; j < std::ssize(inside); ++j) {
+      simplex.set_bounds(j, inside[j] - 3, inside[j] + 4);
+      twin.set_bounds(j, inside[j] - 3, inside[j] + 4);
+    }
+    ASSERT_EQ(simplex.solve(infinity, no_limit, {}).status, LpStatus::optimal);
+    for (int j = 0; j < std::ssize(inside); ++j) {
+      const LinearTerm target{j, dice.one_in(2) ? 1.0 : -1.0};
+      simplex.set_cost({&target, 1});
+      twin.clp.setObjectiveCoefficient(j, target.coefficient);
+      EXPECT_NEAR(simplex.descend(no_limit, {}).bound, twin.minimum(), 1e-6);
+      twin.clp.setObjectiveCoefficient(j, 0);
+    }
+  }
+}
+
+TEST(DualSimplex, ALocalRowLeavesWithItsNode) {
+  DualSimplex simplex({-1}, {});
+  simplex.set_bounds(0, 0, 10);
+  simplex.solve(infinity, no_limit, {});
+  const auto parent = simplex.save();
+  simplex.add_cut(scaled_row({{{0, 1}}, -infinity, 7, true}));
+  EXPECT_EQ(simplex.solve(infinity, no_limit, {}).objective, -7);
+  EXPECT_TRUE(simplex.rests_on_local_rows());
+  const auto child = simplex.save();
+  simplex.load(parent);
+  EXPECT_EQ(simplex.solve(infinity, no_limit, {}).objective, -10);
+  simplex.load(child);
+  EXPECT_EQ(simplex.solve(infinity, no_limit, {}).objective, -7);
+}
+
+TEST(SafeBound, TakesALimitForTheBoundThatAColumnLacks) {
+  // The multiplier of x >= 2 is too large by 1e-6, which leaves a slope towards larger x.
+  const std::vector<LpRow> rows{{{{0, 1}}, 2, infinity}};
+  const LinearProgram lp({1}, rows);
+  const std::vector<LinearTerm> multipliers{{1, 1 + 1e-6}};
+  const std::vector<double> values{2, 2};
+  SafeBound bound;
+  EXPECT_EQ(bound.compute(lp, multipliers, true, values), -infinity);
+  bound.set_limits({{0, 100}});
+  EXPECT_NEAR(bound.compute(lp, multipliers, true, values), 2 - 98e-6, 1e-12);
 }
 
 TEST(DualSimplex, ABasisBringsBackTheCutsThatItRestsOn) {
