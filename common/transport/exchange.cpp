@@ -21,7 +21,11 @@ std::vector<Letter> Exchange::poll(double seconds) {
   std::vector<Letter> arrivals;
   if (size() == 1) return arrivals;
 
+  const auto note_job = [&](const Packet& packet) {
+    if (const auto* job = std::get_if<Job>(&packet)) links_.set_deterministic(job->options.deterministic);
+  };
   for (const auto& [to, packet] : departures) {
+    note_job(packet);
     const auto bytes = std::make_shared<const std::string>(encode(packet, links_[to == all_other_ranks ? rank() : to]));
     if (to != all_other_ranks) {
       channel_->send(to, bytes);
@@ -31,6 +35,7 @@ std::vector<Letter> Exchange::poll(double seconds) {
   }
   for (const Channel::Parcel& parcel : channel_->receive()) {
     arrivals.push_back({parcel.from, decode(parcel.bytes, links_[parcel.from])});
+    note_job(arrivals.back().packet);
   }
 
   const bool is_quiet = departures.empty() && arrivals.empty();

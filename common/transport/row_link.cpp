@@ -100,7 +100,7 @@ bool are_equal(const LpRow& a, const LpRow& b) {
 }  // namespace
 
 LpRowPointer RowRegister::share(const LpRowPointer& row) {
-  if (row->is_local) return row;
+  if (row->is_local || is_off) return row;
   const std::size_t hash = hash_of(*row);
   for (auto [entry, end] = rows_.equal_range(hash); entry != end; ++entry) {
     if (LpRowPointer known = entry->second.lock(); known && are_equal(*known, *row)) return known;
@@ -115,7 +115,7 @@ LpRowPointer RowRegister::share(const LpRowPointer& row) {
 
 std::string RowLink::pack(const LpBasis& basis) {
   const auto& [sides, cuts] = basis;
-  if (sent_terms_ > remembered_terms_) {
+  if (sent_terms_ > remembered_terms_ || known_.is_off) {
     sent_.clear();
     sent_terms_ = 0;
   }

@@ -18,6 +18,10 @@ class RowRegister {
   /// An equal row that is registered already, or else `row` itself.
   LpRowPointer share(const LpRowPointer& row);
 
+  /// Whether each basis travels with copies of its rows. Which rows are known depends on the order of the messages, and
+  /// a deterministic search must not.
+  bool is_off = false;
+
  private:
   std::unordered_multimap<std::size_t, std::weak_ptr<const LpRow>> rows_;
   std::size_t size_after_sweep_ = 0;
@@ -48,6 +52,7 @@ class RowLinks {
   explicit RowLinks(int ranks) : ranks_(ranks) {}
 
   RowLink& operator[](int rank);
+  void set_deterministic(bool is_deterministic) { known_.is_off = is_deterministic; }
 
  private:
   int ranks_;
