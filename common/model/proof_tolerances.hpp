@@ -32,6 +32,8 @@ inline constexpr double coefficient_rounding = 1e-14;
 inline constexpr double semidefinite_rounding = 1e-14;
 /// A row whose terms are too large for the feasibility tolerance is met within their rounding, but no more than this.
 inline constexpr double largest_row_rounding = 1e-3;
+/// A larger term has lost its units to rounding, and cannot show that a row is met.
+inline constexpr double largest_term = 1e15;
 /// Presolve's sums of constants are uncertain by this share, and an implied bound this near an integer means it.
 inline constexpr double presolve_rounding = 1e-11;
 /// A rounding error that moves a propagated bound by less than this is ignored, so that rows fix variables exactly.

@@ -129,8 +129,9 @@ Estimate Formula::at(std::span<const double> x) const {
     Real worst = 0;
     const Real low = values[k] - errors[k];
     const Real high = values[k] + errors[k];
-    // Zero is where the poles are.
-    for (const Real probe : {low, high, low < 0 && high > 0 ? 0 : high}) {
+    // Zero is where the poles are, and an equality holds at one value only.
+    const Real special = operation.name == "if=" && k < 2 ? values[1 - k] : 0;
+    for (const Real probe : {low, high, low < special && high > special ? special : high}) {
       Operands moved = values;
       moved[k] = probe;
       const Real change = std::abs(operation.apply(moved) - value);

@@ -1,6 +1,8 @@
 // Tiny nonconvex models, from their text to their proof.
 #include <numbers>
 
+#include "common/model/point_check.hpp"
+#include "problems/mod/mod_reader.hpp"
 #include "tests/truth/known_answer.hpp"
 
 namespace minlp::truth {
@@ -69,6 +71,22 @@ TEST(Nonconvex, CutsHoldOnColumnsInLargeUnits) {
       {"var x >= 0 <= 1e7; var y >= 1e9 <= 3e9; s.t. c: -(6*y/1e9)*(x/1e6) <= 3;"
        "maximize f: 5*round(x/1e6) - 0.1*(round(3*x/1e6 + y/1e9 + 0.1)^0.5 + 1/sqrt(0.7*y/1e9));",
        best});
+}
+
+TEST(Nonconvex, AConstantInDisguiseMakesNoEntropy) {
+  const Outcome outcome = solve_text("var x <= 12; minimize f: (x - x - 10)*log((x - x - 10)/x) + x^2;");
+  EXPECT_NE(outcome.search.status, Status::optimal);
+}
+
+TEST(Nonconvex, NoPointRestsOnDigitsThatAreLost) {
+  const Model model = parse_mod({{"typed.mod", "var a; var b; maximize f: a; s.t. c: a*b = 5*(a + b);"}});
+  EXPECT_TRUE(check_point(model, std::vector{30.0, 6.0}).feasible);
+  EXPECT_FALSE(check_point(model, std::vector{1e26, 5.0}).feasible);
+}
+
+TEST(Nonconvex, ARowWithRoomOnlyInItsLastDigitsIsFeasible) {
+  expect_proof({"var x >= -5 <= 0; var n integer >= -3 <= 97; maximize f: n^0.3*n^0.7;"
+                "s.t. c: log(1.7 + exp(x - n + 1)) <= 0.5306282510621704;", 97});
 }
 
 // 49 × (1/49) is less than 1 in doubles.

@@ -104,7 +104,7 @@ bool ConvexityProver::product_is_convex(ExprId affine, ExprId other, double sign
 // (a v + c) log v, for an affine v, is convex if a >= 0 and c <= 0.
 bool ConvexityProver::entropy_is_convex(const Terms& affine, const WeightedTerm& term) {
   const Op op = graph_.node(term.expression).op;
-  if (op != Op::log && op != Op::log10) return false;
+  if ((op != Op::log && op != Op::log10) || facts_.degree(graph_.operands(term.expression)[0]) > 1) return false;
   const auto relation = affine_relation(affine, terms_of(graph_, graph_.operands(term.expression)[0]));
   return relation && term.weight * relation->slope >= 0 && term.weight * relation->offset <= 0;
 }

@@ -42,7 +42,9 @@ std::optional<Restatement> without_outer_function(NodeFacts& facts, ExprId atom,
   if (!std::isfinite(edge) || (outer->op != Op::exp && std::abs(edge) < smallest_bound)) return std::nullopt;
   if (!(solutions.upper - solutions.lower <= rounding_at(edge))) return std::nullopt;
   const bool is_upper = std::isfinite(allowed.upper) == (slope.lower >= 0);
-  return Restatement{outer->operand, is_upper ? Interval{-infinity, edge} : Interval{edge, infinity},
+  // A constant of the argument may cancel all of the edge but its last digits.
+  const double error = is_integer(edge) ? 0 : 2 * proof_tolerance::function_rounding * std::abs(edge);
+  return Restatement{outer->operand, is_upper ? Interval{-infinity, edge + error} : Interval{edge - error, infinity},
                      absolute(outer->derivatives(Interval::point(edge)).first).upper};
 }
 
