@@ -21,7 +21,8 @@ bool is_within(double value, double lower, double upper, double size) {
 double size_of(const Function& function, std::span<const double> x, std::span<const double> node_values) {
   double size = function.is_linear() ? 0 : std::abs(node_values[function.nonlinear]);
   for (const auto& [j, coefficient] : function.linear) size += std::abs(coefficient * x[j]);
-  return size;
+  // A constant counts only for its rounding, or a big-M would hide any loss.
+  return size + proof_tolerance::summation_error / allowance * std::abs(function.constant);
 }
 
 }  // namespace

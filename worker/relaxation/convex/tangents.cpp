@@ -25,6 +25,7 @@ constexpr double active_slack = 1e-4;
 constexpr double first_reach = 1e3;
 /// A chord's slope is a difference, which loses digits in proportion to the steps from zero to its ends.
 constexpr double farthest_chord = 1e4;
+constexpr double far_out = 1e8;
 
 std::vector<ExprId> expressions_of(const Formulation& formulation) {
   std::vector<ExprId> expressions;
@@ -242,12 +243,18 @@ bool Tangents::underestimate_here(int k) {
   if (!std::isfinite(magnitude)) return false;
   const auto is_fixed_in_box = [this](int j) { return box_.lower[j] == box_.upper[j]; };
   if (!evaluator_.is_smooth(k) && !evaluator_.supports(k, point_, weight, is_fixed_in_box)) return false;
+  double steepest = 0;
+  double farthest = 0;
   for (std::size_t v = 0; v < variables.size(); ++v) {
     slopes_[v] *= weight;
     if (!(std::abs(slopes_[v]) <= steepest_slope)) return false;
     intercept_ -= slopes_[v] * point_[variables[v]];
     magnitude += std::abs(slopes_[v] * point_[variables[v]]);
+    steepest = std::max(steepest, std::abs(slopes_[v]));
+    farthest = std::max(farthest, std::abs(point_[variables[v]]));
   }
+  // Far out a slope may be what is left of terms that cancelled, as in (x + y) log(1 + x / y).
+  if (farthest > far_out) magnitude += steepest * farthest;
   intercept_ -= proof_tolerance::activity_rounding * magnitude;
   return true;
 }
