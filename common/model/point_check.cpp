@@ -83,28 +83,34 @@ bool holds(const Model& model, const Row& row, double value, std::span<const dou
     add(weight * node_values[atom], is_near && takes_discrete_values(model, atom));
   }
   return (is_near && miss <= feasibility_tolerance * std::abs(rest)) ||
-         miss <= std::min(2 * proof_tolerance::function_rounding * largest, proof_tolerance::largest_row_rounding);
+         miss <= std::min(proof_tolerance::function_rounding * largest, proof_tolerance::largest_row_rounding);
 }
 
-// At a = 1e26 doubles take 5 a - 5 (a + 5) for zero. Where a term or an angle has lost its units, a row must hold by
+// At a = 1e26 doubles take 5 a - 5 (a + 5) for zero. Where a term or an angle has lost its fraction, a row must hold by
 // more than the rounding.
 bool is_beyond_rounding(const Model& model, const Row& row, double value, std::span<const double> x,
                         std::span<const double> node_values) {
   double largest = 0;
-  for (const auto& [j, coefficient] : row.body.linear) largest = std::max(largest, std::abs(coefficient * x[j]));
+  bool is_whole = true;
+  const auto add = [&](double term) {
+    largest = std::max(largest, std::abs(term));
+    is_whole = is_whole && term == std::round(term);
+  };
+  for (const auto& [j, coefficient] : row.body.linear) add(coefficient * x[j]);
   if (!row.body.is_linear()) {
     for (const auto& [weight, atom] : terms_of(model.graph, row.body.nonlinear).terms) {
-      largest = std::max(largest, std::abs(weight * node_values[atom]));
+      add(weight * node_values[atom]);
     }
     for (const ExprId id : nodes_below(model.graph, {&row.body.nonlinear, 1})) {
       const Op op = model.graph.node(id).op;
       const bool is_periodic = op == Op::remainder || op == Op::sin || op == Op::cos || op == Op::tan;
-      if (is_periodic && std::abs(node_values[model.graph.operands(id)[0]]) > proof_tolerance::largest_term) return false;
+      if (is_periodic && std::abs(node_values[model.graph.operands(id)[0]]) > proof_tolerance::largest_term)
+        return false;
     }
   }
   const double error = proof_tolerance::function_rounding * largest;
-  return largest <= proof_tolerance::largest_term || error <= feasibility_tolerance * std::abs(value) ||
-         (value - error >= row.lower && value + error <= row.upper);
+  return error <= proof_tolerance::largest_row_rounding || (is_whole && largest <= proof_tolerance::largest_term) ||
+         error <= feasibility_tolerance * std::abs(value) || (value - error >= row.lower && value + error <= row.upper);
 }
 
 bool holds(const SpecialOrderedSet& set, std::span<const double> x) {
@@ -169,7 +175,7 @@ PointCheck check_point(const Model& model, std::span<const double> x) {
     check.row_values.push_back(evaluate_function(row.body, x, node_values));
     check.violation = std::max(check.violation, scaled_violation(check.row_values.back(), row.lower, row.upper));
     meets_rows = meets_rows && holds(model, row, check.row_values.back(), x, node_values) &&
- (!has_large_values || is_beyond_rounding(model, row, check.row_values.back(), x, node_values));
+                 (!has_large_values || is_beyond_rounding(model, row, check.row_values.back(), x, node_values));
   }
   check.feasible = in_domains && std::abs(check.objective) < largest_objective && meets_rows &&
                    std::ranges::all_of(model.ordered_sets, [&](const SpecialOrderedSet& set) { return holds(set, x); });

@@ -30,6 +30,13 @@ TEST(GeneratedModels, AutoProvesMostAndNoneFalsely) {
   EXPECT_GT(expect_no_false_proof(Method::automatic, 0, 3000), 0.9);
 }
 
+// Each of them meets a rounding error that a root, a flat function or a large unit magnifies.
+TEST(GeneratedModels, RareTrapsGetNoFalseProof) {
+  for (const int seed : {12176, 216644, 222280, 354051, 356047, 404191, 425227, 437183, 464731}) {
+    expect_no_false_proof(Method::automatic, seed, 1);
+  }
+}
+
 TEST(GeneratedModels, DakProvesNoneFalsely) { EXPECT_GT(expect_no_false_proof(Method::dak, 3000, 1000), 0.3); }
 
 TEST(GeneratedModels, BbbProvesNoneFalsely) { EXPECT_GT(expect_no_false_proof(Method::bbb, 4000, 1000), 0.3); }

@@ -8,6 +8,10 @@ namespace {
 constexpr int samples = 150;
 constexpr int descent_steps = 150;
 constexpr double promised_tolerance = 1.001e-6;
+constexpr double largest_promised_rounding = 1e-3;
+constexpr double largest_moved_constant = 1e3;
+// Of a variable with a coefficient of up to 100.
+constexpr double term_rounding = 1e-13;
 
 Estimate body_at(const TypedRow& row, std::span<const double> x) {
   const auto [value, error] = row.body.at(x);
@@ -76,8 +80,17 @@ bool is_surely_infeasible(const TypedModel& model, std::span<const double> x) {
     if (misses({x[j]}, variable.lower, variable.upper) || (variable.is_integer && x[j] != std::round(x[j])))
       return true;
   }
-  return std::ranges::any_of(model.rows,
-                             [&](const TypedRow& row) { return misses(body_at(row, x), row.lower, row.upper); });
+  const std::vector<double> origin(x.size());
+  double farthest = 0;
+  for (const double value : x) farthest = std::max(farthest, std::abs(value));
+  return std::ranges::any_of(model.rows, [&](const TypedRow& row) {
+    // The reader moves constants into the sides, and multiplies sums out, which rounds each large term.
+    Estimate body = body_at(row, x);
+    const long double constant = std::abs(row.body.at(origin).value);
+    body.error += promised_tolerance * (constant < largest_moved_constant ? constant : 0);
+    body.error += std::min(largest_promised_rounding, term_rounding * farthest);
+    return misses(body, row.lower, row.upper);
+  });
 }
 
 }  // namespace minlp::truth

@@ -42,7 +42,8 @@ double SafeBound::bound_of(const LinearProgram& lp, std::span<const LinearTerm> 
     if (cost == 0) continue;
     double term = cost * (cost > 0 ? lp.lower(j) : lp.upper(j));
     if (term == -infinity && std::abs(cost) <= slope_rounding * magnitudes_[j]) {
-      term = cost * values[j] - std::abs(cost * values[j]);
+      // Far out, the true slope of a logarithm is as small as that.
+      term = cost * values[j] - sizes_charged * std::abs(cost * values[j]);
     } else if (term == -infinity && !limits_.empty()) {
       term = cost * (cost > 0 ? limits_[j].lower : limits_[j].upper);
     }

@@ -1,8 +1,7 @@
-#include "common/model/algebra/terms.hpp"
-#include "common/model/operators/handler.hpp"
 #include "common/model/point_check.hpp"
 #include "common/model/propagation.hpp"
 #include "common/model/propagation/work_queue.hpp"
+#include "common/model/sensitive_variables.hpp"
 
 namespace minlp {
 namespace {
@@ -54,24 +53,6 @@ struct Room {
     return least + room;
   }
 };
-
-// The variables below a jump or the edge of a domain, where the last digit of a bound can decide much: the square root
-// of a rounding error is 1e-8.
-std::vector<char> sensitive_variables(const Model& model) {
-  const ExpressionGraph& graph = model.graph;
-  std::vector<char> is_below(graph.size());
-  std::vector<char> is_sensitive(model.variables.size());
-  for (ExprId id = graph.size() - 1; id >= 0; --id) {
-    const ExprNode& node = graph.node(id);
-    if (node.op == Op::variable && node.index < model.variable_count()) is_sensitive[node.index] |= is_below[id];
-    if (node.op == Op::variable || node.op == Op::constant) continue;
-    const OperatorHandler& handler = handler_of(node.op);
-    const bool is_root = node.op == Op::power && constant_value(graph, graph.operands(id)[1]).value_or(0) < 1;
-    if (is_below[id] == 0 && !is_root && handler.shape != Shape::stepped && handler.domain == Interval{}) continue;
-    for (const ExprId operand : graph.operands(id)) is_below[operand] = 1;
-  }
-  return is_sensitive;
-}
 
 struct Pause {
   int length = 0;

@@ -31,7 +31,10 @@ std::optional<Restatement> without_outer_function(NodeFacts& facts, ExprId atom,
   if (!outer || graph.node(atom).op == Op::multiply || !is_defined_everywhere(facts, atom)) return std::nullopt;
   const Interval arguments = facts.range(outer->operand);
   const Interval slope = outer->derivatives(arguments).first;
-  const double bound = finite_end(allowed);
+  // Where the function is flat, the last digits of the bound move the edge a long way.
+  const double side = finite_end(allowed);
+  const double error = is_integer(side) ? 0 : 2 * proof_tolerance::function_rounding * std::abs(side);
+  const double bound = std::isfinite(allowed.upper) ? side + error : side - error;
   const Interval values = facts.range(atom);
   if (!slope.has_one_sign() || !(values.lower < bound && bound < values.upper)) return std::nullopt;
   std::vector<Interval> operands;
@@ -42,9 +45,7 @@ std::optional<Restatement> without_outer_function(NodeFacts& facts, ExprId atom,
   if (!std::isfinite(edge) || (outer->op != Op::exp && std::abs(edge) < smallest_bound)) return std::nullopt;
   if (!(solutions.upper - solutions.lower <= rounding_at(edge))) return std::nullopt;
   const bool is_upper = std::isfinite(allowed.upper) == (slope.lower >= 0);
-  // A constant of the argument may cancel all of the edge but its last digits.
-  const double error = is_integer(edge) ? 0 : 2 * proof_tolerance::function_rounding * std::abs(edge);
-  return Restatement{outer->operand, is_upper ? Interval{-infinity, edge + error} : Interval{edge - error, infinity},
+  return Restatement{outer->operand, is_upper ? Interval{-infinity, edge} : Interval{edge, infinity},
                      absolute(outer->derivatives(Interval::point(edge)).first).upper};
 }
 

@@ -1,6 +1,7 @@
 #include <tuple>
 
 #include "common/model/algebra/functions.hpp"
+#include "common/model/sensitive_variables.hpp"
 #include "common/presolve/normalise/rules.hpp"
 #include "common/presolve/reduce/rules.hpp"
 #include "common/presolve/usage.hpp"
@@ -89,12 +90,17 @@ void fix_dominated_variables(Workspace& work) {
 void aggregate_variables(Workspace& work) {
   NodeFacts facts(work.model);
   const std::vector<Column> columns = columns_of(work.model);
+  const std::vector<char> is_sensitive = sensitive_variables(work.model);
   std::vector<int> candidates;
   for (Row& row : work.model.rows) {
     if (row.lower != row.upper || !row.body.is_linear() || row.body.linear.size() < 2) continue;
     if (row.body.linear.size() > longest_row) continue;
     candidates.clear();
-    for (const LinearTerm& term : row.body.linear) candidates.push_back(term.variable);
+    // A sensitive variable must still reach 0 exactly.
+    const bool keeps_zero = row.body.linear.size() == 2 && row.lower == row.body.constant;
+    for (const LinearTerm& term : row.body.linear) {
+      if (keeps_zero || is_sensitive[term.variable] == 0) candidates.push_back(term.variable);
+    }
     std::ranges::sort(candidates, {},
                       [&](int j) { return std::tuple(columns[j].is_nonlinear, columns[j].row_count, j); });
     if (std::ranges::any_of(candidates, [&](int j) { return aggregate(work, facts, row, j, columns[j]); })) {

@@ -32,6 +32,10 @@ void turn_into_bounds(Workspace& work, const Row& row) {
   if (noise > tolerance_at(0) * std::abs(coefficient)) terms = terms + Interval{-noise, noise};
   Interval allowed{terms.lower / coefficient + 0.0, terms.upper / coefficient + 0.0};
   if (coefficient < 0) std::swap(allowed.lower, allowed.upper);
+  // A root at the variable's bound would magnify a move by rounding alone.
+  const double rounding = proof_tolerance::activity_rounding * std::abs(row.body.constant / coefficient);
+  if (allowed.lower - variable.lower <= rounding) allowed.lower = std::min(allowed.lower, variable.lower);
+  if (variable.upper - allowed.upper <= rounding) allowed.upper = std::max(allowed.upper, variable.upper);
   // The tolerance that counts is the row's. A discrete value just outside it must not be rounded back in.
   const auto may_take = [&, coefficient = coefficient](double x) {
     const double value = coefficient * x + row.body.constant;
