@@ -32,9 +32,10 @@ TEST(GeneratedModels, AutoProvesMostAndNoneFalsely) {
 
 // Each of them meets a rounding error that a root, a flat function or a large unit magnifies.
 TEST(GeneratedModels, RareTrapsGetNoFalseProof) {
-  for (const int seed : {12176, 216644, 222280, 354051, 356047, 404191, 425227, 437183, 464731}) {
+  for (const int seed : {12176, 216644, 222280, 354051, 356047, 404191, 425227, 437183, 464731, 529065, 538296}) {
     expect_no_false_proof(Method::automatic, seed, 1);
   }
+  expect_no_false_proof(Method::dak, 615000, 1);
 }
 
 TEST(GeneratedModels, DakProvesNoneFalsely) { EXPECT_GT(expect_no_false_proof(Method::dak, 3000, 1000), 0.3); }

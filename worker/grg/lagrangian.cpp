@@ -61,7 +61,10 @@ bool Lagrangian::proves_infeasible(std::span<const double> multipliers, double m
   const double value = proved_minimum(multipliers, 0, 0);
   if (!was_convex_ || !(value > margin)) return false;
   for (int i = 0; i < nlp_.row_count(); ++i) {
-    if (used_[i] != 0) margin += tolerance::roundoff * std::abs(used_[i]) * nlp_.row_magnitude(i);
+    if (used_[i] == 0) continue;
+    // The side has the rounding errors of the constants that were moved there.
+    const double of_side = negligible_shift / nlp_.unit(nlp_.slack(i));
+    margin += std::abs(used_[i]) * (tolerance::roundoff * nlp_.row_magnitude(i) + of_side);
   }
   return value > margin + function_rounding * value_size_;
 }

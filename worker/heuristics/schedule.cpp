@@ -399,6 +399,9 @@ bool HeuristicSchedule::keep_looking(Relaxation& relaxation) {
 void HeuristicSchedule::catch_up(Relaxation& relaxation) {
   Implementation& schedule = *implementation_;
   if (schedule.accounts.empty()) return;
+  // The user's start comes before any other, and one solve of a large model may take all the time.
+  const std::vector<Variable>& variables = schedule.context.problem().model.variables;
+  if (schedule.context.statistics().nodes == 0 && std::ranges::none_of(variables, &Variable::is_discrete)) return;
   if (schedule.context.options().deterministic) schedule.prepare();
   schedule.pace.advance(schedule.now(), schedule.context.incumbent() != nullptr);
   while (schedule.pace.is_due() && keep_looking(relaxation)) continue;

@@ -7,6 +7,7 @@
 
 #include "common/model/algebra/functions.hpp"
 #include "common/model/operators/handler.hpp"
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp {
 namespace {
@@ -49,10 +50,21 @@ void Lifter::run() {
     const Row& row = source.rows[i];
     Affine body = lift_function(row.body, row.lower == -infinity ? 1 : (row.upper == infinity ? -1 : 0));
     const double constant = std::exchange(body.constant, 0);
-    lifting_.linear.rows[i] = {.lower = row.lower - constant, .upper = row.upper - constant, .body = std::move(body)};
+    const double slack = needs_tolerance(row, body) ? feasibility_tolerance / 2 : 0;
+    lifting_.linear.rows[i] = {
+        .lower = row.lower - constant - slack, .upper = row.upper - constant + slack, .body = std::move(body)};
   }
   lifting_.linear.objective = lift_function(source.objective, 1);
   lifting_.linear.ordered_sets = source.ordered_sets;
+}
+
+/// No continuous variable can make up for the digits that the side of sqrt(n) = 1.4142136 lacks.
+bool Lifter::needs_tolerance(const Row& row, const Affine& lifted) const {
+  const auto is_whole = [&](const LinearTerm& term) { return columns_.is_integer(term.variable); };
+  if (row.body.is_linear() || std::ranges::all_of(lifted.linear, is_whole)) return false;
+  const auto is_discrete = [&](int j) { return lifting_.source.variables[j].is_discrete(); };
+  return std::ranges::all_of(row.body.linear, is_discrete, &LinearTerm::variable) &&
+         std::ranges::all_of(variables_of(graph_, row.body.nonlinear), is_discrete);
 }
 
 void Lifter::learn_nodes(ExprId last) {

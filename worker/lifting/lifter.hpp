@@ -32,6 +32,7 @@ class Lifter {
     std::map<ExprId, std::vector<WeightedTerm>> by_base;
   };
 
+  bool needs_tolerance(const Row& row, const Affine& lifted) const;
   ExprId base_of(ExprId id);
   bool is_total(ExprId id);
   void learn_nodes(ExprId last);

@@ -255,8 +255,9 @@ bool Tangents::underestimate_here(int k) {
   }
   // Far out a slope may be what is left of terms that cancelled, as in (x + y) log(1 + x / y).
   if (farthest > far_out) magnitude += steepest * farthest;
-  // Nor is a value near 0 more exact than log(1 + t) is.
-  intercept_ -= proof_tolerance::activity_rounding * magnitude + proof_tolerance::function_rounding * std::abs(weight);
+  // Nor is a value more exact than log(1 + t) is near 0, or than x log(1 + 1 / x) is far out.
+  intercept_ -= proof_tolerance::activity_rounding * magnitude +
+                proof_tolerance::function_rounding * std::abs(weight) * (1 + farthest);
   return true;
 }
 
