@@ -47,7 +47,7 @@ def run_side_by_side(setup: Setup, options: list[str]) -> Run:
 
 
 def measure(model: str, setups: dict[str, Setup], arguments: argparse.Namespace) -> dict[str, list[Run]] | None:
-    """None if one thread has no proof. The setups take turns, so that a machine whose speed drifts treats them alike."""
+    """None if one thread has no proof. The setups take turns, since the speed of a machine drifts."""
     runs: dict[str, list[Run]] = {name: [] for name in setups}
     for seed in range(arguments.seeds):
         options = [model, "--seed", str(seed), "--time-limit", str(arguments.time_limit)]

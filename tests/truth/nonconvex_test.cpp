@@ -85,8 +85,10 @@ TEST(Nonconvex, NoPointRestsOnDigitsThatAreLost) {
 }
 
 TEST(Nonconvex, ARowWithRoomOnlyInItsLastDigitsIsFeasible) {
-  expect_proof({"var x >= -5 <= 0; var n integer >= -3 <= 97; maximize f: n^0.3*n^0.7;"
-                "s.t. c: log(1.7 + exp(x - n + 1)) <= 0.5306282510621704;", 97});
+  expect_proof(
+      {"var x >= -5 <= 0; var n integer >= -3 <= 97; maximize f: n^0.3*n^0.7;"
+       "s.t. c: log(1.7 + exp(x - n + 1)) <= 0.5306282510621704;",
+       97});
 }
 
 // 49 × (1/49) is less than 1 in doubles.

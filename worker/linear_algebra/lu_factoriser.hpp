@@ -17,8 +17,9 @@ class LuFactoriser {
   explicit LuFactoriser(int row_count);
 
   /// Factorises the columns in lu.head, of which there may be any number, and reorders it. The matrix ends with one
-  /// slack column for each row, all e_i or all -e_i. Dependent columns are left out, and slacks take the rows that remain.
-  /// Returns whether the set of columns is unchanged. Once the rule is reached, the columns still to come are left out.
+  /// slack column for each row, all e_i or all -e_i. Dependent columns are left out, and slacks take the rows that
+  /// remain. Returns whether the set of columns is unchanged. Once the rule is reached, the columns still to come are
+  /// left out.
   bool factorise(const SparseLists& matrix, SparseLu& lu, const StopRule& stop = {});
 
  private:
