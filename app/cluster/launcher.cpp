@@ -22,10 +22,11 @@ constexpr std::array rank_variables{"PMIX_RANK", "PMI_RANK", "PALS_RANKID", "ALP
 constexpr std::array<std::string_view, 6> questions{"-v", "--version", "-=", "-h", "-?", "--help"};
 
 constexpr std::size_t longest_text = 1 << 20;
-constexpr std::string_view end_of_string("\0", 1);
-constexpr std::string_view shell_separators("\0 \t\n;&|()<>'\"`=", 16);
+constexpr std::string_view end_of_string = "\0"sv;
+constexpr std::string_view shell_separators = "\0 \t\n;&|()<>'\"`="sv;
 
 namespace fs = std::filesystem;
+using std::literals::operator""sv;
 
 bool is_chosen(std::string_view choice) {
   const char* chosen = std::getenv("MINLP_MPI_LAUNCHER");

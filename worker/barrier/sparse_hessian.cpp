@@ -105,7 +105,7 @@ class PatternSearch {
 
   void tidy(PatternRow& row) {
     std::ranges::sort(row.columns);
-    row.columns.erase(std::ranges::unique(row.columns).begin(), row.columns.end());
+    row.columns.erase(std::unique(row.columns.begin(), row.columns.end()), row.columns.end());
     entries_ += row.columns.size() - std::exchange(row.distinct, row.columns.size());
   }
 

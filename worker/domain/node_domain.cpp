@@ -1,7 +1,6 @@
 #include "worker/domain/node_domain.hpp"
 
 #include <algorithm>
-#include <ranges>
 
 namespace minlp {
 
@@ -77,7 +76,8 @@ bool NodeDomain::enter(const Subproblem& node, int column_count) {
   undo(applied_.empty() ? 0 : applied_.back().end);
   const auto apply = [&](const BoundChange& change) { return change.variable >= column_count || narrow(change); };
   entry_ = mark();
-  for (const std::shared_ptr<const BoundPath>* path : missing_ | std::views::reverse) {
+  std::ranges::reverse(missing_);
+  for (const std::shared_ptr<const BoundPath>* path : missing_) {
     entry_ = mark();
     if (!std::ranges::all_of((*path)->changes, apply)) return false;
     push(*path);

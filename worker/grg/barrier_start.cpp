@@ -1,7 +1,6 @@
 #include "worker/grg/barrier_start.hpp"
 
 #include <array>
-#include <ranges>
 
 namespace minlp::grg {
 namespace {
@@ -73,9 +72,10 @@ Verdict BarrierStart::run(From from, BestPoint& best, double budget) {
 
 // Crossing over can cost more than the barrier did. It pays for a proof, for children, and to meet the rows.
 bool BarrierStart::needs_partition() const {
-  const auto may_branch = [&](int j) { return nlp_.model().variables[j].is_discrete() && !iterate_.is_fixed(j); };
-  return work_.convex || !is_large(nlp_) || iterate_.worst_violation() > 1 ||
-         std::ranges::any_of(std::views::iota(0, nlp_.variable_count()), may_branch);
+  for (int j = 0; j < nlp_.variable_count(); ++j) {
+    if (nlp_.model().variables[j].is_discrete() && !iterate_.is_fixed(j)) return true;
+  }
+  return work_.convex || !is_large(nlp_) || iterate_.worst_violation() > 1;
 }
 
 bool BarrierStart::move_onto_bounds() {

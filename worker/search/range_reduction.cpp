@@ -149,7 +149,7 @@ bool RangeReduction::optimise_root_bounds(double cutoff) {
   const Box old = domain_.box();
   if (!run_obbt(nonconvex_, cutoff, root_iteration_limit())) return false;
   // The next pass samples other columns.
-  std::ranges::rotate(nonconvex_, nonconvex_.begin() + std::ssize(nonconvex_) * 2 / 7);
+  std::rotate(nonconvex_.begin(), nonconvex_.begin() + std::ssize(nonconvex_) * 2 / 7, nonconvex_.end());
   double lost = 0;
   for (const int j : nonconvex_) {
     if (old[j] != domain_.box()[j])

@@ -105,7 +105,7 @@ bool Automorphisms::is_automorphism(const std::vector<int>& image) const {
     if (graph_.colours[v] != graph_.colours[image[v]]) return false;
     arcs = graph_.arcs[v];
     for (ColouredGraph::Arc& arc : arcs) arc.target = image[arc.target];
-    if (arcs != graph_.arcs[v]) std::ranges::sort(arcs);
+    if (arcs != graph_.arcs[v]) std::sort(arcs.begin(), arcs.end());
     if (arcs != graph_.arcs[image[v]]) return false;
   }
   return true;

@@ -31,7 +31,7 @@ class GraphBuilder {
       add_function(add_vertex(Kind::row, {row.lower, row.upper, row.body.constant}), row.body);
     }
     if (has_failed()) return std::nullopt;
-    for (std::vector<ColouredGraph::Arc>& arcs : graph_.arcs) std::ranges::sort(arcs);
+    for (std::vector<ColouredGraph::Arc>& arcs : graph_.arcs) std::sort(arcs.begin(), arcs.end());
     return std::move(graph_);
   }
 

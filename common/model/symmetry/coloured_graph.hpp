@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "common/model/model.hpp"
@@ -14,7 +15,8 @@ struct ColouredGraph {
     int target = 0;
     double label = 0;
 
-    auto operator<=>(const Arc&) const = default;
+    bool operator==(const Arc&) const = default;
+    bool operator<(const Arc& other) const { return std::pair(target, label) < std::pair(other.target, other.label); }
   };
 
   std::vector<int> colours;            ///< The model's variables come first.
