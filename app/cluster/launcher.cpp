@@ -22,6 +22,7 @@ constexpr std::array rank_variables{"PMIX_RANK", "PMI_RANK", "PALS_RANKID", "ALP
 constexpr std::array<std::string_view, 6> questions{"-v", "--version", "-=", "-h", "-?", "--help"};
 
 constexpr std::size_t longest_text = 1 << 20;
+using namespace std::string_view_literals;
 constexpr std::string_view end_of_string = "\0"sv;
 constexpr std::string_view shell_separators = "\0 \t\n;&|()<>'\"`="sv;
 

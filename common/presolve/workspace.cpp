@@ -7,6 +7,9 @@
 namespace minlp {
 namespace {
 
+// What a sum of data with ten digits or more may be off by.
+constexpr double typed_digits = 1e-9;
+
 std::vector<Function*> functions_of(Model& model) {
   std::vector<Function*> functions;
   for (Row& row : model.rows) functions.push_back(&row.body);
@@ -22,6 +25,20 @@ std::vector<ExprId> roots_of(std::span<Function* const> functions) {
 
 void copy_black_boxes(const ExpressionGraph& source, ExpressionGraph& target) {
   for (const BlackBox& box : source.black_boxes()) target.add_black_box(box);
+}
+
+// Shares that are typed with 15 digits add up to 1 only nearly. The row that states their sum then leaves a tiny
+// multiple of one variable, and must not force that to 0. Without the row no point is lost.
+bool repeats_others(const Row& row, std::span<const LinearTerm> parts) {
+  const Function& body = row.body;
+  if (!body.is_linear() || body.constant < row.lower - tolerance_at(0) || body.constant > row.upper + tolerance_at(0)) {
+    return false;
+  }
+  return std::ranges::all_of(body.linear, [&](const LinearTerm& term) {
+    return std::ranges::any_of(parts, [&](const LinearTerm& part) {
+      return part.variable == term.variable && std::abs(term.coefficient) <= typed_digits * std::abs(part.coefficient);
+    });
+  });
 }
 
 void move_constant_into_bounds(Row& row) {
@@ -146,7 +163,9 @@ void Workspace::apply_eliminations() {
 
   substitute_in_expressions(definitions);
   std::vector<LinearTerm> replaced;
-  for (Function* function : functions_of(model)) {
+  const std::vector<Function*> functions = functions_of(model);
+  for (std::size_t k = 0; k < functions.size(); ++k) {
+    Function* function = functions[k];
     replaced.clear();
     std::erase_if(function->linear, [&](const LinearTerm& term) {
       if (definitions[term.variable] != nullptr) replaced.push_back(term);
@@ -157,7 +176,11 @@ void Workspace::apply_eliminations() {
       function->constant = cancelling_sum(function->constant, weight * definitions[variable]->constant);
       for (const auto& [j, a] : definitions[variable]->linear) function->linear.push_back({j, weight * a});
     }
-    if (function->linear.size() > kept) gather_terms(function->linear);
+    if (function->linear.size() > kept) {
+      const std::vector<LinearTerm> parts = function->linear;
+      gather_terms(function->linear);
+      if (k < model.rows.size() && repeats_others(model.rows[k], parts)) function->linear.clear();
+    }
     // The function is undefined at the only values that its variables can take.
     if (!std::isfinite(function->constant)) infeasible = true;
   }

@@ -58,6 +58,17 @@ TEST(Rounding, IsNoFactorToDivideBy) {
        -20});
 }
 
+TEST(Shares, ThatAddUpToOneOnlyNearlyLeaveTheirTotalFree) {
+  for (const char* last : {"0.333333333333336", "0.33333333333", "0.3333333333"}) {
+    expect_proof({fmt::format("var x {{1..3}} >= 0; var total >= 0; var made; minimize f: total;"
+                              "s.t. a: x[1] = 0.333333333333333*total; s.t. b: x[2] = 0.333333333333333*total;"
+                              "s.t. c: x[3] = {}*total; s.t. all: x[1] + x[2] + x[3] = total;"
+                              "s.t. use: made^3 <= total; s.t. demand: made >= 2;",
+                              last),
+                  8});
+  }
+}
+
 TEST(LargeSides, DoNotSwallowARow) {
   expect_proof({"var a binary; var b binary; maximize f: 3*a + 2*b; s.t. c: 4000001*a + 4000001*b <= 8000000;", 3});
   expect_proof(
