@@ -1,120 +1,18 @@
 #include "worker/heuristics/schedule.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <optional>
-#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "common/model/box.hpp"
 #include "common/search/stopwatch.hpp"
-#include "worker/heuristics/heuristic.hpp"
 #include "worker/heuristics/pace.hpp"
+#include "worker/heuristics/plans.hpp"
 
 namespace minlp {
 namespace {
-
-enum class Needs : std::uint8_t {
-  nothing,
-  discrete,
-  /// Discrete variables, and a tree on an LP. The heuristic then runs on the NLP, whose leaves are sure to be feasible.
-  linear_tree,
-};
-
-/// When a heuristic of a nonconvex model is tried before any relaxation is solved.
-enum class Early : std::uint8_t { never, if_large, always };
-
-/// A heuristic and the terms on which it runs. Shares are of the tree's own work; at 0 it never runs.
-struct Plan {
-  std::string_view name;
-  bool Levers::*lever;
-  std::unique_ptr<Heuristic> (*make)(HeuristicWorkspace&);
-  Needs needs = Needs::discrete;
-  double convex_share = 0;
-  double nonconvex_share = 0;
-  double wait =
-      0;  ///< On a convex model, the budgets that the tree works first, so that small trees are spared the run.
-  double reach = 1;  ///< On a nonconvex model, the share that it gets of the budget's part that grows with the size.
-  Early early = Early::never;
-  bool suits_sub_problems = false;
-};
-
-constexpr std::array plans{
-    Plan{.name = "heuristic/tabu",
-         .lever = &Levers::local_search,
-         .make = make_tabu,
-         .convex_share = 0.03,
-         .nonconvex_share = 3,
-         .wait = 1,
-         .early = Early::always},
-    Plan{.name = "heuristic/rounding",
-         .lever = &Levers::rounding,
-         .make = make_rounding,
-         .convex_share = 0.02,
-         .nonconvex_share = 0.08,
-         .reach = 0.1,
-         .early = Early::if_large,
-         .suits_sub_problems = true},
-    Plan{.name = "heuristic/diving",
-         .lever = &Levers::diving,
-         .make = make_diving,
-         .convex_share = 0.04,
-         .nonconvex_share = 0.15,
-         .reach = 0.3,
-         .suits_sub_problems = true},
-    Plan{.name = "heuristic/linearisation",
-         .lever = &Levers::neighbourhood,
-         .make = make_linearisation,
-         .nonconvex_share = 0.3,
-         .early = Early::if_large},
-    Plan{.name = "heuristic/undercover",
-         .lever = &Levers::neighbourhood,
-         .make = make_undercover,
-         .needs = Needs::nothing,
-         .nonconvex_share = 0.12},
-    Plan{.name = "heuristic/pump",
-         .lever = &Levers::pump,
-         .make = make_pump,
-         .convex_share = 0.03,
-         .nonconvex_share = 0.1,
-         .wait = 4,
-         .reach = 0.3},
-    Plan{.name = "heuristic/neighbourhood",
-         .lever = &Levers::neighbourhood,
-         .make = make_neighbourhood,
-         .convex_share = 0.1,
-         .nonconvex_share = 0.3,
-         .wait = 3,
-         .reach = 0.1},
-    Plan{.name = "heuristic/local_search",
-         .lever = &Levers::local_search,
-         .make = make_local_search,
-         .convex_share = 0.02,
-         .nonconvex_share = 0.15,
-         .wait = 3,
-         .reach = 0.05},
-    Plan{.name = "heuristic/annealing",
-         .lever = &Levers::local_search,
-         .make = make_annealing,
-         .convex_share = 0.03,
-         .nonconvex_share = 0.5,
-         .wait = 3,
-         .early = Early::if_large},
-    Plan{.name = "heuristic/multistart",
-         .lever = &Levers::multistart,
-         .make = make_multistart,
-         .needs = Needs::nothing,
-         .nonconvex_share = 0.3,
-         .reach = 0.3},
-    Plan{.name = "heuristic/diving",
-         .lever = &Levers::diving,
-         .make = make_diving,
-         .needs = Needs::linear_tree,
-         .convex_share = 0.03,
-         .wait = 6},
-};
 
 /// The budget of one run: this, and more for each variable and row.
 constexpr double least_budget = 500;
