@@ -20,6 +20,15 @@ constexpr std::size_t visits_for_each_constraint = 8;
 constexpr std::size_t least_visits = 200;
 constexpr int work_of_a_piece = 8;
 
+/// Bounds on flows that must be 0 shrink without end, and near underflow no relative allowance covers their rounding.
+constexpr double least_bound = 1e-60;
+
+/// An upper bound that is no tighter.
+double clear_of_underflow(double upper) {
+  if (std::abs(upper) >= least_bound) return upper;
+  return upper > 0 ? least_bound : 0;
+}
+
 /// Of moving a lower bound up.
 double gain_of(double from, double to, double upper) {
   if (to <= from) return 0;
@@ -92,6 +101,7 @@ bool LiftedPropagator::drain(double cutoff) {
 }
 
 bool LiftedPropagator::tighten(int column, Interval range) {
+  if (!range.is_empty()) range = {-clear_of_underflow(-range.lower), clear_of_underflow(range.upper)};
   const Interval old = domain_.box()[column];
   if (range.lower <= old.lower && range.upper >= old.upper) return true;
   if (range.is_empty()) return false;
