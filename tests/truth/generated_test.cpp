@@ -32,7 +32,8 @@ TEST(GeneratedModels, AutoProvesMostAndNoneFalsely) {
 
 // Each of them meets a rounding error that a root, a flat function or a large unit magnifies.
 TEST(GeneratedModels, RareTrapsGetNoFalseProof) {
-  for (const int seed : {12176, 216644, 222280, 354051, 356047, 404191, 425227, 437183, 464731, 529065, 538296}) {
+  for (const int seed :
+       {12176, 216644, 222280, 354051, 356047, 404191, 425227, 437183, 464731, 529065, 538296, 1014909, 1030878}) {
     expect_no_false_proof(Method::automatic, seed, 1);
   }
   expect_no_false_proof(Method::dak, 615000, 1);
