@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "app/explain/warnings.hpp"
+#include "app/output/runaway.hpp"
 #include "common/model/point_check.hpp"
 
 namespace minlp {
@@ -15,7 +16,6 @@ constexpr double longest_time_limit = 1e9;
 constexpr double least_explaining_seconds = 5;
 // Past the time limit by this many seconds, so that a stopped search's point usually has duals too.
 constexpr double explaining_grace = 0.1;
-constexpr double farthest_proved = 1e12;
 // Differences this small are rounding: 3e-15 for a variable that is at its bound of 0.
 constexpr double rounding_noise = 1e-10;
 // Keeps the gap defined for an incumbent of zero.
@@ -76,14 +76,9 @@ void take_checked_point(Outcome& outcome) {
 
 /// So far out, a true slope towards a missing bound looks like rounding, and values overflow.
 void withdraw_claims_far_out(Outcome& outcome) {
-  const Model& model = outcome.problem.original;
-  if (outcome.problem.convex) return;
-  for (std::size_t j = 0; j < outcome.x.size(); ++j) {
-    const double end = outcome.x[j] > 0 ? model.variables[j].upper : model.variables[j].lower;
-    if (std::abs(outcome.x[j]) < farthest_proved || std::isfinite(end)) continue;
-    outcome.search.bound = -infinity;
-    if (outcome.search.status == Status::optimal) outcome.search.status = Status::locally_optimal;
-  }
+  if (outcome.problem.convex || !runaway_variable(outcome)) return;
+  outcome.search.bound = -infinity;
+  if (outcome.search.status == Status::optimal) outcome.search.status = Status::locally_optimal;
 }
 
 void take_bound(Outcome& outcome) {

@@ -27,7 +27,6 @@ constexpr std::string_view end_of_string = "\0"sv;
 constexpr std::string_view shell_separators = "\0 \t\n;&|()<>'\"`="sv;
 
 namespace fs = std::filesystem;
-using std::literals::operator""sv;
 
 bool is_chosen(std::string_view choice) {
   const char* chosen = std::getenv("MINLP_MPI_LAUNCHER");

@@ -7,6 +7,7 @@
 #include "common/model/intervals/node_facts.hpp"
 #include "common/model/proof_tolerances.hpp"
 #include "common/model/propagation/term_tape.hpp"
+#include "common/presolve/usage.hpp"
 
 namespace minlp {
 namespace {
@@ -16,17 +17,13 @@ constexpr double huge_coefficient = 1 / feasibility_tolerance;
 constexpr double needless_factor = 100;
 constexpr double tiny_objective_in_gaps = 10;
 
-bool is_switch(const Variable& variable) {
-  return variable.domain == Domain::integer && variable.lower == 0 && variable.upper == 1;
-}
-
 // For a one-sided row whose largest term is a binary's, if that is a needlessly large big-M.
 std::optional<std::string> describe_big_m(NodeFacts& facts, const Row& row) {
   const Model& model = facts.model();
   if (std::isfinite(row.lower) == std::isfinite(row.upper) || row.body.linear.empty()) return std::nullopt;
   const auto size_of = [](const LinearTerm& term) { return std::abs(term.coefficient); };
   const LinearTerm big = std::ranges::max(row.body.linear, {}, size_of);
-  if (size_of(big) < huge_coefficient || !is_switch(model.variables[big.variable])) return std::nullopt;
+  if (size_of(big) < huge_coefficient || !is_binary(model.variables[big.variable])) return std::nullopt;
   Function rest = row.body;
   std::erase_if(rest.linear, [&](const LinearTerm& term) { return term.variable == big.variable; });
   const double sign = std::isfinite(row.upper) ? 1 : -1;

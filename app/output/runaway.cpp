@@ -89,14 +89,21 @@ std::string describe_pole(const Model& model, const std::vector<double>& x) {
 
 }  // namespace
 
+std::optional<int> runaway_variable(const Outcome& outcome) {
+  for (int j = 0; j < std::ssize(outcome.x); ++j) {
+    const Variable& variable = outcome.problem.original.variables[j];
+    const double value = outcome.x[j];
+    if (std::abs(value) >= runaway_value && !std::isfinite(value > 0 ? variable.upper : variable.lower)) return j;
+  }
+  return std::nullopt;
+}
+
 std::string describe_runaway(const Outcome& outcome) {
   if (!outcome.objective) return "";
   const Model& model = outcome.problem.original;
-  for (std::size_t j = 0; j < outcome.x.size(); ++j) {
-    const Variable& variable = model.variables[j];
-    const double value = outcome.x[j];
-    if (std::abs(value) < runaway_value || std::isfinite(value > 0 ? variable.upper : variable.lower)) continue;
-    return fmt::format("'{}' has run off to {:.3g}. Give it a bound.", printable(variable.name), value);
+  if (const std::optional<int> j = runaway_variable(outcome)) {
+    return fmt::format("'{}' has run off to {:.3g}. Give it a bound.", printable(model.variables[*j].name),
+                       outcome.x[*j]);
   }
   if (outcome.bound) return "";
   if (std::string pole = describe_pole(model, outcome.x); !pole.empty()) return pole;

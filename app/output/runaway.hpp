@@ -1,10 +1,14 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "app/solve.hpp"
 
 namespace minlp {
+
+/// The first variable that the point has far out towards a missing bound.
+std::optional<int> runaway_variable(const Outcome& outcome);
 
 /// What suggests that the point is only where the search stopped following an objective that improves for ever, and
 /// what to do about it. Empty if nothing does.

@@ -6,15 +6,14 @@
 #include <bit>
 #include <tuple>
 
+#include "common/model/mix_bits.hpp"
+
 namespace minlp {
 namespace {
 
-// The finaliser of SplitMix64.
 std::uint64_t mix(std::uint64_t hash, std::uint64_t word) {
   std::uint64_t z = hash * 0x9e3779b97f4a7c15U + word + 1;
-  z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
-  z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
-  return z ^ (z >> 31U);
+  return mix_bits(z);
 }
 
 std::uint64_t bits_of(double value) { return value == 0 ? 0 : std::bit_cast<std::uint64_t>(value); }

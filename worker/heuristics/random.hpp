@@ -5,6 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "common/model/mix_bits.hpp"
+
 namespace minlp {
 
 /// SplitMix64. Unlike the standard distributions, it gives the same numbers with every library.
@@ -12,14 +14,8 @@ class Random {
  public:
   explicit Random(std::uint64_t seed) : state_(seed) {}
 
-  static std::uint64_t mix(std::uint64_t z) {
-    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
-    z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
-    return z ^ (z >> 31);
-  }
-
   /// In [0, 1).
-  double uniform() { return static_cast<double>(mix(state_ += 0x9e3779b97f4a7c15) >> 11) * 0x1p-53; }
+  double uniform() { return static_cast<double>(mix_bits(state_ += 0x9e3779b97f4a7c15) >> 11) * 0x1p-53; }
   double uniform(double low, double high) { return low + (high - low) * uniform(); }
   bool chance(double probability) { return uniform() < probability; }
   int sign() { return chance(0.5) ? -1 : +1; }

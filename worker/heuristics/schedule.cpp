@@ -232,7 +232,6 @@ struct HeuristicSchedule::Implementation {
   std::optional<Root> root;
   Stopwatch clock;
   Pace pace;
-  bool has_started = false;
   bool has_explored = false;
   bool is_deferred = false;
   bool is_spent = false;  ///< No heuristic was ready at the last look.
@@ -263,7 +262,7 @@ void HeuristicSchedule::run(const HeuristicNode& node, Relaxation& relaxation) {
 void HeuristicSchedule::start() {
   Implementation& schedule = *implementation_;
   const Problem& problem = schedule.context.problem();
-  if (problem.convex || std::exchange(schedule.has_started, true)) return;
+  if (problem.convex) return;
   const Box box(problem.model);
   const std::vector<double> x = problem.model.initial_point();
   for (Account& account : schedule.accounts) {

@@ -27,7 +27,7 @@ class HeuristicSchedule {
   HeuristicSchedule(SearchContext& context, std::unique_ptr<SubSolver> sub_solver);
   ~HeuristicSchedule();
 
-  /// Call before a root: a nonconvex model gets the tries that need no relaxation, once.
+  /// Call once, before the first root: a nonconvex model gets the tries that need no relaxation.
   void start();
   /// Call at every node that is about to be branched on, and at the root of a nonconvex problem whatever its outcome.
   /// The relaxation's own point and basis may be anywhere afterwards.

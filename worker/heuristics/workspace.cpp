@@ -65,7 +65,7 @@ HeuristicWorkspace::HeuristicWorkspace(SearchContext& search, SubSolver* sub_sol
       model(search.problem().model),
       convex(search.problem().convex),
       discrete(discrete_variables(model)),
-      random(Random::mix(search.options().seed) ^ Random::mix(~static_cast<std::uint64_t>(search.worker_index()))),
+      random(mix_bits(search.options().seed) ^ mix_bits(~static_cast<std::uint64_t>(search.worker_index()))),
       domain(model),
       pseudocosts(model.variable_count()),
       sub_solver_(sub_solver),
@@ -277,7 +277,7 @@ bool HeuristicWorkspace::is_new_assignment() {
   for (int j = 0; j < model.variable_count(); ++j) {
     // Adding zero gives -0 the bits of +0.
     if (fixed_lower_[j] == fixed_upper_[j])
-      hash = Random::mix(hash + j + 1) ^ std::bit_cast<std::uint64_t>(fixed_lower_[j] + 0.0);
+      hash = mix_bits(hash + j + 1) ^ std::bit_cast<std::uint64_t>(fixed_lower_[j] + 0.0);
   }
   if (tried_.size() >= most_remembered) tried_.clear();
   return tried_.insert(hash).second;

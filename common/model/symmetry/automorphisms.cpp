@@ -5,16 +5,12 @@
 #include <numeric>
 #include <utility>
 
+#include "common/model/mix_bits.hpp"
+
 namespace minlp {
 namespace {
 
-/// The finaliser of SplitMix64.
-std::uint64_t mixed(std::uint64_t value) {
-  value += 0x9e3779b97f4a7c15U;
-  value = (value ^ (value >> 30U)) * 0xbf58476d1ce4e5b9U;
-  value = (value ^ (value >> 27U)) * 0x94d049bb133111ebU;
-  return value ^ (value >> 31U);
-}
+std::uint64_t mixed(std::uint64_t value) { return mix_bits(value + 0x9e3779b97f4a7c15U); }
 
 /// The vertices whose class differs from the one that they have on the other side, by class.
 std::vector<int> moved(const std::vector<std::uint64_t>& classes, const std::vector<std::uint64_t>& other) {
