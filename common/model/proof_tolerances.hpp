@@ -26,6 +26,8 @@ inline constexpr double activity_rounding = 2e-14;
 inline constexpr double summation_error = 1e-13;
 /// A sum this small, relative to its terms, is a zero that rounding spoilt: 0.3 - 0.1 - 0.2.
 inline constexpr double cancellation = 2 * epsilon;
+/// A difference below this share of its terms has lost more digits than the allowances for rounding cover.
+inline constexpr double heavy_cancellation = 0.02;
 /// Two coefficients that presolve has computed with are equal if they agree to this share.
 inline constexpr double coefficient_rounding = 1e-14;
 /// Added to a quadratic form's unit diagonal for each variable before the test for semidefiniteness.

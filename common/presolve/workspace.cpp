@@ -1,6 +1,7 @@
 #include "common/presolve/workspace.hpp"
 
 #include "common/model/algebra/functions.hpp"
+#include "common/model/algebra/sides.hpp"
 #include "common/model/algebra/terms.hpp"
 #include "common/presolve/tolerances.hpp"
 
@@ -42,9 +43,9 @@ bool repeats_others(const Row& row, std::span<const LinearTerm> parts) {
 }
 
 void move_constant_into_bounds(Row& row) {
-  const double constant = std::exchange(row.body.constant, 0);
-  row.lower = cancelling_sum(row.lower, -constant);
-  row.upper = cancelling_sum(row.upper, -constant);
+  const Interval sides = sides_less({row.lower, row.upper}, std::exchange(row.body.constant, 0));
+  row.lower = sides.lower;
+  row.upper = sides.upper;
 }
 
 }  // namespace

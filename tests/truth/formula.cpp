@@ -140,6 +140,10 @@ Estimate Formula::at(std::span<const double> x) const {
     }
     error += worst;
   }
+  // Two comparisons that are both too close to call can only turn together.
+  const auto is_close = [&](int k, Real limit) { return errors[k] > 0 && std::abs(values[k] - limit) <= errors[k]; };
+  if (operation.name == "if and" && is_close(0, 1) && is_close(1, 2)) return {NAN};
+  if (operation.name == "if or not" && is_close(0, 1) && is_close(1, 0)) return {NAN};
   if (error > largest_error * std::max<Real>(1, std::abs(value))) return {NAN};
   return {value, error};
 }

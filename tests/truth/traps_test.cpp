@@ -58,6 +58,24 @@ TEST(Rounding, IsNoFactorToDivideBy) {
        -20});
 }
 
+TEST(Rounding, OfAQuotientCarriesNoBoundAcrossAJump) {
+  expect_proof({"var x; maximize f: floor(x); s.t. c: 0.1*x <= 0.3;", 3});
+  expect_proof({"var x; maximize f: floor(x); s.t. c: 0.1*x = 0.3;", 3});
+  expect_proof({"var x >= 0; minimize f: ceil(x); s.t. c: 0.7*x >= 2.1;", 3});
+}
+
+TEST(Rounding, LeftOfCancelledConstantsExcludesNoPoint) {
+  expect_proof(
+      {"var on binary; var x >= -5 <= 0; var y >= 0 <= 9; minimize f: -y + x^2;"
+       "s.t. c: 0.1*(if x > 2 then 0.3*y else -1) + 5*on = 4.9;",
+       -9});
+  // Both rows give x = 2.
+  expect_proof(
+      {"var n integer >= 6 <= 6; var x >= 1 <= 9; var y >= 0 <= 1; maximize f: y*x;"
+       "s.t. a: 170000.3*n - 0.1/x^3 = 1020001.7875; s.t. b: x*2^x = 8;",
+       2});
+}
+
 TEST(Shares, ThatAddUpToOneOnlyNearlyLeaveTheirTotalFree) {
   for (const char* last : {"0.333333333333336", "0.33333333333", "0.3333333333"}) {
     expect_proof({fmt::format("var x {{1..3}} >= 0; var total >= 0; var made; minimize f: total;"

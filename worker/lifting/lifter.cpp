@@ -6,6 +6,7 @@
 #include <set>
 
 #include "common/model/algebra/functions.hpp"
+#include "common/model/algebra/sides.hpp"
 #include "common/model/operators/handler.hpp"
 #include "common/model/proof_tolerances.hpp"
 
@@ -49,10 +50,9 @@ void Lifter::run() {
     if (stop_.reached()) throw Stopped{};
     const Row& row = source.rows[i];
     Affine body = lift_function(row.body, row.lower == -infinity ? 1 : (row.upper == infinity ? -1 : 0));
-    const double constant = std::exchange(body.constant, 0);
+    const Interval sides = sides_less({row.lower, row.upper}, std::exchange(body.constant, 0));
     const double slack = needs_tolerance(row, body) ? feasibility_tolerance / 2 : 0;
-    lifting_.linear.rows[i] = {
-        .lower = row.lower - constant - slack, .upper = row.upper - constant + slack, .body = std::move(body)};
+    lifting_.linear.rows[i] = {.lower = sides.lower - slack, .upper = sides.upper + slack, .body = std::move(body)};
   }
   lifting_.linear.objective = lift_function(source.objective, 1);
   lifting_.linear.ordered_sets = source.ordered_sets;

@@ -1,7 +1,9 @@
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <numeric>
 
+#include "common/model/sensitive_variables.hpp"
 #include "common/presolve/reduce/rules.hpp"
 #include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
@@ -20,7 +22,18 @@ bool is_tolerated(const Row& row, double value, double discrete) {
          value <= row.upper + tolerance_at(row.upper, discrete);
 }
 
-void turn_into_bounds(Workspace& work, const Row& row) {
+// Whether solving a row of one variable for it rounds nothing.
+bool is_solved_exactly(const Row& row) {
+  const double coefficient = row.body.linear[0].coefficient;
+  if (std::abs(coefficient) == 1 && row.body.constant == 0) return true;
+  return std::ranges::all_of(std::array{row.lower, row.upper}, [&](double side) {
+    const double rest = side - row.body.constant;
+    return rest == 0 ||
+           (is_integer(side) && is_integer(rest) && is_integer(coefficient) && is_integer(rest / coefficient));
+  });
+}
+
+void turn_into_bounds(Workspace& work, const Row& row, bool is_sensitive) {
   const auto [j, coefficient] = row.body.linear[0];
   const Variable& variable = work.model.variables[j];
   Interval terms = allowed_for_terms(row);
@@ -32,8 +45,12 @@ void turn_into_bounds(Workspace& work, const Row& row) {
   if (noise > tolerance_at(0) * std::abs(coefficient)) terms = terms + Interval{-noise, noise};
   Interval allowed{terms.lower / coefficient + 0.0, terms.upper / coefficient + 0.0};
   if (coefficient < 0) std::swap(allowed.lower, allowed.upper);
-  // A root at the variable's bound would magnify a move by rounding alone.
   const double rounding = proof_tolerance::activity_rounding * std::abs(row.body.constant / coefficient);
+  // 0.3 / 0.1 is just below 3, and floor(x) can tell.
+  if (is_sensitive && !variable.is_discrete() && !is_solved_exactly(row)) {
+    allowed = widened(allowed, proof_tolerance::function_rounding) + Interval{-rounding, rounding};
+  }
+  // A root at the variable's bound would magnify a move by rounding alone.
   if (allowed.lower - variable.lower <= rounding) allowed.lower = std::min(allowed.lower, variable.lower);
   if (variable.upper - allowed.upper <= rounding) allowed.upper = std::max(allowed.upper, variable.upper);
   // The tolerance that counts is the row's. A discrete value just outside it must not be rounded back in.
@@ -139,6 +156,7 @@ void merge(Workspace& work, int kept, int dropped) {
 
 void simplify_rows(Workspace& work) {
   NodeFacts facts(work.model);
+  const std::vector<char> is_sensitive = sensitive_variables(work.model);
   for (int i = 0; i < work.model.row_count() && !work.infeasible; ++i) {
     Row& row = work.model.rows[i];
     const Function& body = row.body;
@@ -146,7 +164,7 @@ void simplify_rows(Workspace& work) {
       work.infeasible = !is_tolerated(row, body.constant, body.constant);
     } else if (body.is_linear() && body.linear.size() == 1) {
       // A coefficient that is only rounding must not be divided by.
-      if (!drop_implied_sides(facts, row)) turn_into_bounds(work, row);
+      if (!drop_implied_sides(facts, row)) turn_into_bounds(work, row, is_sensitive[body.linear[0].variable] != 0);
     } else {
       if (body.is_linear()) round_sides(work, row);
       if (!drop_implied_sides(facts, row)) continue;
