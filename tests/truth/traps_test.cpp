@@ -76,6 +76,13 @@ TEST(Rounding, LeftOfCancelledConstantsExcludesNoPoint) {
        2});
 }
 
+TEST(Rounding, LosesNoPointAtTheBottomOfAFlatValley) {
+  expect_proof(
+      {"var x >= 0 <= 10; var n binary; maximize f: sqrt(5 - (n + 3)*log(n + 3)) + x*n^0.3;"
+       "s.t. a: (x - 1)^4 <= 1000*n; s.t. b: (x - 1)^4 >= 10 - 1000*(1 - n);",
+       std::sqrt(5 - 3 * std::log(3))});
+}
+
 TEST(Shares, ThatAddUpToOneOnlyNearlyLeaveTheirTotalFree) {
   for (const char* last : {"0.333333333333336", "0.33333333333", "0.3333333333"}) {
     expect_proof({fmt::format("var x {{1..3}} >= 0; var total >= 0; var made; minimize f: total;"

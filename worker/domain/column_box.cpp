@@ -47,14 +47,19 @@ void tighten_coefficients(LpRow& cut, const ColumnBox& box) {
     excess += most;
     magnitude += std::abs(most);
   }
-  if (!std::isfinite(excess) || excess <= 0) return;
-  excess += summation_error * magnitude;
+  const double rounding = summation_error * magnitude;
+  if (!std::isfinite(excess) || excess <= rounding) return;
+  excess += rounding;
+  bool is_changed = false;
   for (auto& [j, coefficient] : cut.terms) {
     if (box.is_integer[j] == 0 || std::abs(coefficient) <= excess) continue;
     const double tightened = std::copysign(excess, coefficient);
     cut.upper -= (coefficient - tightened) * (coefficient > 0 ? box.upper[j] : box.lower[j]);
     coefficient = tightened;
+    is_changed = true;
   }
+  // What is left of the side may be far smaller than the terms that were taken from it.
+  if (is_changed) cut.upper += rounding;
 }
 
 double efficacy(const LpRow& cut, std::span<const double> x) {

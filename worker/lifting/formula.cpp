@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "worker/lifting/rounding.hpp"
+
 namespace minlp {
 namespace {
 
@@ -97,6 +99,26 @@ double Formula::step_slope(const Step& step, double direction) const {
   return 0;
 }
 
+/// To first order. log(tanh(10)) has only half of its digits.
+double Formula::step_error(const Step& step) const {
+  const auto value = [&](std::size_t k) { return std::abs(values_[step.operands[k]]); };
+  const auto error = [&](std::size_t k) { return errors_[step.operands[k]]; };
+  const auto s = &step - steps_.data();
+  const double own = std::abs(values_[s]);
+  double inherited = 0;
+  if (step.kind == Kind::sum) {
+    for (std::size_t k = 0; k < step.operands.size(); ++k) inherited += std::abs(step.weights[k]) * error(k);
+  } else if (step.kind != Kind::operation || step.outer) {
+    const int inner = step.outer ? step.outer->operand : step.operands[0];
+    inherited = errors_[inner] > 0 ? std::abs(slopes_[s] / slopes_[inner]) * errors_[inner] : 0;
+  } else if (step.op == Op::multiply) {
+    inherited = error(0) * value(1) + value(0) * error(1);
+  } else if (step.op == Op::divide) {
+    inherited = (error(0) + own * error(1)) / value(1);
+  }
+  return (std::isfinite(inherited) ? inherited : 0) + (step.operands.empty() ? 0 : proof_tolerance::epsilon * own);
+}
+
 Formula::Tangent Formula::tangent(double t, double direction) const {
   values_[0] = t;
   slopes_[0] = 1;
@@ -105,6 +127,7 @@ Formula::Tangent Formula::tangent(double t, double direction) const {
     const Step& step = steps_[s];
     values_[s] = step_value(step);
     slopes_[s] = step_slope(step, direction);
+    errors_[s] = step_error(step);
     if (step.kind != Kind::polynomial) continue;
     double size = 0;
     for (std::size_t k = step.weights.size(); k-- > 0;) {
@@ -117,7 +140,7 @@ Formula::Tangent Formula::tangent(double t, double direction) const {
   for (std::size_t k = 0; k < last.operands.size(); ++k) {
     magnitude += std::abs(last.weights[k] * values_[last.operands[k]]);
   }
-  return {values_.back(), slopes_.back(), magnitude};
+  return {values_.back(), slopes_.back(), magnitude + errors_.back() / rounding_allowance};
 }
 
 }  // namespace minlp

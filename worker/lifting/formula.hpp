@@ -26,7 +26,7 @@ class Formula {
   struct Tangent {
     double value = 0;  ///< NaN where the formula is undefined or overflows.
     double slope = 0;
-    double magnitude = 0;  ///< Of the terms that were added up to the value.
+    double magnitude = 0;  ///< rounding_allowance times this covers the error of the value.
   };
 
   Formula(const ExpressionGraph& graph, std::span<const WeightedTerm> terms, std::span<const Leaf> leaves);
@@ -60,6 +60,7 @@ class Formula {
   class Compiler;
 
   double step_value(const Step& step) const;
+  double step_error(const Step& step) const;
   double step_slope(const Step& step, double direction) const;
   Interval step_range(const Step& step) const;
   void differentiate(const Step& step, Jet& jet) const;
@@ -67,7 +68,7 @@ class Formula {
   std::span<const Interval> operand_ranges(const Step& step) const;
 
   std::vector<Step> steps_;  ///< The arguments come first, and the result last.
-  mutable std::vector<double> values_, slopes_, operand_values_;
+  mutable std::vector<double> values_, slopes_, errors_, operand_values_;
   mutable std::vector<Jet> jets_;
   mutable std::vector<Interval> operand_ranges_;
   mutable std::vector<char> is_required_;

@@ -204,6 +204,7 @@ Formula::Formula(const ExpressionGraph& graph, std::span<const WeightedTerm> ter
   Compiler(graph, leaves, steps_).sum(terms, 0);
   values_.resize(steps_.size());
   slopes_.resize(steps_.size());
+  errors_.resize(steps_.size());
   jets_.resize(steps_.size());
 }
 

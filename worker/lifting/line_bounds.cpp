@@ -223,7 +223,9 @@ double LineBounds::first_below_in(double sign, double level, Interval part, Bend
     double t = bracket.lower < newton && newton < bracket.upper ? newton : secant;
     if (step % 3 == 2 || !(bracket.lower < t && t < bracket.upper)) t = middle_of(bracket);
     const Point inner = at({sign}, t, direction);
-    (inner.value - inner.error > level ? above : below) = inner;
+    // The lowest point of a flat valley is known only roughly, so the bracket may reach up its other side.
+    const bool is_past_valley = tilted(bend, sign) == Bend::convex && !(direction * inner.slope <= 0);
+    (inner.value - inner.error > level && !is_past_valley ? above : below) = inner;
   }
   return above.t;
 }
