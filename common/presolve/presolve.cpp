@@ -136,6 +136,7 @@ class Presolver {
       apply(work, "fixed variables", remove_fixed_variables);
       apply(work, "rows", simplify_rows);
       apply(work, "dominated variables", fix_dominated_variables);
+      apply(work, "idle variables", remove_idle_variables);
       apply(work, "parallel rows", merge_parallel_rows);
       apply(work, "aggregation", aggregate_variables);
       apply(work, "rows", simplify_rows);

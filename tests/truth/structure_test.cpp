@@ -47,6 +47,14 @@ void expect_to_match_enumeration(const std::string& text, int values) {
   expect_proof({text, optimum});
 }
 
+TEST(IdleVariables, GoWithTheirRowsAndGetAValueThatMeetsThem) {
+  const std::string text =
+      "var x >= 1 <= 4; var n integer >= 0 <= 5; var top >= 2; var low; minimize f: (x - 2.5)^2 + (n - 1.4)^2;"
+      "s.t. a: top >= 3*x + n; s.t. b: 2*top - low >= 30 - x; s.t. c: low + n <= x; s.t. d: x + n <= 3;";
+  EXPECT_GE(count_of("idle variables", text), 1);
+  expect_proof({text, 0.25 + 0.16});
+}
+
 TEST(Symmetry, KeepsAnImageOfEveryPoint) {
   const std::string machines =
       "var x {1..3, 1..3} binary; minimize f: sum {m in 1..3} sqrt(1 + sum {j in 1..3} (j + 1)*x[j, m]) "

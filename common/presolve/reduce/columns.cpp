@@ -1,3 +1,4 @@
+#include <map>
 #include <tuple>
 
 #include "common/model/algebra/functions.hpp"
@@ -16,6 +17,13 @@ constexpr double doubleton_ratio = 1e4;
 constexpr double pivot_ratio = 1e2;
 // Trying each variable of a row costs the square of its length.
 constexpr std::size_t longest_row = 100;
+
+// The direction in which neither a bound, a row nor the objective holds a continuous variable back, or 0.
+int free_direction(const Variable& variable, const Column& column) {
+  if (variable.is_discrete() || column.is_nonlinear || column.cost != 0) return 0;
+  if (column.up_locks == 0 && variable.upper == infinity) return 1;
+  return column.down_locks == 0 && variable.lower == -infinity ? -1 : 0;
+}
 
 bool stays_in_domain(const Model& model, const Variable& variable, const Function& definition) {
   if (!variable.is_discrete()) return true;
@@ -85,6 +93,37 @@ void fix_dominated_variables(Workspace& work) {
     if (std::abs(value) <= largest_fixed_value) work.fix_without_loss(j, value);
   }
   remove_fixed_variables(work);
+}
+
+void remove_idle_variables(Workspace& work) {
+  Model& model = work.model;
+  const std::vector<Column> columns = columns_of(model);
+  std::map<int, std::vector<int>> rows_of;
+  for (int i = 0; i < model.row_count(); ++i) {
+    for (const LinearTerm& term : model.rows[i].body.linear) {
+      if (free_direction(model.variables[term.variable], columns[term.variable]) != 0)
+        rows_of[term.variable].push_back(i);
+    }
+  }
+  for (auto& [j, rows] : rows_of) {
+    std::erase_if(rows, [&](int i) { return model.rows[i].body.linear.empty(); });
+    const auto is_linear = [&](int i) { return model.rows[i].body.is_linear(); };
+    if (rows.empty() || !work.can_eliminate(j) || !std::ranges::all_of(rows, is_linear)) continue;
+    const bool rises = free_direction(model.variables[j], columns[j]) > 0;
+    const double start = rises ? model.variables[j].lower : model.variables[j].upper;
+    std::vector<ExprId> needs;
+    if (std::isfinite(start)) needs.push_back(model.graph.constant(start));
+    for (const int i : rows) {
+      const Row& row = model.rows[i];
+      const double side = row.upper < infinity ? row.upper : row.lower;
+      if (std::isfinite(side)) needs.push_back(to_expression(model.graph, solved_for(model.graph, row.body, j, side)));
+    }
+    if (needs.empty()) continue;
+    for (const int i : rows) work.remove_row(i);
+    work.forget(j, {.nonlinear = needs.size() == 1 ? needs[0] : model.graph.apply(rises ? Op::max : Op::min, needs)});
+    work.count("idle variables");
+  }
+  work.apply_eliminations();
 }
 
 void aggregate_variables(Workspace& work) {

@@ -9,6 +9,9 @@ namespace minlp {
 void remove_fixed_variables(Workspace& work);
 /// Fixes the linear variables that no row keeps from their cheapest bound.
 void fix_dominated_variables(Workspace& work);
+/// Removes a variable that costs nothing and can grow until all its rows hold, and those rows with it.
+void remove_idle_variables(Workspace& work);
+
 /// Eliminates a variable by a linear equality, where that does not add to the nonzeros.
 void aggregate_variables(Workspace& work);
 /// Rewrites a disjunction of single inequalities from its hull form, with copies of the variables, to big-M rows.
