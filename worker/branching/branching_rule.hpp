@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -43,6 +44,13 @@ struct BranchingNode {
   Relaxation* relaxation = nullptr;  ///< For strong branching.
 };
 
+/// A child that differs from its parent in several variables.
+struct BranchCase {
+  std::vector<BoundChange> changes;
+  double bound = -infinity;  ///< What strong branching proved about it.
+  double distance = 0;       ///< For the pseudocosts.
+};
+
 struct Branch {
   Candidate candidate;
   int first_side = -1;  ///< The child to solve first: -1 below, +1 above.
@@ -50,6 +58,8 @@ struct Branch {
   double bound_below = -infinity;
   double bound_above = -infinity;
   double expected_rise = 0;  ///< A guess at how far the best solution below lies above the node's objective.
+  /// If given, these are the children instead of the candidate's sides. The last is to be solved first.
+  std::optional<std::vector<BranchCase>> cases;
 };
 
 /// Chooses the variable to branch on. One for each thread.
@@ -57,8 +67,11 @@ class BranchingRule {
  public:
   virtual ~BranchingRule() = default;
 
+  /// Moves discrete variables of a relaxation's optimum onto members where neither a row nor the objective minds.
+  virtual void round_where_free(std::span<double> /*x*/, std::span<const double> /*lower*/,
+                                std::span<const double> /*upper*/) {}
   virtual Branch choose(const BranchingNode& node) = 0;
-  /// A child's relaxation came out `rise` above its parent's.
+  /// A child's relaxation came out `rise` above its parent's. After a resume the child may be another rule's.
   virtual void observe(const Subproblem& /*child*/, double /*rise*/) {}
   virtual Knowledge take_knowledge() { return {}; }
   virtual void learn(const Knowledge& /*from_others*/) {}

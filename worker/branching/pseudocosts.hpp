@@ -21,6 +21,7 @@ class Pseudocosts {
   }
   /// The observations in the direction that has fewer.
   double observations(int variable) const { return std::min(known_[variable][0].count, known_[variable][1].count); }
+  double observations(int variable, int direction) const { return known_[variable][side(direction)].count; }
 
   void record(int variable, int direction, double unit_rise) {
     add({variable, direction, 1, unit_rise});

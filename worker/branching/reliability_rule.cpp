@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "worker/branching/pseudocosts.hpp"
+#include "worker/branching/trial.hpp"
 #include "worker/cutoff.hpp"
-#include "worker/relaxation/relaxation.hpp"
 
 namespace minlp {
 namespace {
@@ -13,12 +13,8 @@ namespace {
 /// Strong branching stops after this many candidates in a row that are no better than the best.
 constexpr int lookahead = 8;
 constexpr int most_trials = 60;
-constexpr std::int64_t grg_trial_iterations = 8;
-constexpr std::int64_t lp_trial_iterations = 60;
 /// Keeps a side that does not rise from hiding the other in their product. Relative to the objective.
 constexpr double least_rise = 1e-8;
-/// A shorter move says more about rounding errors than about the slope.
-constexpr double least_distance = 1e-5;
 constexpr double long_history = 6;
 constexpr std::int64_t trial_allowance = 50;
 constexpr double cheap_trials_for_each_choice = 0.3;
@@ -57,7 +53,7 @@ class ReliabilityRule final : public BranchingRule {
   }
 
   void observe(const Subproblem& child, double rise) override {
-    record(child.branch.variable, child.direction, child.distance, rise);
+    if (child.branch.variable >= 0) record(child.branch.variable, child.direction, child.distance, rise);
   }
 
   Knowledge take_knowledge() override { return {.pseudocosts = pseudocosts_.take_samples()}; }
@@ -126,26 +122,18 @@ class ReliabilityRule final : public BranchingRule {
   double try_side(const BranchingNode& node, const Candidate& candidate, int direction, double& bound) {
     const int j = candidate.variable;
     (direction < 0 ? upper_[j] : lower_[j]) = direction < 0 ? candidate.floor : candidate.ceiling;
-    const NlpResult result = node.relaxation->solve(
-        {.lower = lower_,
-         .upper = upper_,
-         .start = node.start,
-         .cutoff = cutoff_(),
-         .iteration_limit = node.relaxation->is_exact() ? grg_trial_iterations : lp_trial_iterations,
-         .retries = false});
+    const auto [proved, reached] = try_child(node, lower_, upper_, cutoff_());
     lower_[j] = node.lower[j];
     upper_[j] = node.upper[j];
 
-    bound = result.status == NlpStatus::infeasible ? infinity : result.bound;
-    double reached = std::isfinite(result.objective) ? std::max(result.objective, bound) : bound;
-    if (reached == infinity) reached = cutoff_();
+    bound = proved;
     const double rise = std::isfinite(reached) ? reached - node.objective : expected_rise(candidate, direction);
     record(j, direction, distance(candidate, direction), rise);
     return rise;
   }
 
   void record(int variable, int direction, double distance, double rise) {
-    if (distance >= least_distance && std::isfinite(rise)) {
+    if (distance >= least_telling_distance && std::isfinite(rise)) {
       pseudocosts_.record(variable, direction, std::max(rise, 0.0) / distance);
     }
   }

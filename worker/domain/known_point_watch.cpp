@@ -30,19 +30,21 @@ bool clearly_violates(const LpRow& row, std::span<const double> point) {
   return activity > row.upper + allowed || activity < row.lower - allowed;
 }
 
-bool KnownPointWatch::is_in(const BoundChange& change) const {
-  return change.variable < 0 || Interval{change.lower, change.upper}.contains(point_[change.variable]);
+bool KnownPointWatch::is_in(std::span<const BoundChange> changes) const {
+  return std::ranges::all_of(changes, [&](const BoundChange& change) {
+    return change.variable < 0 || Interval{change.lower, change.upper}.contains(point_[change.variable]);
+  });
 }
 
 void KnownPointWatch::enter(const Subproblem& node) {
-  is_inside_ = !point_.empty() && is_in(node.branch);
+  is_inside_ = !point_.empty() && is_in({&node.branch, 1});
   for (const BoundPath* path = node.path.get(); path != nullptr && is_inside_; path = path->parent.get()) {
-    is_inside_ = std::ranges::all_of(path->changes, [&](const BoundChange& change) { return is_in(change); });
+    is_inside_ = is_in(path->changes);
   }
 }
 
-void KnownPointWatch::check_side(std::string_view step, const BoundChange& change, double bound) {
-  if (!is_inside_ || !is_in(change) || !is_known_point_wanted(context_)) return;
+void KnownPointWatch::check_side(std::string_view step, std::span<const BoundChange> changes, double bound) {
+  if (!is_inside_ || !is_in(changes) || !is_known_point_wanted(context_)) return;
   KnownPoint& known = *context_.options().known_point;
   if (bound > known.objective + leeway_at(known.objective)) known.report(step);
 }

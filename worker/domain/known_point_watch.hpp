@@ -27,10 +27,10 @@ class KnownPointWatch {
   /// Reports the step if the point has left the box, or if `bound` is above its objective.
   void check(std::string_view step, const Box& box, double bound);
   /// The same for the part of the box that the change leaves.
-  void check_side(std::string_view step, const BoundChange& change, double bound);
+  void check_side(std::string_view step, std::span<const BoundChange> changes, double bound);
 
  private:
-  bool is_in(const BoundChange& change) const;
+  bool is_in(std::span<const BoundChange> changes) const;
 
   const SearchContext& context_;
   std::vector<double> point_;

@@ -6,7 +6,8 @@
 namespace minlp {
 namespace {
 
-constexpr std::size_t capacity = 8000;
+/// Each node visits a share of them all, and four times as many made no tree smaller.
+constexpr std::size_t capacity = 2000;
 constexpr std::size_t longest_shared = 10;
 constexpr std::size_t most_shared = 200;
 

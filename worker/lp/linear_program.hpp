@@ -37,6 +37,8 @@ class LinearProgram {
   std::span<const double> cost() const { return cost_; }
   double lower(int i) const { return lower_[i]; }
   double upper(int i) const { return upper_[i]; }
+  std::span<const double> lower_bounds() const { return lower_; }
+  std::span<const double> upper_bounds() const { return upper_; }
   std::span<const LinearTerm> normal(int i) const { return normals_[i]; }
   const ScaledProgram& scaled() const { return scaled_; }
   /// Null for a bound or a vacant number.

@@ -112,12 +112,14 @@ std::shared_ptr<const WarmStart> CutLp::warm_start() {
 
 bool CutLp::add(std::vector<LpRow>& cuts) {
   const bool has_cuts = !cuts.empty();
-  for (LpRow& cut : cuts) {
-    const auto i = static_cast<std::size_t>(simplex_.add_cut(scaled_row(std::move(cut))));
-    if (i < ages_.size()) ages_[i] = 0;
-  }
+  for (LpRow& cut : cuts) keep(scaled_row(std::move(cut)));
   cuts.clear();
   return has_cuts;
+}
+
+void CutLp::keep(const LpRowPointer& cut) {
+  const auto i = static_cast<std::size_t>(simplex_.add_cut(cut));
+  if (i < ages_.size()) ages_[i] = 0;
 }
 
 void CutLp::pool_integer_cuts(std::size_t longest, std::size_t longest_from_tableau) {

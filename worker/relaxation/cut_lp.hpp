@@ -43,6 +43,8 @@ class CutLp {
 
   /// Takes the cuts. False if there are none.
   bool add(std::vector<LpRow>& cuts);
+  /// Adds the cut unless the LP has it, and makes it young again.
+  void keep(const LpRowPointer& cut);
   /// Pools mixed-integer cuts of at most so many terms. Only while the LP has no local row, since they would be local.
   void pool_integer_cuts(std::size_t longest, std::size_t longest_from_tableau);
   void pool(std::vector<LpRow>& cuts, std::size_t longest);

@@ -61,6 +61,7 @@ OuterApproximation::OuterApproximation(SearchContext& context, Formulation formu
     : context_(context),
       model_(context.problem().model),
       formulation_(std::move(formulation)),
+      lazy_(disjunctions_of(context), model_.variable_count(), formulation_.rows),
       discrete_(discrete_variables(model_)),
       box_(model_, static_cast<int>(formulation_.cost.size())),
       tangents_(model_, formulation_, box_),
@@ -100,6 +101,7 @@ NlpResult OuterApproximation::solve(const NlpRequest& request) {
     lp_.simplex().set_bounds(j, lower, upper);
   }
   lp_.load(request.start);
+  lazy_.add_decided(lp_);
   return resolve(request.cutoff, request.iteration_limit);
 }
 
@@ -109,7 +111,11 @@ NlpResult OuterApproximation::resolve(double cutoff, std::int64_t iteration_limi
     lp_.simplex().set_limits(implied_ranges(formulation_, model_));
     result = lp_.solve(cutoff, iteration_limit);
   }
+  while (result.status == NlpStatus::optimal && lazy_.add_violated(lp_)) result = lp_.solve(cutoff, iteration_limit);
   lp_.read_point(x_);
+  if (result.status != NlpStatus::cutoff && result.status != NlpStatus::infeasible) {
+    lazy_.read_binaries(lp_.simplex().lp(), x_);
+  }
   root_work_ += static_cast<double>(result.iterations) * lp_.simplex().lp().constraint_count();
   return result;
 }
@@ -139,7 +145,7 @@ NlpResult OuterApproximation::solve_and_separate(const NlpRequest& request, int 
   if (depth > 0) return separate_at_node(result, request.cutoff);
 
   result = pause_if_due(approach_continuous_relaxation(result, request.cutoff), request, pause);
-  if (context_.options().levers.cuts && root_visits_ <= most_returns_with_cuts) {
+  if (context_.options().levers.cuts && lazy_.empty() && root_visits_ <= most_returns_with_cuts) {
     result = cut_root(result, request, root_visits_++ == 0 ? most_cut_rounds : cut_rounds_on_return, pause);
   }
   result = separate_at_node(result, request.cutoff);

@@ -8,6 +8,7 @@
 #include "worker/relaxation/convex/formulation.hpp"
 #include "worker/relaxation/convex/tangents.hpp"
 #include "worker/relaxation/cut_lp.hpp"
+#include "worker/relaxation/lazy_disjunctions.hpp"
 #include "worker/relaxation/relaxation.hpp"
 
 namespace minlp {
@@ -54,7 +55,8 @@ class OuterApproximation final : public Relaxation {
 
   SearchContext& context_;
   const Model& model_;
-  const Formulation formulation_;
+  Formulation formulation_;
+  LazyDisjunctions lazy_;
   const std::vector<int> discrete_;
   ColumnBox box_;
   Tangents tangents_;

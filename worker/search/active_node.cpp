@@ -76,26 +76,41 @@ Subproblem ActiveNode::child() {
           .tree = subproblem_->tree};
 }
 
+/// Null if the child is pruned at once.
+Subproblem* ActiveNode::add_child(const Subproblem& common, double proved, double distance) {
+  if (proved >= cutoff()) {
+    close_at(proved);
+    return nullptr;
+  }
+  Subproblem& added = outcome_->children.emplace_back(common);
+  added.bound = std::max(added.bound, proved);
+  // The child's rise is measured from its bound, and says something only if that is the parent's objective.
+  if (std::abs(added.rank() - objective) <= same_value * std::max(1.0, std::abs(objective))) added.distance = distance;
+  return &added;
+}
+
 Next ActiveNode::add_children(const Branch& branch, std::array<double, 2> distances) {
   const Candidate& candidate = branch.candidate;
-  const Subproblem common = child();
+  Subproblem common = child();
+  common.estimate += branch.expected_rise;
   for (const int side : {-branch.first_side, branch.first_side}) {
     const double proved = side < 0 ? branch.bound_below : branch.bound_above;
-    const BoundChange change = side < 0 ? BoundChange{candidate.variable, -infinity, candidate.floor}
-                                        : BoundChange{candidate.variable, candidate.ceiling, infinity};
-    watch_.check_side("strong branching", change, proved);
-    if (proved >= cutoff()) {
-      close_at(proved);
-      continue;
-    }
-    Subproblem& added = outcome_->children.emplace_back(common);
-    added.branch = change;
-    added.direction = static_cast<std::int8_t>(side);
-    added.bound = std::max(added.bound, proved);
-    added.estimate += branch.expected_rise;
-    // The child's rise is measured from its bound, and says something only if that is the parent's objective.
-    if (std::abs(added.rank() - objective) <= same_value * std::max(1.0, std::abs(objective))) {
-      added.distance = distances[side < 0 ? 0 : 1];
+    common.branch = side < 0 ? BoundChange{candidate.variable, -infinity, candidate.floor}
+                             : BoundChange{candidate.variable, candidate.ceiling, infinity};
+    common.direction = static_cast<std::int8_t>(side);
+    watch_.check_side("strong branching", {&common.branch, 1}, proved);
+    add_child(common, proved, distances[side < 0 ? 0 : 1]);
+  }
+  return Next::done;
+}
+
+Next ActiveNode::add_cases(std::span<const BranchCase> cases, double expected_rise) {
+  Subproblem common = child();
+  common.estimate += expected_rise;
+  for (const BranchCase& each : cases) {
+    watch_.check_side("strong branching", each.changes, each.bound);
+    if (Subproblem* added = add_child(common, each.bound, each.distance)) {
+      added->path = std::make_shared<const BoundPath>(common.path, each.changes);
     }
   }
   return Next::done;

@@ -64,6 +64,7 @@ class ActiveNode {
   Subproblem child();
   /// The sides that the branch's bounds leave open. `distances` are for the pseudocosts, below and above.
   Next add_children(const Branch& branch, std::array<double, 2> distances);
+  Next add_cases(std::span<const BranchCase> cases, double expected_rise);
 
   /// For the known-point check: after each step, and before the first.
   void check(std::string_view step) { watch_.check(step, domain_.box(), bound); }
@@ -78,6 +79,8 @@ class ActiveNode {
   std::uint32_t columns_id = 0;
 
  private:
+  Subproblem* add_child(const Subproblem& common, double proved, double distance);
+
   SearchContext& context_;
   NodeDomain& domain_;
   const Cutoff cutoff_;

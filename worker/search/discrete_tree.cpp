@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "worker/branching/disjunction_rule.hpp"
 #include "worker/branching/distance_rule.hpp"
 #include "worker/branching/ordered_sets.hpp"
 #include "worker/branching/reliability_rule.hpp"
@@ -13,6 +14,8 @@ namespace {
 
 std::unique_ptr<BranchingRule> make_rule(SearchContext& context) {
   const Criterion criterion = context.options().criterion;
+  std::vector<Disjunction> disjunctions = disjunctions_of(context);
+  if (!disjunctions.empty()) return make_disjunction_rule(context, std::move(disjunctions));
   if (criterion == Criterion::automatic || criterion == Criterion::reliability) return make_reliability_rule(context);
   return make_paper_rule(criterion, context.problem().model);
 }
@@ -54,7 +57,7 @@ void DiscreteTree::note(const NlpResult& result, Relaxation& relaxation) {
   node.bound = result.status == NlpStatus::infeasible ? infinity : std::max(node.bound, result.bound);
   node.x.assign(relaxation.x().begin(), relaxation.x().end());
   const Subproblem& subproblem = node.subproblem();
-  if (node.pass > 0 || subproblem.direction == 0) return;
+  if (node.pass > 0 || subproblem.distance == 0) return;
   if (result.status == NlpStatus::optimal || result.status == NlpStatus::cutoff) {
     rule->observe(subproblem, result.objective - subproblem.rank());
   } else if (result.status == NlpStatus::infeasible) {
@@ -64,6 +67,8 @@ void DiscreteTree::note(const NlpResult& result, Relaxation& relaxation) {
 
 void DiscreteTree::note_optimum(const NlpResult& result, Relaxation& relaxation) {
   node.start = relaxation.warm_start();
+  const Box& box = domain.stated();
+  rule->round_where_free(node.x, box.lower, box.upper);
   find_candidates(model, discrete, node.x, integrality_tolerance, candidates_);
   meets_sets_ = !candidates_.empty() || meets_ordered_sets(model, node.x, integrality_tolerance);
   // Reduced costs prove something only beside a proved bound.
@@ -72,9 +77,8 @@ void DiscreteTree::note_optimum(const NlpResult& result, Relaxation& relaxation)
     return;
   }
   const std::span<const double> costs = relaxation.reduced_gradient();
-  const Box& box = domain.stated();
-  node_fixing_.remember(discrete, box.lower, box.upper, node.x, costs, result.bound);
-  if (node.is_root()) root_fixing_.remember(discrete, box.lower, box.upper, node.x, costs, result.bound);
+  node_fixing_.remember(discrete, box.lower, box.upper, relaxation.x(), costs, result.bound);
+  if (node.is_root()) root_fixing_.remember(discrete, box.lower, box.upper, relaxation.x(), costs, result.bound);
 }
 
 void DiscreteTree::run_heuristics(Relaxation& relaxation) {
@@ -104,6 +108,7 @@ Next DiscreteTree::branch(Relaxation& relaxation) {
   }
   const Branch branch = rule->choose(
       {candidates_, node.x, box.lower, box.upper, node.start, node.objective, node.subproblem().depth, &relaxation});
+  if (branch.cases) return node.add_cases(*branch.cases, branch.expected_rise);
   const bool below_is_closed = branch.bound_below >= node.cutoff();
   const bool above_is_closed = branch.bound_above >= node.cutoff();
   if (node.pass >= most_passes || below_is_closed == above_is_closed) return add_children(branch);
