@@ -51,10 +51,12 @@ std::string WatchedPoint::what_is_lost(const Model& model) {
     }
   }
   const double value = evaluate_function(model.objective, x, node_values);
-  if (!is_within(value, -infinity, objective_, size_of(model.objective, x, node_values))) {
+  const double size = size_of(model.objective, x, node_values);
+  if (!is_within(value, -infinity, objective_ + proof_tolerance::presolve_rounding * objective_size_, size)) {
     return fmt::format("the objective rose from {} to {}", objective_, value);
   }
   objective_ = value;
+  objective_size_ = size;
   return "";
 }
 

@@ -24,6 +24,7 @@ class WatchedPoint {
   std::string what_is_lost(const Model& model);
 
   double objective_;
+  double objective_size_ = 0;  ///< Of the terms that it was summed from, whose rounding it carries.
   std::string culprit_;
 };
 

@@ -22,6 +22,14 @@ bool is_tolerated(const Row& row, double value, double discrete) {
          value <= row.upper + tolerance_at(row.upper, discrete);
 }
 
+// For a row whose variables are all fixed. Their values may be rounded ones, and a large row magnifies that beyond its
+// tolerance. Whether such a point counts is left to its check against the original model.
+bool is_refuted(const Row& row) {
+  const double value = row.body.constant;
+  const double noise = is_integer(value) ? 0 : proof_tolerance::magnified_rounding * std::abs(value);
+  return !is_tolerated(row, std::clamp(std::clamp(value, row.lower, row.upper), value - noise, value + noise), value);
+}
+
 // Whether solving a row of one variable for it rounds nothing.
 bool is_solved_exactly(const Row& row) {
   const double coefficient = row.body.linear[0].coefficient;
@@ -161,7 +169,7 @@ void simplify_rows(Workspace& work) {
     Row& row = work.model.rows[i];
     const Function& body = row.body;
     if (body.is_linear() && body.linear.empty()) {
-      work.infeasible = !is_tolerated(row, body.constant, body.constant);
+      work.infeasible = is_refuted(row);
     } else if (body.is_linear() && body.linear.size() == 1) {
       // A coefficient that is only rounding must not be divided by.
       if (!drop_implied_sides(facts, row)) turn_into_bounds(work, row, is_sensitive[body.linear[0].variable] != 0);
