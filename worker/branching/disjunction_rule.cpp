@@ -11,11 +11,12 @@ namespace minlp {
 namespace {
 
 /// A child whose bound rises by the share r of the gap is taken to have exp(-decay × r) times its parent's tree.
-constexpr double decay = 4;
+constexpr double decay = 6;
 /// Strong branching stops after this many disjunctions in a row that are no better than the best.
-constexpr int lookahead = 4;
-/// Above this depth it is done whatever the pseudocosts say.
-constexpr int tried_depth = 4;
+constexpr int usual_lookahead = 4;
+/// The first choices shape the whole tree. Above this depth it is done whatever the pseudocosts say, and looks further.
+constexpr int tried_depth = 5;
+constexpr int lookahead_near_root = 12;
 /// A long history is asked for while the trials are no more than an allowance and a share of the choices.
 constexpr double long_history = 6;
 constexpr double trial_allowance = 200;
@@ -117,6 +118,7 @@ class DisjunctionRule final : public BranchingRule {
   /// Leaves its children in best_children_.
   int find_best(const BranchingNode& node) {
     Ranked best{infinity, -1};
+    const int lookahead = node.depth < tried_depth ? lookahead_near_root : usual_lookahead;
     int failures = 0;
     for (const auto [expected_size, d] : ranking_) {
       if (failures >= lookahead && expected_size >= best.tree_size) continue;
