@@ -1,6 +1,5 @@
 #pragma once
 
-#include "common/search/stopwatch.hpp"
 #include "common/transport/messages.hpp"
 #include "worker/node_solver.hpp"
 
@@ -14,7 +13,7 @@ class Effort {
 
   /// Only differences mean anything.
   double now() {
-    if (!context_.options().deterministic) return clock_.seconds();
+    if (!context_.options().deterministic) return context_.busy_seconds();
     return seconds_per_work * (static_cast<double>(work_of(context_.statistics())) + ++readings_);
   }
 
@@ -22,7 +21,6 @@ class Effort {
   static constexpr double seconds_per_work = 2e-5;
 
   SearchContext& context_;
-  Stopwatch clock_;
   double readings_ = 0;  ///< So that work without iterations costs something too.
 };
 

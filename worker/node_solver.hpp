@@ -23,6 +23,8 @@ class SearchContext {
   /// Different for each worker, from 0.
   virtual int worker_index() const = 0;
   virtual int worker_count() const { return 1; }
+  /// The time that this worker has spent on nodes and on assisting. It stands still while the worker waits.
+  virtual double busy_seconds() const = 0;
   /// Null until a point is known.
   virtual const Solution* incumbent() const = 0;
   /// The incumbent less the gap: a node whose bound reaches it is pruned. Infinite without an incumbent.

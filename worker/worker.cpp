@@ -9,11 +9,12 @@ namespace minlp {
 namespace {
 
 // A plunge goes on while its bound is within this share of the way from the best bound to the cutoff.
-constexpr double plunge_reach = 0.5;
+constexpr double plunge_reach = 0.9;
 
 }  // namespace
 
 void Worker::receive(ToWorker message, double now) {
+  step_clock_.restart();
   if (auto* task = std::get_if<Task>(&message)) {
     begin(std::move(*task), now);
   } else if (auto* better = std::get_if<Incumbent>(&message)) {
@@ -26,6 +27,7 @@ void Worker::receive(ToWorker message, double now) {
 }
 
 void Worker::advance(double now) {
+  step_clock_.restart();
   if (cutoff_ < pruned_at_) prune();
   end_plunge_if_unpromising();
   if (is_task_over(now - started_)) {
@@ -35,6 +37,7 @@ void Worker::advance(double now) {
   } else {
     solve(take_next_node());
   }
+  earlier_seconds_ += step_clock_.seconds();
 }
 
 void Worker::begin(Task task, double now) {

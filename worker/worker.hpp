@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "common/search/node_queue.hpp"
+#include "common/search/stopwatch.hpp"
 #include "common/transport/messages.hpp"
 #include "worker/node_solver.hpp"
 
@@ -21,7 +22,7 @@ struct WorkerSetup {
   int worker_count = 1;  ///< In all processes.
 };
 
-/// Turns tasks into reports, one node at a time. It has no thread and no clock of its own: `now` is in seconds.
+/// Turns tasks into reports, one node at a time. It has no thread of its own, and is told the time: `now` is in seconds.
 class Worker final : private SearchContext {
  public:
   /// The setup must outlive the worker.
@@ -38,6 +39,7 @@ class Worker final : private SearchContext {
   const StopRule& stop() const override { return setup_.stop; }
   int worker_index() const override { return index_; }
   int worker_count() const override { return setup_.worker_count; }
+  double busy_seconds() const override { return earlier_seconds_ + step_clock_.seconds(); }
   const Solution* incumbent() const override { return incumbent_.get(); }
   double cutoff() const override { return cutoff_; }
   std::optional<double> offer(std::span<const double> x) override;
@@ -69,6 +71,8 @@ class Worker final : private SearchContext {
   Profile reported_profile_;
   std::unique_ptr<NodeSolver> solver_;
   NodeOutcome outcome_;
+  Stopwatch step_clock_;        ///< Restarted at each call from outside.
+  double earlier_seconds_ = 0;  ///< Of the steps before.
 
   bool has_task_ = false;
   bool is_assisting_ = false;

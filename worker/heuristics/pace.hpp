@@ -2,8 +2,8 @@
 
 namespace minlp {
 
-/// How much of a worker's time goes to looking for other local optima beside the proof. All times are in seconds since
-/// the worker's start.
+/// How much of a worker's time goes to looking for other local optima beside the proof. All times are the worker's
+/// busy seconds.
 class Pace {
  public:
   /// Earns a share of the time that the trees have had since the last call.

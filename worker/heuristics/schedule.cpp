@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "common/model/box.hpp"
-#include "common/search/stopwatch.hpp"
 #include "worker/heuristics/pace.hpp"
 #include "worker/heuristics/plans.hpp"
 
@@ -157,7 +156,7 @@ struct HeuristicSchedule::Implementation {
 
   /// An iteration of one heuristic can cost a hundred of another, so beside a proof they share seconds.
   double now() const {
-    if (is_deferred && !context.options().deterministic) return clock.seconds();
+    if (is_deferred && !context.options().deterministic) return context.busy_seconds();
     return workspace ? seconds_per_work * workspace->work() : 0;
   }
 
@@ -230,7 +229,6 @@ struct HeuristicSchedule::Implementation {
   double heuristic_work = 0;
 
   std::optional<Root> root;
-  Stopwatch clock;
   Pace pace;
   bool has_explored = false;
   bool is_deferred = false;

@@ -77,6 +77,7 @@ class SubContext final : public SearchContext {
     return stop_;
   }
   int worker_index() const override { return outer_.worker_index(); }
+  double busy_seconds() const override { return outer_.busy_seconds(); }
   const Solution* incumbent() const override { return incumbent_ ? &*incumbent_ : nullptr; }
   double cutoff() const override { return cutoff_; }
   Statistics& statistics() override { return statistics_; }

@@ -89,6 +89,7 @@ class Rig final : public SearchContext {
   const Options& options() const override { return settings; }
   const StopRule& stop() const override { return stop_rule; }
   int worker_index() const override { return worker; }
+  double busy_seconds() const override { return 0; }
   const Solution* incumbent() const override { return incumbent_ ? &*incumbent_ : nullptr; }
   double cutoff() const override { return best() - gap; }
   Statistics& statistics() override { return statistics_; }
