@@ -105,6 +105,19 @@ bool Formula::may_have_pole() const {
          (name == "^" && (varies || last.number_ < 0)) || std::ranges::any_of(operands_, &Formula::may_have_pole);
 }
 
+bool Formula::has_only(const std::vector<bool>& variables) const {
+  if (variable_ >= 0) return variables[variable_];
+  return std::ranges::all_of(operands_, [&](const Formula& operand) { return operand.has_only(variables); });
+}
+
+long double Formula::discrete_part(std::span<const double> x, const std::vector<bool>& is_discrete) const {
+  if (has_only(is_discrete)) return at(x).value;
+  const std::string_view name = operation_ < 0 ? "" : operations[operation_].name;
+  if (name != "+" && name != "-") return 0;
+  const long double second = operands_[1].discrete_part(x, is_discrete);
+  return operands_[0].discrete_part(x, is_discrete) + (name == "+" ? second : -second);
+}
+
 Estimate Formula::at(std::span<const double> x) const {
   if (operation_ < 0) return {variable_ >= 0 ? x[variable_] : number_};
   const Operation& operation = operations[operation_];

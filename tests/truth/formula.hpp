@@ -25,8 +25,12 @@ class Formula {
   /// Whether an operator in it can grow without end on a bounded range.
   bool may_have_pole() const;
   Estimate at(std::span<const double> x) const;
+  /// The sum of the summands that have no variable but those marked as discrete.
+  long double discrete_part(std::span<const double> x, const std::vector<bool>& is_discrete) const;
 
  private:
+  bool has_only(const std::vector<bool>& variables) const;
+
   int operation_ = -1;
   int variable_ = -1;
   double number_ = 0;

@@ -81,6 +81,8 @@ bool is_surely_infeasible(const TypedModel& model, std::span<const double> x) {
       return true;
   }
   const std::vector<double> origin(x.size());
+  std::vector<bool> is_discrete(x.size());
+  for (std::size_t j = 0; j < x.size(); ++j) is_discrete[j] = model.variables[j].is_integer;
   double farthest = 0;
   for (const double value : x) farthest = std::max(farthest, std::abs(value));
   return std::ranges::any_of(model.rows, [&](const TypedRow& row) {
@@ -88,6 +90,10 @@ bool is_surely_infeasible(const TypedModel& model, std::span<const double> x) {
     Estimate body = body_at(row, x);
     const long double constant = std::abs(row.body.at(origin).value);
     body.error += promised_tolerance * (constant < largest_moved_constant ? constant : 0);
+    // A big-M that is switched off stays in the side, and the tolerance is relative to that.
+    const long double left_in_side = std::min(std::abs(row.body.discrete_part(x, is_discrete)),
+                                              std::abs(row.body.discrete_part(origin, is_discrete)));
+    if (left_in_side >= largest_moved_constant) body.error += promised_tolerance * left_in_side;
     body.error += std::min(largest_promised_rounding, term_rounding * farthest);
     return misses(body, row.lower, row.upper);
   });

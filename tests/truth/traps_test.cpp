@@ -76,6 +76,12 @@ TEST(Rounding, LeftOfCancelledConstantsExcludesNoPoint) {
        2});
 }
 
+TEST(Rounding, KeepsTheSmallValueOfATermThatABinaryMakesHuge) {
+  expect_proof({"var x >= 0 <= 10; var b binary; minimize f: x; s.t. a: x + exp(100 - 99*b) = 5;", 5 - std::exp(1)});
+  expect_proof({"var x >= 0 <= 10; var b binary; minimize f: x; s.t. a: x + exp(1 + 99*b) = 5;", 5 - std::exp(1)});
+  expect_proof({"var x >= 1 <= 10; var b binary; minimize f: x + exp(100 - 99*b);", 1 + std::exp(1)});
+}
+
 TEST(Rounding, LosesNoPointAtTheBottomOfAFlatValley) {
   expect_proof(
       {"var x >= 0 <= 10; var n binary; maximize f: sqrt(5 - (n + 3)*log(n + 3)) + x*n^0.3;"

@@ -14,6 +14,8 @@ namespace {
 constexpr std::size_t largest_block = 1000;
 // A convex form is shifted only if that takes this share of its diagonal.
 constexpr double least_share = 0.05;
+// A line gives its value at 1 as a difference, which has lost its digits if the value at 0 is far larger.
+constexpr double largest_fall = 1e4;
 
 Function& function_of(Model& model, int k) { return k < model.row_count() ? model.rows[k].body : model.objective; }
 
@@ -45,7 +47,7 @@ void linearise(Workspace& work, NodeFacts& facts, Function& function) {
     const ExprId expression = sum_of(model.graph, terms);
     const double off = value_at(model.graph, expression, 0);
     const double on = value_at(model.graph, expression, 1);
-    if (!std::isfinite(on - off)) continue;
+    if (!std::isfinite(on - off) || std::abs(off) > largest_fall * std::max(1.0, std::abs(on))) continue;
     line.constant += off;
     line.linear.push_back({j, on - off});
     work.count("linearised terms");
