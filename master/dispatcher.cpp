@@ -20,7 +20,7 @@ Dispatcher::Dispatcher(const Options& options, Transport& transport, int listene
     : options_(options),
       transport_(transport),
       seating_(transport.seating()),
-      relay_(seating_.seat_count() + listeners),
+      relay_(seating_.seat_count() + listeners, seating_.worker_count()),
       seats_(seating_.seat_count()) {
   for (int seat = seating_.seat_count() - 1; seat >= 0; --seat) idle_.push_back(seat);
 }

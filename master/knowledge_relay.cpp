@@ -12,8 +12,8 @@ constexpr int least_capacity = 4;
 
 }  // namespace
 
-KnowledgeRelay::KnowledgeRelay(int workers)
-    : capacity_(std::max(least_capacity, entries_for_all_workers / workers)), seen_(workers) {}
+KnowledgeRelay::KnowledgeRelay(int seats, int workers)
+    : capacity_(std::max(least_capacity, entries_for_all_workers / workers)), seen_(seats) {}
 
 void KnowledgeRelay::add(int worker, Knowledge knowledge, bool is_of_a_root) {
   if (seen_.size() == 1) return;

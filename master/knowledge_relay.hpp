@@ -15,7 +15,8 @@ namespace minlp {
 /// workers.
 class KnowledgeRelay {
  public:
-  explicit KnowledgeRelay(int workers);
+  /// `workers` counts all threads behind the seats. The more there are, the less of what each learns is passed on.
+  KnowledgeRelay(int seats, int workers);
 
   void add(int worker, Knowledge knowledge, bool is_of_a_root);
   void add(int worker, const News& news);

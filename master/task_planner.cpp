@@ -13,7 +13,7 @@ constexpr double shortest_local_task = 100e-6;
 constexpr double shortest_remote_task = 2e-3;
 constexpr double usual_task = 50e-3;
 // The master serves workers one at a time, so tasks must lengthen with the number that are busy.
-constexpr double shortest_task_per_worker = 120e-6;
+constexpr double shortest_task_per_worker = 250e-6;
 constexpr double usual_task_per_worker = 1e-3;
 
 // In units of work_of. A lone worker reports only to keep the log and the checkpoints fresh.
@@ -24,7 +24,7 @@ constexpr std::int64_t usual_task_work = 4096;
 // The queued nodes that all tasks together may bring back. Beyond them the master would spend its time on copying.
 constexpr std::int64_t queued_in_all_tasks = 16384;
 constexpr std::int64_t least_queue_limit = 2;
-// From other ranks each costs it microseconds, both ways, so it takes no more than this many a second.
+// Each costs it microseconds, both ways, so it takes no more than this many a second.
 constexpr double queued_per_second = 20'000;
 // A task may start with at least this many queued nodes, since those near the cutoff end at once.
 constexpr std::int64_t least_portion_limit = 32;
@@ -76,8 +76,7 @@ Budget TaskPlanner::budget(int worker, const OpenNodes& open, const Situation& s
     budget = options_.deterministic ? counted_budget(others_starve, situation)
                                     : timed_budget(worker, others_starve, situation);
   }
-  auto queued = static_cast<double>(queued_in_all_tasks);
-  if (seating_.is_remote(worker)) queued = std::min(queued, queued_per_second * budget.seconds);
+  const double queued = std::min(static_cast<double>(queued_in_all_tasks), queued_per_second * budget.seconds);
   budget.queue_limit = depth_first_ ? 0 : std::max(least_queue_limit, static_cast<std::int64_t>(queued) / workers_);
   return budget;
 }

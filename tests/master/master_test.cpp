@@ -181,7 +181,7 @@ TEST(NodeQueue, StaysInOrderOfBoundsWhileItAlsoServesTheBestEstimate) {
 }
 
 TEST(KnowledgeRelay, PassesEachLessonOnceToEveryOtherWorker) {
-  KnowledgeRelay relay(3);
+  KnowledgeRelay relay(3, 3);
   relay.add(0, {.pseudocosts = {{.variable = 7}}}, true);
   relay.add(1, {.pseudocosts = {{.variable = 8}}}, false);
   EXPECT_EQ(relay.news_for(0).pieces.at(0)->pseudocosts[0].variable, 8);
@@ -191,7 +191,7 @@ TEST(KnowledgeRelay, PassesEachLessonOnceToEveryOtherWorker) {
 }
 
 TEST(KnowledgeRelay, ForgetsOldLessonsButNeitherARootsNorABound) {
-  KnowledgeRelay relay(4096);
+  KnowledgeRelay relay(4096, 4096);
   relay.add(0, {.nogoods = {{1, 2}}}, true);
   relay.add(1, {.bounds = {{5, 0, 9}}}, false);
   relay.add(2, {.bounds = {{5, -1, 4}}}, false);
