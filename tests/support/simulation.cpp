@@ -8,6 +8,7 @@
 #include <random>
 #include <utility>
 
+#include "common/model/mix_bits.hpp"
 #include "common/transport/packets.hpp"
 #include "master/foreman.hpp"
 #include "master/supervisor.hpp"
@@ -16,6 +17,8 @@ namespace minlp::test {
 namespace {
 
 constexpr double longest_poll_interval = 1e-3;
+// Real workers have a cache each, and these share one. So each runs this long at a time, and reads its mail that late.
+constexpr double shortest_turn = 2e-3;
 
 double processor_seconds() {
   timespec time{};
@@ -264,7 +267,11 @@ class Simulator final : private Transport {
     if (timeline.time() > agenda_.now()) return plan_step(worker, timeline.time());
     working_seconds_ += timeline.occupy(agenda_.now(), [&] {
       for (ToWorker& message : std::exchange(thread.mail, {})) thread.worker.receive(std::move(message), agenda_.now());
-      if (thread.worker.has_task()) thread.worker.advance(timeline.charge(0));
+      const double end = agenda_.now() + (is_real() ? shortest_turn : 0);
+      for (double time = timeline.charge(0); thread.worker.has_task();) {
+        thread.worker.advance(time);
+        if ((time = timeline.charge(0)) >= end) break;
+      }
       if (thread.worker.has_task()) timeline.charge(2 * uniform() * cluster_.node_seconds);
     });
     thread.is_awake = thread.worker.has_task();
@@ -290,10 +297,8 @@ class Simulator final : private Transport {
 
 /// A node of a synthetic tree is named by a number in [0, 1), which also decides its rise.
 double child_of(double name, int direction) {
-  std::uint64_t z = static_cast<std::uint64_t>(std::ldexp(name, 53)) + (direction + 2) * 0x9e3779b97f4a7c15U;
-  z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
-  z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
-  return static_cast<double>((z ^ (z >> 31U)) >> 11U) * 0x1p-53;
+  const std::uint64_t z = static_cast<std::uint64_t>(std::ldexp(name, 53)) + (direction + 2) * 0x9e3779b97f4a7c15U;
+  return static_cast<double>(mix_bits(z) >> 11U) * 0x1p-53;
 }
 
 double rise_of(double name) { return 2.2 * name * name; }
