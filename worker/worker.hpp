@@ -22,7 +22,8 @@ struct WorkerSetup {
   int worker_count = 1;  ///< In all processes.
 };
 
-/// Turns tasks into reports, one node at a time. It has no thread of its own, and is told the time: `now` is in seconds.
+/// Turns tasks into reports, one node at a time. It has no thread of its own, and is told the time: `now` is in
+/// seconds.
 class Worker final : private SearchContext {
  public:
   /// The setup must outlive the worker.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "common/model/limits/divergence.hpp"
+#include "common/model/mix_bits.hpp"
 #include "common/model/operators/handler.hpp"
 #include "common/model/point_check.hpp"
 
@@ -36,7 +37,7 @@ LimitProbe::LimitProbe(SearchContext& context)
       model_(context.problem().model),
       credit_(first_credit),
       size_(model_.graph.size() + model_.variable_count()),
-      random_(context.worker_index()) {
+      random_(mix_bits(context.options().seed) + context.worker_index()) {
   for (const Row& row : model_.rows) size_ += static_cast<double>(row.body.linear.size());
   for (ExprId id = 0; id < model_.graph.size(); ++id) {
     const Op op = model_.graph.node(id).op;

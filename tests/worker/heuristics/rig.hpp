@@ -89,7 +89,7 @@ class Rig final : public SearchContext {
   const Options& options() const override { return settings; }
   const StopRule& stop() const override { return stop_rule; }
   int worker_index() const override { return worker; }
-  double busy_seconds() const override { return 0; }
+  double busy_seconds() const override { return 1e-5 * static_cast<double>(statistics_.grg_iterations); }
   const Solution* incumbent() const override { return incumbent_ ? &*incumbent_ : nullptr; }
   double cutoff() const override { return best() - gap; }
   Statistics& statistics() override { return statistics_; }
