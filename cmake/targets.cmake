@@ -3,6 +3,8 @@ function(minlp_configure_target target)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers -fno-math-errno
                                            $<$<BOOL:${MINLP_WERROR}>:-Werror>)
+  # In an unoptimised build fmt's pragma leaves __OPTIMIZE__ defined, and GCC 12 then rejects Eigen's intrinsics.
+  target_compile_options(${target} PRIVATE "$<$<NOT:$<CONFIG:Release>>:-DFMT_GCC_PRAGMA(arg)=>")
 endfunction()
 
 # A static library of every source below the current folder, but for a program's main.cpp.
