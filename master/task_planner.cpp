@@ -24,7 +24,8 @@ constexpr std::int64_t usual_task_work = 4096;
 // The queued nodes that all tasks together may bring back. Beyond them the master would spend its time on copying.
 constexpr std::int64_t queued_in_all_tasks = 16384;
 constexpr std::int64_t least_queue_limit = 2;
-// Each costs it microseconds, both ways, so it takes no more than this many a second.
+// Each costs it microseconds, both ways, so it takes no more than this many a second from other ranks. Its own threads
+// are held to that only while it has hosts to serve too: the limit sends them depth first, which grows the tree.
 constexpr double queued_per_second = 20'000;
 // A task may start with at least this many queued nodes, since those near the cutoff end at once.
 constexpr std::int64_t least_portion_limit = 32;
@@ -76,7 +77,8 @@ Budget TaskPlanner::budget(int worker, const OpenNodes& open, const Situation& s
     budget = options_.deterministic ? counted_budget(others_starve, situation)
                                     : timed_budget(worker, others_starve, situation);
   }
-  const double queued = std::min(static_cast<double>(queued_in_all_tasks), queued_per_second * budget.seconds);
+  auto queued = static_cast<double>(queued_in_all_tasks);
+  if (seating_.is_remote(worker) || seating_.has_foremen) queued = std::min(queued, queued_per_second * budget.seconds);
   budget.queue_limit = depth_first_ ? 0 : std::max(least_queue_limit, static_cast<std::int64_t>(queued) / workers_);
   return budget;
 }
