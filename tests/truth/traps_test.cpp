@@ -82,6 +82,13 @@ TEST(Rounding, KeepsTheSmallValueOfATermThatABinaryMakesHuge) {
   expect_proof({"var x >= 1 <= 10; var b binary; minimize f: x + exp(100 - 99*b);", 1 + std::exp(1)});
 }
 
+TEST(Rounding, OfACutWhoseTermsCancelFixesNoBinary) {
+  expect_proof(
+      {"var n integer >= 0 <= 3; maximize f: sqrt(n) - sqrt(n + 0.1) + 0.3*n;"
+       "s.t. a: 5*n - 1.7*(n*n)^1.5 >= -0.3;",
+       1.3 - std::sqrt(1.1)});
+}
+
 TEST(Rounding, LosesNoPointAtTheBottomOfAFlatValley) {
   expect_proof(
       {"var x >= 0 <= 10; var n binary; maximize f: sqrt(5 - (n + 3)*log(n + 3)) + x*n^0.3;"

@@ -267,11 +267,15 @@ LpRow Tangents::make_cut(int k, const Switch* by) const {
   const std::span<const int> variables = evaluator_.variables(k);
   LpRow cut{.upper = constraint.limit - intercept_};
   cut.terms.reserve(variables.size() + constraint.linear.size() + 1);
+  // Terms that are added up may cancel, and the LP would scale what rounding leaves of them into a real cut.
+  double added_up = 0;
   std::size_t v = 0;
   for (const LinearTerm& term : constraint.linear) {
     for (; v < variables.size() && variables[v] < term.variable; ++v) cut.terms.push_back({variables[v], slopes_[v]});
     cut.terms.push_back(term);
-    if (v < variables.size() && variables[v] == term.variable) cut.terms.back().coefficient += slopes_[v++];
+    if (v == variables.size() || variables[v] != term.variable) continue;
+    added_up += std::abs(term.coefficient) * std::max(1.0, std::abs(point_[term.variable]));
+    cut.terms.back().coefficient += slopes_[v++];
   }
   for (; v < variables.size(); ++v) cut.terms.push_back({variables[v], slopes_[v]});
 
@@ -282,8 +286,10 @@ LpRow Tangents::make_cut(int k, const Switch* by) const {
     if (slack > 0 && std::isfinite(slack)) {
       add_term(cut.terms, {by->off.binary, by->off.value == 1 ? slack : -slack});
       if (by->off.value == 0) cut.upper -= slack;
+      added_up += slack;
     }
   }
+  cut.upper += proof_tolerance::activity_rounding * added_up;
   tighten_coefficients(cut, box_);
   remove_small_terms(cut, box_, least_coefficient_share);
   return cut;
