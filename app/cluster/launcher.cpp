@@ -46,18 +46,36 @@ std::vector<std::string> words_in(const fs::path& path, std::string_view separat
   return words;
 }
 
+/// Both are folders in /proc. Empty if the process has gone.
+fs::path parent_of(const fs::path& process) {
+  const std::vector<std::string> status = words_in(process / "status", "\t\n");
+  const auto label = std::ranges::find(status, "PPid:");
+  return status.end() - label < 2 ? fs::path() : fs::path("/proc") / label[1];
+}
+
 /// The folder in /proc of the process that the launcher started: the oldest ancestor with its variable. Empty if that
 /// is this process.
 fs::path launched_ancestor(const Launch& launch) {
   fs::path oldest;
-  for (fs::path parent = fs::path("/proc") / std::to_string(getppid());;) {
-    if (std::ranges::count(words_in(parent / "environ", end_of_string), launch.evidence) == 0) return oldest;
+  for (fs::path parent = fs::path("/proc") / std::to_string(getppid()); !parent.empty(); parent = parent_of(parent)) {
+    if (std::ranges::count(words_in(parent / "environ", end_of_string), launch.evidence) == 0) break;
     oldest = parent;
-    const std::vector<std::string> status = words_in(parent / "status", "\t\n");
-    const auto label = std::ranges::find(status, "PPid:");
-    if (status.end() - label < 2) return oldest;
-    parent = fs::path("/proc") / label[1];
   }
+  return oldest;
+}
+
+/// Where the launcher started the process, which may have moved since. MPICH's proxy goes there itself, and leaves PWD
+/// as it found it.
+fs::path first_folder_of(const fs::path& process) {
+  std::error_code ignored;
+  const fs::path launcher = parent_of(process);
+  if (fs::read_symlink(launcher / "exe", ignored).string().ends_with("pmi_proxy")) {
+    return fs::read_symlink(launcher / "cwd", ignored);
+  }
+  for (const std::string& variable : words_in(process / "environ", end_of_string)) {
+    if (variable.starts_with("PWD=")) return variable.substr(variable.find('=') + 1);
+  }
+  return fs::current_path(ignored);
 }
 
 std::string nl_file(const fs::path& folder, std::string stub) {
@@ -69,10 +87,7 @@ std::string nl_file(const fs::path& folder, std::string stub) {
 /// Whether the process was started for this model and no other, by its command line or, if it is a shell, its script.
 bool was_started_for(const fs::path& process, const std::string& model) {
   std::error_code ignored;
-  fs::path folder = fs::current_path(ignored);
-  for (const std::string& variable : words_in(process / "environ", end_of_string)) {
-    if (variable.starts_with("PWD=")) folder = variable.substr(variable.find('=') + 1);
-  }
+  const fs::path folder = first_folder_of(process);
   const std::vector<std::string> command = words_in(process / "cmdline", end_of_string);
   std::vector<std::string> words = words_in(process / "cmdline", shell_separators);
   const bool is_shell = fs::read_symlink(process / "exe", ignored).string().ends_with("sh");

@@ -60,7 +60,10 @@ class Search:
             command = [*self.command, "--threads", str(workers)]
         if self.checkpoint.exists():
             command += ["--resume", str(self.checkpoint)]
-        return subprocess.Popen(command, env=self.environment, text=True, stderr=subprocess.PIPE)
+        # MPICH reports a dead rank on standard output.
+        return subprocess.Popen(
+            command, env=self.environment, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        )
 
     def saved_at(self) -> int:
         return self.checkpoint.stat().st_mtime_ns if self.checkpoint.exists() else 0
@@ -101,7 +104,7 @@ class Search:
 
 def wait_for(job: subprocess.Popen[str]) -> str:
     try:
-        return job.communicate(timeout=PATIENCE)[1]
+        return job.communicate(timeout=PATIENCE)[0]
     except subprocess.TimeoutExpired:
         job.terminate()
         sys.exit(f"a job hangs: {job.args!r}")
