@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "common/model/point_check.hpp"
 #include "common/presolve/presolve.hpp"
 #include "common/search/known_point.hpp"

@@ -52,7 +52,7 @@ class InteriorPoint {
 
   // restoration.cpp
   std::optional<Ending> restore();
-  void start_elastic(const InteriorPoint& outer);
+  bool start_elastic(const InteriorPoint& outer);
   bool balance_elastic_slacks();
   void resume_at_trial();
 

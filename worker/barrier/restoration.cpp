@@ -21,7 +21,7 @@ std::optional<Ending> InteriorPoint::restore() {
   filter_.forbid_origin();
   StandardForm elastic = form_.elastic(iterate_.point.z, penalty);
   InteriorPoint inner(elastic, system_, stop_);
-  inner.start_elastic(*this);
+  if (!inner.start_elastic(*this)) return Ending::stuck;
   bool balanced = true;
   for (int count = 0; count < most_iterations; ++count) {
     if (!form_.functions().may_iterate()) return Ending::exhausted;
@@ -32,12 +32,13 @@ std::optional<Ending> InteriorPoint::restore() {
     const std::vector<double>& z = inner.iterate_.point.z;
     direction_.resize(form_.size());
     for (int j = 0; j < form_.size(); ++j) direction_[j] = z[j] - iterate_.point.z[j];
-    if (try_step(direction_, 1) && trial_merit_.violation <= required_reduction * violation &&
-        filter_.improves(trial_merit_)) {
+    const bool is_defined = try_step(direction_, 1);
+    if (is_defined && trial_merit_.violation <= required_reduction * violation && filter_.improves(trial_merit_)) {
       resume_at_trial();
       return std::nullopt;
     }
     if (inner.measure_error() <= tolerance::near_optimality) {
+      if (!is_defined) return Ending::stuck;
       const bool feasible = largest_magnitude(trial_.residuals) <= tolerance::near_optimality;
       resume_at_trial();
       filter_.clear();
@@ -50,15 +51,16 @@ std::optional<Ending> InteriorPoint::restore() {
   return Ending::stuck;
 }
 
-void InteriorPoint::start_elastic(const InteriorPoint& outer) {
+// False outside a function's domain.
+bool InteriorPoint::start_elastic(const InteriorPoint& outer) {
   mu_ = std::max(outer.mu_, largest_magnitude(outer.iterate_.point.residuals));
   form_.set_pull(std::sqrt(mu_));
   iterate_.point.z = outer.iterate_.point.z;
   iterate_.point.z.resize(form_.size());
   std::ranges::copy(outer.iterate_.bounds, iterate_.bounds.begin());
   for (PrimalDual::Bound& bound : iterate_.bounds) bound.multiplier = std::min(bound.multiplier, penalty);
-  balance_elastic_slacks();
   filter_ = Filter();
+  return balance_elastic_slacks();
 }
 
 // Gives the two elastic slacks of each row their best values for the present variables, which also meets the row.
