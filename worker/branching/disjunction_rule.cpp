@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "worker/branching/pseudocosts.hpp"
 #include "worker/branching/trial.hpp"
@@ -96,14 +97,17 @@ class DisjunctionRule final : public BranchingRule {
     double tree_size;
     int disjunction;
 
-    auto operator<=>(const Ranked&) const = default;
+    bool operator==(const Ranked&) const = default;
+    bool operator<(const Ranked& other) const {
+      return std::pair(tree_size, disjunction) < std::pair(other.tree_size, other.disjunction);
+    }
   };
 
   /// Orders the violated disjunctions, and returns the rise that all of them together are expected to bring.
   double rank(const BranchingNode& node) {
     ranking_.clear();
     for (const Candidate& candidate : node.candidates) ranking_.push_back({0, owner_[candidate.variable]});
-    std::ranges::sort(ranking_);
+    std::sort(ranking_.begin(), ranking_.end());
     ranking_.erase(std::unique(ranking_.begin(), ranking_.end()), ranking_.end());
     double total_rise = 0;
     for (auto& [size, d] : ranking_) {
@@ -111,7 +115,7 @@ class DisjunctionRule final : public BranchingRule {
       size = tree_size();
       if (!children_.empty()) total_rise += std::ranges::min(children_, {}, &Child::rise).rise;
     }
-    std::ranges::sort(ranking_);
+    std::sort(ranking_.begin(), ranking_.end());
     return total_rise;
   }
 
