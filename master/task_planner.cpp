@@ -14,6 +14,8 @@ constexpr double shortest_remote_task = 2e-3;
 constexpr double usual_task = 50e-3;
 // The master serves workers one at a time, so tasks must lengthen with the number that are busy.
 constexpr double shortest_task_per_worker = 250e-6;
+// Beyond this many only half of them count, since idle hosts wait for the nodes that long tasks hold.
+constexpr double workers_at_full_rate = 32;
 constexpr double usual_task_per_worker = 1e-3;
 
 // In units of work_of. A lone worker reports only to keep the log and the checkpoints fresh.
@@ -116,8 +118,9 @@ Budget TaskPlanner::counted_budget(bool others_starve, const Situation& situatio
 
 double TaskPlanner::shortest_task(int worker, const Situation& situation) const {
   const auto other_busy_workers = static_cast<double>(workers_ - 1 - situation.idle_workers);
+  const double counted = std::max(std::min(other_busy_workers, workers_at_full_rate), other_busy_workers / 2);
   return std::max(seating_.is_remote(worker) ? shortest_remote_task : shortest_local_task,
-                  other_busy_workers * shortest_task_per_worker);
+                  counted * shortest_task_per_worker);
 }
 
 Budget TaskPlanner::timed_budget(int worker, bool others_starve, const Situation& situation) const {
