@@ -100,14 +100,14 @@ class Schedule {
 };
 
 /// The point nearest to (0.2, 0.1) that lies outside two overlapping rectangles.
-std::string outside_rectangles(std::string_view choice, std::string_view limit) {
+std::string outside_rectangles(std::string_view choice) {
   return fmt::format(
-      "var x >= -{1} <= {1}; var y >= -{1} <= {1}; var side {{1..2, 1..4}} binary;"
+      "var x >= -10 <= 10; var y >= -10 <= 10; var side {{1..2, 1..4}} binary;"
       "minimize f: (x - 0.2)^2 + (y - 0.1)^2; s.t. one {{r in 1..2}}: sum {{k in 1..4}} side[r,k] {0} 1;"
       "s.t. left {{r in 1..2}}: x <= -r + 100*(1 - side[r,1]); s.t. right {{r in 1..2}}: x >= r - 100*(1 - side[r,2]);"
       "s.t. below {{r in 1..2}}: y <= 2*r - 5 + 100*(1 - side[r,3]);"
       "s.t. above {{r in 1..2}}: y >= 5 - 2*r - 100*(1 - side[r,4]);",
-      choice, limit);
+      choice);
 }
 
 TEST(Disjunctions, GiveTheBestOrderOfJobsInAnyUnit) {
@@ -126,12 +126,11 @@ TEST(Disjunctions, GiveTheBestOrderOfJobsInAnyUnit) {
 }
 
 TEST(Disjunctions, OfFourCasesFindTheNotchBetweenTwoRectangles) {
-  EXPECT_EQ(count_disjunctions(outside_rectangles("=", "10")), 2);
+  EXPECT_EQ(count_disjunctions(outside_rectangles("=")), 2);
   for (const char* choice : {"=", ">="}) {
-    expect_proof({outside_rectangles(choice, "10"), 0.8 * 0.8 + 0.9 * 0.9});
-    expect_proof({outside_rectangles(choice, "10") + "s.t. band: -1.5 <= x - y/9 <= 0.5;", 1.2 * 1.2 + 0.9 * 0.9});
-    expect_proof(
-        {.text = outside_rectangles(choice, "10") + "s.t. disc: x^2 + y^2 <= 1.9;", .status = Status::infeasible});
+    expect_proof({outside_rectangles(choice), 0.8 * 0.8 + 0.9 * 0.9});
+    expect_proof({outside_rectangles(choice) + "s.t. band: -1.5 <= x - y/9 <= 0.5;", 1.2 * 1.2 + 0.9 * 0.9});
+    expect_proof({.text = outside_rectangles(choice) + "s.t. disc: x^2 + y^2 <= 1.9;", .status = Status::infeasible});
   }
 }
 

@@ -75,7 +75,7 @@ class DisjunctionRule final : public BranchingRule {
     if (child.branch.variable >= 0 || !child.path || child.path->changes.empty()) return;
     const int d = owner_[child.path->changes[0].variable];
     const int which = d >= 0 ? disjunctions_[d].case_of(child.path->changes) : -1;
-    if (which >= 0) record(first_case_[d] + which, child.distance, rise);
+    if (which >= 0) record_rise(pseudocosts_, first_case_[d] + which, only_side, child.distance, rise);
   }
 
   Knowledge take_knowledge() override { return {.pseudocosts = pseudocosts_.take_samples()}; }
@@ -179,13 +179,7 @@ class DisjunctionRule final : public BranchingRule {
       const auto [proved, reached] = try_child(node, lower_, upper_, cutoff_());
       child.bound = proved;
       if (reached > -infinity) child.rise = std::clamp(reached - node.objective, 0.0, gap_);
-      record(first_case_[d] + child.which, child.distance, child.rise);
-    }
-  }
-
-  void record(int number, double distance, double rise) {
-    if (distance >= least_telling_distance && std::isfinite(rise)) {
-      pseudocosts_.record(number, only_side, std::max(rise, 0.0) / distance);
+      record_rise(pseudocosts_, first_case_[d] + child.which, only_side, child.distance, child.rise);
     }
   }
 

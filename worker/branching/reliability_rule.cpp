@@ -53,7 +53,8 @@ class ReliabilityRule final : public BranchingRule {
   }
 
   void observe(const Subproblem& child, double rise) override {
-    if (child.branch.variable >= 0) record(child.branch.variable, child.direction, child.distance, rise);
+    if (child.branch.variable >= 0)
+      record_rise(pseudocosts_, child.branch.variable, child.direction, child.distance, rise);
   }
 
   Knowledge take_knowledge() override { return {.pseudocosts = pseudocosts_.take_samples()}; }
@@ -128,14 +129,8 @@ class ReliabilityRule final : public BranchingRule {
 
     bound = proved;
     const double rise = std::isfinite(reached) ? reached - node.objective : expected_rise(candidate, direction);
-    record(j, direction, distance(candidate, direction), rise);
+    record_rise(pseudocosts_, j, direction, distance(candidate, direction), rise);
     return rise;
-  }
-
-  void record(int variable, int direction, double distance, double rise) {
-    if (distance >= least_telling_distance && std::isfinite(rise)) {
-      pseudocosts_.record(variable, direction, std::max(rise, 0.0) / distance);
-    }
   }
 
   Branch with_first_side(Branch branch) {

@@ -5,12 +5,20 @@
 #include <span>
 
 #include "worker/branching/branching_rule.hpp"
+#include "worker/branching/pseudocosts.hpp"
 #include "worker/relaxation/relaxation.hpp"
 
 namespace minlp {
 
 /// A move shorter than this says more about rounding errors than about a pseudocost.
 inline constexpr double least_telling_distance = 1e-5;
+
+/// Notes the rise over a move of this distance, if it tells anything.
+inline void record_rise(Pseudocosts& pseudocosts, int entry, int direction, double distance, double rise) {
+  if (distance >= least_telling_distance && std::isfinite(rise)) {
+    pseudocosts.record(entry, direction, std::max(rise, 0.0) / distance);
+  }
+}
 
 /// What a few iterations show of a child.
 struct Trial {
