@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "app/output/text.hpp"
+#include "common/model/algebra/terms.hpp"
 #include "common/model/point_check.hpp"
 
 namespace minlp {
@@ -13,6 +14,8 @@ namespace {
 
 // No model means an objective or a variable without a bound to be this large.
 constexpr double runaway_value = 1e12;
+// In any units, a point is as far out where the objective's terms are this many times their sum.
+constexpr double runaway_terms = 1e10;
 // An operand this close to a pole cannot be told from it within the tolerance of a row.
 constexpr double pole_distance = feasibility_tolerance;
 // A pole that moves its function by less than this share is cancelled by a factor, as in x * log(x).
@@ -87,15 +90,35 @@ std::string describe_pole(const Model& model, const std::vector<double>& x) {
   return "";
 }
 
+/// Whether the objective's value is what little is left of its terms.
+bool is_objective_a_remainder(const Model& model, const std::vector<double>& x, double objective) {
+  double largest = 0;
+  for (const auto& [j, coefficient] : model.objective.linear) largest = std::max(largest, std::abs(coefficient * x[j]));
+  if (!model.objective.is_linear()) {
+    const std::vector<double> values = evaluate_graph(model.graph, x);
+    for (const auto& [weight, id] : terms_of(model.graph, model.objective.nonlinear).terms) {
+      largest = std::max(largest, std::abs(weight * values[id]));
+    }
+  }
+  return largest >= runaway_terms * std::max(1.0, std::abs(objective));
+}
+
 }  // namespace
 
 std::optional<int> runaway_variable(const Outcome& outcome) {
+  const Model& model = outcome.problem.original;
+  std::optional<int> farthest;
+  double distance = 1;
   for (int j = 0; j < std::ssize(outcome.x); ++j) {
-    const Variable& variable = outcome.problem.original.variables[j];
     const double value = outcome.x[j];
-    if (std::abs(value) >= runaway_value && !std::isfinite(value > 0 ? variable.upper : variable.lower)) return j;
+    if (std::abs(value) <= distance || std::isfinite(value > 0 ? model.variables[j].upper : model.variables[j].lower)) {
+      continue;
+    }
+    farthest = j;
+    distance = std::abs(value);
   }
-  return std::nullopt;
+  if (!farthest || distance >= runaway_value) return farthest;
+  return is_objective_a_remainder(model, outcome.x, outcome.objective.value_or(0)) ? farthest : std::nullopt;
 }
 
 std::string describe_runaway(const Outcome& outcome) {

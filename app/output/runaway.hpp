@@ -7,7 +7,7 @@
 
 namespace minlp {
 
-/// The first variable that the point has far out towards a missing bound.
+/// The variable that the point has farthest out towards a missing bound, if that is too far for a proof.
 std::optional<int> runaway_variable(const Outcome& outcome);
 
 /// What suggests that the point is only where the search stopped following an objective that improves for ever, and

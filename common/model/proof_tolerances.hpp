@@ -55,6 +55,8 @@ inline constexpr double step_margin_of_objective = 2e-6;
 
 /// A slope towards a missing bound counts as zero if it is this share of the terms that cancelled in it.
 inline constexpr double slope_rounding = 1e-9;
+/// The same in an LP, whose vertex may lie far nearer than the point at which a tangent got so flat.
+inline constexpr double reduced_cost_rounding = 1e-12;
 /// Otherwise the variable must have curvature, and the bound pays for a move of so many Newton steps, or of so
 /// many times its value if that is more.
 inline constexpr double sizes_charged = 100;

@@ -32,9 +32,10 @@ TEST(GeneratedModels, AutoProvesMostAndNoneFalsely) {
 
 // Each of them meets a rounding error that a root, a flat function or a large unit magnifies.
 TEST(GeneratedModels, RareTrapsGetNoFalseProof) {
-  for (const int seed : {12176,   216644,  222280,  354051,  356047,  404191,  425227,  437183,  464731,  529065,
-                         538296,  1014909, 1030878, 1041562, 1066921, 1114533, 1117576, 1123836, 1138580, 1178484,
-                         2030070, 2059899, 2079318, 3000602, 3012243, 3016734, 4128282, 5060692, 6060691}) {
+  for (const int seed :
+       {12176,   216644,  222280,  354051,  356047,  404191,  425227,  437183,  464731,  529065,  538296,
+        1014909, 1030878, 1041562, 1066921, 1114533, 1117576, 1123836, 1138580, 1178484, 2030070, 2059899,
+        2079318, 3000602, 3012243, 3016734, 4128282, 5060692, 6060691, 6109758, 6158752, 6186706}) {
     expect_no_false_proof(Method::automatic, seed, 1);
   }
   expect_no_false_proof(Method::dak, 615000, 1);

@@ -107,6 +107,33 @@ TEST(Shares, ThatAddUpToOneOnlyNearlyLeaveTheirTotalFree) {
   }
 }
 
+TEST(Slopes, ThatAreOnlyRoundingHoldNothingUp) {
+  for (const char* row : {"abs(x/(-5*x)) <= 0.2", "1e4*abs(x/(-5*x)) = 2000", "(7*x)/(3*x) >= 7/3"}) {
+    expect_proof({fmt::format("var x >= 0 <= 10; maximize f: 2.7*x; s.t. c: {};", row), 27});
+  }
+}
+
+TEST(Slopes, AreFollowedAlongAValley) {
+  expect_proof(
+      {"var x <= 0.097; var y >= 0; var t >= 0; minimize f: -2000*x; s.t. a: t >= -1000*x;"
+       "s.t. c: 5e-6*(1000*x + 1.7)^2/(y/1e6) + 3e-6*t <= 3e-6;",
+       -194});
+  const Outcome far = solve_text("var x >= 0 <= 1e11; var y; minimize f: (x - y)^2 - 1e-11*y;", {});
+  EXPECT_NEAR(far.objective.value_or(NAN), -1, 1e-4);
+}
+
+TEST(Slopes, OfALogarithmCountBesideTermsThatCancel) {
+  for (const std::uint64_t seed : {1, 2, 3, 4, 5}) {
+    Options options{.time_limit = 1};
+    options.seed = seed;
+    const Outcome outcome = solve_text(
+        "var x; var y >= -5 <= 10; minimize f: 1e9*(-1e4*x - 3*log(1000*x + y + 10) + 10*sqrt((5*y + 1000*x)^2 + y^2));"
+        "s.t. c: 500*sqrt(y*sqrt(2*y + 1000*x)) + 3e6*x >= -27900;",
+        options);
+    EXPECT_FALSE(outcome.bound) << seed;
+  }
+}
+
 TEST(LargeSides, DoNotSwallowARow) {
   expect_proof({"var a binary; var b binary; maximize f: 3*a + 2*b; s.t. c: 4000001*a + 4000001*b <= 8000000;", 3});
   expect_proof(

@@ -115,7 +115,9 @@ double Lagrangian::tangent_value(std::span<const double> multipliers, double obj
       gradient_[j] -= y * value;
       slope_sizes_[j] += std::abs(y * value);
     }
-    if (nlp_.is_nonlinear(nlp_.slack(i))) was_convex_ &= convex_ && std::isinf(y > 0 ? row.upper : row.lower);
+    if (!nlp_.is_nonlinear(nlp_.slack(i))) continue;
+    was_convex_ &= convex_ && std::isinf(y > 0 ? row.upper : row.lower);
+    value_size_ += std::abs(y * nlp_.activity(i));
   }
   return sum;
 }
@@ -167,9 +169,9 @@ double Lagrangian::mend_tangent(int k) {
 }
 
 // How far a variable can move down its slope.
-double Lagrangian::room(int j) const {
+double Lagrangian::room(int j, double slope) const {
   const double at = nlp_.x()[j] / nlp_.unit(j);
-  return gradient_[j] > 0 ? at - iterate_.lower[j] : iterate_.upper[j] - at;
+  return slope > 0 ? at - iterate_.lower[j] : iterate_.upper[j] - at;
 }
 
 double Lagrangian::fall_within_reach(double precision) const {
@@ -213,20 +215,48 @@ double Lagrangian::fall_without_bounds(double most) {
   for (int k = 0; k < std::ssize(weights_); ++k) weights_[k] = weight_of(k);
   evaluator_->set_hessian(nlp_.x(), weights_);
   std::ranges::copy(nlp_.x(), nearby_.begin());
+  std::ranges::fill(slope_changes_, 0.0);
   double fall = 0;
   for (const int j : unbounded_) {
-    direction_.clear();
-    direction_.set(j, 1);
-    curvature_.clear();
-    evaluator_->add_hessian_product(direction_, curvature_);
-    const double newton_fall = slope_of(j) * slope_of(j) / curvature_[j];
-    if (!(curvature_[j] > 0 && newton_steps_charged * newton_fall <= most)) return infinity;
+    const double curvature = curvature_along(j);
+    const double newton_fall = slope_of(j) * slope_of(j) / curvature;
+    if (!(curvature > 0 && newton_steps_charged * newton_fall <= most)) return infinity;
     fall += std::max(least_fall(j), newton_steps_charged * newton_fall);
-    const double move =
-        std::max(newton_steps_charged * slope_of(j) / curvature_[j], least_probe * std::abs(nearby_[j]));
-    nearby_[j] -= std::copysign(move, gradient_[j]);
+    const double step = -std::copysign(slope_of(j) / curvature, gradient_[j]);
+    curvature_.for_each([&](int k, double entry) { slope_changes_[k] += entry * step; });
+    nearby_[j] +=
+        std::copysign(std::max(newton_steps_charged * std::abs(step), least_probe * std::abs(nearby_[j])), step);
   }
+  fall += fall_of_followers();
   return slopes_end_at_nearby_point() ? fall : infinity;
+}
+
+// Leaves the Hessian's column in curvature_.
+double Lagrangian::curvature_along(int j) {
+  direction_.clear();
+  direction_.set(j, 1);
+  curvature_.clear();
+  evaluator_->add_hessian_product(direction_, curvature_);
+  return curvature_[j];
+}
+
+// A Newton step hands its slope on to the variables that share a valley with it, as y does to x in x² / y. Those with
+// a bound pay for it. The others go along to the nearby point.
+double Lagrangian::fall_of_followers() {
+  for (const int j : unbounded_) slope_changes_[j] = 0;
+  double fall = 0;
+  for (int j = 0; j < nlp_.variable_count(); ++j) {
+    const double change = slope_changes_[j] * nlp_.unit(j);
+    if (std::abs(change) <= slope_rounding * slope_sizes_[j]) continue;
+    const double slope = gradient_[j] + change;
+    if (slope * change <= 0) continue;
+    if (room(j, slope) < infinity) {
+      fall += std::min(std::abs(slope), std::abs(change)) * room(j, slope);
+    } else if (const double curvature = curvature_along(j); curvature > 0) {
+      nearby_[j] -= newton_steps_charged * slope_changes_[j] / curvature;
+    }
+  }
+  return fall;
 }
 
 // The curvature may be local, as that of a root near zero is, or miss a valley. The slopes then go on, no steeper.

@@ -32,10 +32,13 @@ class Lagrangian {
   double mend_tangents();
   double mend_tangent(int k);
 
-  double room(int j) const;
+  double room(int j, double slope) const;
+  double room(int j) const { return room(j, gradient_[j]); }
   double fall_within_reach(double precision) const;
   double fall_to_bounds();
   double fall_without_bounds(double most);
+  double curvature_along(int j);
+  double fall_of_followers();
   bool slopes_end_at_nearby_point();
   double proved_minimum(std::span<const double> multipliers, double objective_weight, double precision);
 

@@ -143,7 +143,7 @@ bool ScaledNlp::evaluate_row(int k) {
   bool changed = false;
   for (int e = 0; e < std::ssize(variables); ++e) {
     const Slot& slot = slots_[first_slot_[k] + e];
-    const double value = (slot.linear + derivatives_[e]) * units_[variables[e]] * scale;
+    const double value = cancelling_sum(derivatives_[e], slot.linear) * units_[variables[e]] * scale;
     if (!(std::abs(value) < largest_derivative)) {
       ++jacobian_version_;
       return false;

@@ -41,7 +41,7 @@ double SafeBound::bound_of(const LinearProgram& lp, std::span<const LinearTerm> 
     const double cost = reduced_costs_[j];
     if (cost == 0) continue;
     double term = cost * (cost > 0 ? lp.lower(j) : lp.upper(j));
-    if (term == -infinity && std::abs(cost) <= slope_rounding * magnitudes_[j]) {
+    if (term == -infinity && std::abs(cost) <= reduced_cost_rounding * magnitudes_[j]) {
       // Far out, the true slope of a logarithm is as small as that.
       term = cost * values[j] - sizes_charged * std::abs(cost * values[j]);
     } else if (term == -infinity && !limits_.empty()) {

@@ -1,7 +1,10 @@
 #include "common/model/evaluation/tape.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
+
+#include "common/model/proof_tolerances.hpp"
 
 namespace minlp::evaluation {
 namespace {
@@ -12,6 +15,16 @@ constexpr double difference_step = 1.5e-8;
 void sweep_back(std::span<const Tape::Edge> edges, double* adjoints) {
   for (auto edge = edges.rbegin(); edge != edges.rend(); ++edge) {
     adjoints[edge->from] += edge->partial * adjoints[edge->to];
+  }
+}
+
+/// As sweep_back. A slope that is only rounding, as that of x / (5 x) is, would pass for a real one and get a
+/// multiplier.
+void sweep_back_to_gradient(std::span<const Tape::Edge> edges, double* adjoints) {
+  for (auto edge = edges.rbegin(); edge != edges.rend(); ++edge) {
+    const double term = edge->partial * adjoints[edge->to];
+    const double sum = adjoints[edge->from] + term;
+    adjoints[edge->from] = std::abs(sum) < proof_tolerance::function_rounding * std::abs(term) ? 0 : sum;
   }
 }
 
@@ -114,7 +127,7 @@ std::span<const double> Tape::gradient() {
   if (!std::exchange(has_gradient_, true)) {
     std::ranges::fill(live_.adjoints, 0);
     live_.adjoints.back() = 1;
-    sweep_back(live_.edges, live_.adjoints.data());
+    sweep_back_to_gradient(live_.edges, live_.adjoints.data());
     for (double& entry : gradient) entry = finite(entry);
   }
   return gradient;
