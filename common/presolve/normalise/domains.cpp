@@ -1,8 +1,42 @@
+#include <cmath>
+
+#include "common/model/algebra/terms.hpp"
 #include "common/model/intervals/outer_function.hpp"
 #include "common/presolve/normalise/rules.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
+namespace {
+
+constexpr int most_ulps = 4;
+
+// Of an expression in one variable, with the rounding that the check of a point meets.
+double value_at(const ExpressionGraph& graph, ExprId expression, double x) {
+  const std::vector<ExprId> nodes = nodes_below(graph, {&expression, 1});
+  std::vector<double> values, operands;
+  for (const ExprId id : nodes) {
+    const ExprNode& node = graph.node(id);
+    operands.clear();
+    for (const ExprId operand : graph.operands(id)) operands.push_back(values[position_in(nodes, operand)]);
+    values.push_back(node.op == Op::variable   ? x
+                     : node.op == Op::constant ? node.value
+                                               : apply_operator(node.op, operands));
+  }
+  return values.back();
+}
+
+// The quotient may round past the last value at which the operand, as it was typed, is 0. A root magnifies that.
+double edge_of(const ExpressionGraph& graph, ExprId operand, double constant, double slope) {
+  double edge = -constant / slope + 0.0;
+  for (int ulp = 0; ulp < most_ulps && constant != 0 && value_at(graph, operand, edge) > 0; ++ulp) {
+    const double beyond = std::nextafter(edge, -slope * infinity);
+    if (!(value_at(graph, operand, beyond) >= 0)) break;
+    edge = beyond;
+  }
+  return edge;
+}
+
+}  // namespace
 
 void state_domains(Workspace& work) {
   Model& model = work.model;
@@ -17,7 +51,7 @@ void state_domains(Workspace& work) {
     if (!argument.is_linear()) continue;
     if (argument.linear.size() == 1) {
       const auto [variable, slope] = argument.linear[0];
-      const double edge = -argument.constant / slope + 0.0;
+      const double edge = edge_of(model.graph, outer->operand, argument.constant, slope);
       work.tighten(variable, slope > 0 ? Interval{edge, infinity} : Interval{-infinity, edge});
     } else if (outer->has_pole()) {
       continue;  // No optimum lies on this edge, so a row would never be active.

@@ -15,9 +15,19 @@ constexpr std::size_t longest_row = 1000;
 // 1 for a row with only an upper bound, -1 for one with only a lower bound, else 0.
 double side_of(const Row& row) { return (row.upper < infinity ? 1 : 0) - (row.lower > -infinity ? 1 : 0); }
 
-double without_margin(double value) {
+double without_margin(double value, double unit) {
   const double whole = std::round(value);
-  return std::abs(value - whole) <= proof_tolerance::presolve_rounding * std::max(1.0, std::abs(whole)) ? whole : value;
+  return std::abs(value - whole) <= proof_tolerance::presolve_rounding * std::max(unit, std::abs(whole)) ? whole
+                                                                                                         : value;
+}
+
+// Up to 1. In exp(x) <= M y, a value of 1e-60 is no rounding error.
+double unit_of(const Function& body, int binary, double side) {
+  double unit = std::abs(side);
+  for (const auto& [j, coefficient] : body.linear) {
+    if (j != binary) unit = std::max(unit, std::abs(coefficient));
+  }
+  return std::min(unit, 1.0);
 }
 
 }  // namespace
@@ -66,7 +76,7 @@ void CoefficientTightener::tighten_at(int i, int binary, double value, const Box
   double& bound = side > 0 ? row.upper : row.lower;
   const double allowed = side * bound - std::max(a, 0.0);
   const double most = (side * range_without(i, binary, box)).upper;
-  double size = std::max(0.0, without_margin(most - allowed));
+  double size = std::max(0.0, without_margin(most - allowed, unit_of(row.body, binary, allowed)));
   if (size > 0) size = std::max(size, smallest_coefficient);
   if (!std::isfinite(most) || size > (1 - least_gain) * std::abs(a)) return;
 
