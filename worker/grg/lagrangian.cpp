@@ -129,23 +129,42 @@ double Lagrangian::weight_of(int k) const {
   return -used_[i] / nlp_.unit(nlp_.slack(i));
 }
 
+bool Lagrangian::has_tangent(int k, std::span<const double> x) {
+  return evaluator_->is_smooth(k) ||
+         evaluator_->supports(k, x, weight_of(k), [this](int j) { return iterate_.is_fixed(j); });
+}
+
+// In the model's units.
+void Lagrangian::add_slope(int j, double slope) {
+  gradient_[j] += slope * nlp_.unit(j);
+  slope_sizes_[j] += std::abs(slope * nlp_.unit(j));
+}
+
 // Replaces each gradient that is no subgradient by that of a point nearby, and returns the change of the tangent's
-// value.
+// value. The slopes are summed afresh, since one that is replaced may have been large enough to swallow the others.
 double Lagrangian::mend_tangents() {
-  was_mended_ = false;
+  was_mended_ = std::ranges::any_of(rough_, [&](int k) { return weight_of(k) != 0 && !has_tangent(k, nlp_.x()); });
+  if (!was_mended_) return 0;
+  std::ranges::fill(gradient_, 0.0);
+  std::ranges::fill(slope_sizes_, 0.0);
+  for (int i = 0; i <= nlp_.row_count(); ++i) {
+    const double weight = i == nlp_.row_count() ? objective_weight_ : -used_[i] / nlp_.unit(nlp_.slack(i));
+    for (const auto& [j, coefficient] : nlp_.model().function(i).linear) add_slope(j, weight * coefficient);
+  }
   double change = 0;
-  for (const int k : rough_) change += weight_of(k) == 0 ? 0 : mend_tangent(k);
+  for (int k = 0; k < std::ssize(weights_); ++k) change += weight_of(k) == 0 ? 0 : add_tangent(k);
   return change;
 }
 
-double Lagrangian::mend_tangent(int k) {
+double Lagrangian::add_tangent(int k) {
   const double weight = weight_of(k);
   const std::span<const double> x = nlp_.x();
-  const Evaluator::IsFixed is_fixed = [this](int j) { return iterate_.is_fixed(j); };
-  if (evaluator_->supports(k, x, weight, is_fixed)) return 0;
-  was_mended_ = true;
   const std::span<const int> variables = evaluator_->variables(k);
   const double value_here = evaluator_->value_and_gradient(k, x, slopes_here_);
+  if (has_tangent(k, x)) {
+    for (std::size_t v = 0; v < variables.size(); ++v) add_slope(variables[v], weight * slopes_here_[v]);
+    return 0;
+  }
   for (const double share : inward_moves) {
     for (const double direction : {1, -1}) {
       for (std::size_t v = 0; v < variables.size(); ++v) {
@@ -155,12 +174,12 @@ double Lagrangian::mend_tangent(int k) {
         const double at = x[j] / nlp_.unit(j);
         nearby_[j] = nlp_.unit(j) * iterate_.clipped(j, iterate_.clipped(j, at + move) == at ? at - move : at + move);
       }
-      if (!evaluator_->supports(k, nearby_, weight, is_fixed)) continue;
+      if (!has_tangent(k, nearby_)) continue;
       double value = evaluator_->value_and_gradient(k, nearby_, slopes_nearby_);
       for (std::size_t v = 0; v < variables.size(); ++v) {
         const int j = variables[v];
         value += slopes_nearby_[v] * (x[j] - nearby_[j]);
-        gradient_[j] += weight * (slopes_nearby_[v] - slopes_here_[v]) * nlp_.unit(j);
+        add_slope(j, weight * slopes_nearby_[v]);
       }
       return weight * (value - value_here);
     }

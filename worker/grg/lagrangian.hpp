@@ -29,8 +29,10 @@ class Lagrangian {
  private:
   double tangent_value(std::span<const double> multipliers, double objective_weight, double least_multiplier);
   double weight_of(int k) const;
+  bool has_tangent(int k, std::span<const double> x);
+  void add_slope(int j, double slope);
   double mend_tangents();
-  double mend_tangent(int k);
+  double add_tangent(int k);
 
   double room(int j, double slope) const;
   double room(int j) const { return room(j, gradient_[j]); }
