@@ -23,6 +23,10 @@ constexpr double least_efficacy = 1e-7;
 constexpr double active_slack = 1e-4;
 /// The first tangents span a variable's range up to this width. In a wider one they stay near the interior point.
 constexpr double first_reach = 1e3;
+/// Where in that range. Terms that binaries switch on mostly share a load, and so have a small part of their range
+/// each. A round of cuts would only halve the distance to it.
+constexpr double first_shares[] = {0.5, 0, 1, 0.25, 0.125, 0.0625};
+constexpr std::size_t plain_shares = 3;
 /// A chord's slope is a difference, which loses digits in proportion to the steps from zero to its ends.
 constexpr double farthest_chord = 1e4;
 constexpr double far_out = 1e8;
@@ -113,8 +117,8 @@ void Tangents::start(std::vector<LpRow>& cuts) {
   std::vector<double> x = centre;
   for (int k = 0; k < static_cast<int>(constraints_.size()); ++k) {
     const std::span<const int> variables = evaluator_.variables(k);
-    for (const double share : {0.0, 0.5, 1.0}) {
-      if (variables.size() > 1 && share != 0.5) continue;
+    const std::size_t count = variables.size() > 1 ? 1 : switches_[k].empty() ? plain_shares : std::size(first_shares);
+    for (const double share : std::span(first_shares, count)) {
       for (const int j : variables) {
         const bool is_narrow = box_.upper[j] - box_.lower[j] <= first_reach;
         const double lower = is_narrow ? box_.lower[j] : std::max(box_.lower[j], centre[j] - 1);
