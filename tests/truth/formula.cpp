@@ -118,6 +118,15 @@ long double Formula::discrete_part(std::span<const double> x, const std::vector<
   return operands_[0].discrete_part(x, is_discrete) + (name == "+" ? second : -second);
 }
 
+long double Formula::constant_part() const {
+  if (operation_ < 0) return variable_ < 0 ? number_ : 0;
+  const std::string_view name = operations[operation_].name;
+  if (name != "+" && name != "-" && name != "*") return 0;
+  const long double first = operands_[0].constant_part();
+  const long double second = operands_[1].constant_part();
+  return name == "*" ? first * second : name == "+" ? first + second : first - second;
+}
+
 Estimate Formula::at(std::span<const double> x) const {
   if (operation_ < 0) return {variable_ >= 0 ? x[variable_] : number_};
   const Operation& operation = operations[operation_];

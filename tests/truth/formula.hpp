@@ -27,6 +27,8 @@ class Formula {
   Estimate at(std::span<const double> x) const;
   /// The sum of the summands that have no variable but those marked as discrete.
   long double discrete_part(std::span<const double> x, const std::vector<bool>& is_discrete) const;
+  /// What multiplying out its sums leaves as a number.
+  long double constant_part() const;
 
  private:
   bool has_only(const std::vector<bool>& variables) const;

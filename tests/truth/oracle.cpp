@@ -88,7 +88,8 @@ bool is_surely_infeasible(const TypedModel& model, std::span<const double> x) {
   return std::ranges::any_of(model.rows, [&](const TypedRow& row) {
     // The reader moves constants into the sides, and multiplies sums out, which rounds each large term.
     Estimate body = body_at(row, x);
-    const long double constant = std::abs(row.body.at(origin).value);
+    const long double at_origin = std::abs(row.body.at(origin).value);
+    const long double constant = std::isnan(at_origin) ? std::abs(row.body.constant_part()) : at_origin;
     body.error += promised_tolerance * (constant < largest_moved_constant ? constant : 0);
     // A big-M that is switched off stays in the side, and the tolerance is relative to that.
     const long double left_in_side = std::min(std::abs(row.body.discrete_part(x, is_discrete)),
