@@ -26,6 +26,7 @@ constexpr double least_weighed_ratio = 1e-4;
 LpResult DualSimplex::solve(double cutoff, std::int64_t iteration_limit, const StopRule& stop) {
   is_at_mark_ = false;
   steps_in_place_ = 0;
+  lp_.follow_parameters();
   if (needs_factors_) {
     refactorise();
   } else {

@@ -33,6 +33,8 @@ class DualSimplex {
   void set_bounds(int column, double lower, double upper) { lp_.set_bounds(column, lower, upper); }
   /// The columns' usual magnitudes, as powers of two. Tolerances are relative to them.
   void set_units(std::span<const double> units);
+  /// As in LinearProgram.
+  void set_parameters(std::vector<char> is_parameter) { lp_.set_parameters(std::move(is_parameter)); }
   /// Before the first solve.
   void set_pricing(Pricing pricing) {
     pricing_ = pricing;

@@ -48,12 +48,37 @@ void ScaledProgram::fill(int i, const LpRow& row) {
   }
   set_bounds(i, row.lower, row.upper);
   const double scale = 1 / units_[i];
+  if (!is_parameter_.empty()) set_parameters_aside(i);
   squared_norms_[i] = normal.empty() ? 1 : 0;
   for (auto& [j, coefficient] : normal) {
     coefficient *= scale;
     columns_[j].push_back({i, coefficient});
     squared_norms_[i] += coefficient * coefficient;
   }
+}
+
+void ScaledProgram::set_parameters_aside(int i) {
+  Shifted shifted{i, lower_[i], upper_[i]};
+  std::erase_if(normals_[i], [&](const LinearTerm& term) {
+    if (is_parameter_[term.variable] != 0) shifted.parameters.push_back({term.variable, term.coefficient / units_[i]});
+    return is_parameter_[term.variable] != 0;
+  });
+  if (!shifted.parameters.empty()) shift(shifted_.emplace_back(std::move(shifted)));
+}
+
+void ScaledProgram::shift(const Shifted& shifted) {
+  double least = 0;
+  double most = 0;
+  for (const auto& [j, coefficient] : shifted.parameters) {
+    least += std::min(coefficient * lower_[j], coefficient * upper_[j]);
+    most += std::max(coefficient * lower_[j], coefficient * upper_[j]);
+  }
+  lower_[shifted.row] = shifted.lower - most;
+  upper_[shifted.row] = shifted.upper - least;
+}
+
+void ScaledProgram::follow_parameters() {
+  for (const Shifted& shifted : shifted_) shift(shifted);
 }
 
 void ScaledProgram::vacate(std::span<const int> rows) {
@@ -63,6 +88,7 @@ void ScaledProgram::vacate(std::span<const int> rows) {
     normals_[i].clear();
     set_bounds(i, -infinity, infinity);
   }
+  std::erase_if(shifted_, [&](const Shifted& shifted) { return normals_[shifted.row].empty(); });
   for (std::size_t j = 0; j < columns_.size(); ++j) {
     if (is_touched[j] == 0) continue;
     std::erase_if(columns_[j], [&](const LinearTerm& entry) { return normals_[entry.variable].empty(); });
@@ -73,6 +99,7 @@ void ScaledProgram::set_units(std::span<const double> units) {
   std::ranges::copy(units, units_.begin());
   has_units_ = std::ranges::any_of(units, [](double unit) { return unit != 1; });
   for (std::vector<LinearTerm>& column : columns_) column.clear();
+  shifted_.clear();
   for (std::size_t i = columns_.size(); i < normals_.size(); ++i) normals_[i].clear();
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "common/search/warm_start.hpp"
@@ -28,6 +29,10 @@ class ScaledProgram {
     lower_[i] = lower / units_[i];
     upper_[i] = upper / units_[i];
   }
+  /// As in LinearProgram.
+  void set_parameters(std::vector<char> is_parameter) { is_parameter_ = std::move(is_parameter); }
+  /// Moves the least and the most that the parameters can add into the sides of their rows.
+  void follow_parameters();
   /// The number is vacant, or the next.
   void fill(int i, const LpRow& row);
   void vacate(std::span<const int> rows);
@@ -35,11 +40,22 @@ class ScaledProgram {
   void set_units(std::span<const double> units);
 
  private:
+  /// A row with parameters, scaled.
+  struct Shifted {
+    int row;
+    double lower, upper;
+    std::vector<LinearTerm> parameters;
+  };
+
   void append_vacancy();
+  void set_parameters_aside(int i);
+  void shift(const Shifted& shifted);
 
   std::vector<double> units_, lower_, upper_, squared_norms_;
   std::vector<std::vector<LinearTerm>> normals_;
   std::vector<std::vector<LinearTerm>> columns_;
+  std::vector<char> is_parameter_;
+  std::vector<Shifted> shifted_;
   bool has_units_ = false;
 };
 

@@ -163,6 +163,7 @@ void DualSimplex::load(const std::shared_ptr<const LpBasis>& basis) {
     if (is_active(i)) vertex_.active.push_back(i);
   }
   reset_weights();
+  lp_.follow_parameters();
   refactorise();
   publish_values();
   mark(basis);

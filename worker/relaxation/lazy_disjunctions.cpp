@@ -62,6 +62,15 @@ LazyDisjunctions::LazyDisjunctions(std::vector<Disjunction> disjunctions, int va
   }
 }
 
+void LazyDisjunctions::attach_to(CutLp& lp) const {
+  if (empty()) return;
+  std::vector<char> is_binary(lp.simplex().lp().column_count());
+  for (const Group& group : groups_) {
+    for (const int j : group.disjunction.binaries()) is_binary[j] = 1;
+  }
+  lp.simplex().set_parameters(std::move(is_binary));
+}
+
 void LazyDisjunctions::add_decided(CutLp& lp) {
   const LinearProgram& program = lp.simplex().lp();
   for (Group& group : groups_) {

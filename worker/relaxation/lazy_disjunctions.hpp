@@ -16,6 +16,8 @@ class LazyDisjunctions {
   LazyDisjunctions(std::vector<Disjunction> disjunctions, int variable_count, std::vector<LpRow>& rows);
 
   bool empty() const { return groups_.empty(); }
+  /// Before the LP has any of their rows: takes the binaries out of its steps.
+  void attach_to(CutLp& lp) const;
   /// Once the LP has its bounds and its basis: adds the rows that the decided cases switch on.
   void add_decided(CutLp& lp);
   /// At an optimum: adds any other row of theirs that is violated. False if there is none.

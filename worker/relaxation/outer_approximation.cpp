@@ -47,6 +47,7 @@ constexpr std::size_t cuts_at_a_node = 20;
 // The optima in a row at which a cut may be slack before it leaves the LP, or the pool.
 constexpr int lp_patience_at_root = 3;
 constexpr int lp_patience = 10;
+constexpr int lp_patience_with_lazy_rows = 3;
 constexpr int pool_patience_at_root = 10;
 constexpr int pool_patience = 100;
 /// The rounds at the root pause when the LP's iterations times its size reach this, and again at each multiple.
@@ -69,6 +70,7 @@ OuterApproximation::OuterApproximation(SearchContext& context, Formulation formu
       tangent_tally_(tally_of(context.profile(), "separator/tangents")),
       next_pause_(work_before_first_pause),
       x_(model_.variable_count()) {
+  lazy_.attach_to(lp_);
   if (const auto& known = context.options().known_point) lp_.watch(with_summands(formulation_, known->x));
 }
 
@@ -201,7 +203,7 @@ NlpResult OuterApproximation::separate_at_node(NlpResult result, double cutoff) 
     result = resolve(cutoff);
     gain = result.objective - before;
   }
-  if (result.status == NlpStatus::optimal) lp_.age_cuts(lp_patience);
+  if (result.status == NlpStatus::optimal) lp_.age_cuts(lazy_.empty() ? lp_patience : lp_patience_with_lazy_rows);
   return result;
 }
 
