@@ -43,7 +43,7 @@ bool repeats_others(const Row& row, std::span<const LinearTerm> parts) {
 }
 
 void move_constant_into_bounds(Row& row) {
-  const Interval sides = sides_less({row.lower, row.upper}, std::exchange(row.body.constant, 0));
+  const Interval sides = sides_less({row.lower, row.upper}, std::exchange(row.body.constant, 0), row.body.is_linear());
   row.lower = sides.lower;
   row.upper = sides.upper;
 }

@@ -15,6 +15,10 @@ constexpr std::array inward_moves{1e-14, 1e-10, 1e-6};
 constexpr double certificate_precision = 1e-6;
 // A variable is moved by at least this share of its value, so that rounding does not undo the move.
 constexpr double least_probe = 1e-9;
+// In a valley the slope at the nearby point is what it was, but for the moves of the other variables.
+constexpr double steepest_valley = 2;
+// A variable goes along with others if they hand it this many times its own slope.
+constexpr double follower_ratio = 10;
 // Beyond this, slopes may have been cut off.
 constexpr double largest_value = 1e100;
 
@@ -242,7 +246,7 @@ double Lagrangian::fall_without_bounds(double most) {
     if (!(curvature > 0 && newton_steps_charged * newton_fall <= most)) return infinity;
     fall += std::max(least_fall(j), newton_steps_charged * newton_fall);
     const double step = -std::copysign(slope_of(j) / curvature, gradient_[j]);
-    curvature_.for_each([&](int k, double entry) { slope_changes_[k] += entry * step; });
+    hand_on(j, step);
     nearby_[j] +=
         std::copysign(std::max(newton_steps_charged * std::abs(step), least_probe * std::abs(nearby_[j])), step);
   }
@@ -259,10 +263,14 @@ double Lagrangian::curvature_along(int j) {
   return curvature_[j];
 }
 
+// What a step along j does to the other slopes. curvature_ is j's.
+void Lagrangian::hand_on(int j, double step) {
+  curvature_.for_each([&](int k, double entry) { slope_changes_[k] += k == j ? 0 : entry * step; });
+}
+
 // A Newton step hands its slope on to the variables that share a valley with it, as y does to x in x² / y. Those with
 // a bound pay for it. The others go along to the nearby point.
 double Lagrangian::fall_of_followers() {
-  for (const int j : unbounded_) slope_changes_[j] = 0;
   double fall = 0;
   for (int j = 0; j < nlp_.variable_count(); ++j) {
     const double change = slope_changes_[j] * nlp_.unit(j);
@@ -271,14 +279,16 @@ double Lagrangian::fall_of_followers() {
     if (slope * change <= 0) continue;
     if (room(j, slope) < infinity) {
       fall += std::min(std::abs(slope), std::abs(change)) * room(j, slope);
-    } else if (const double curvature = curvature_along(j); curvature > 0) {
-      nearby_[j] -= newton_steps_charged * slope_changes_[j] / curvature;
+    } else if (std::abs(change) > follower_ratio * std::abs(gradient_[j]) && curvature_along(j) > 0) {
+      const double step = -slope_changes_[j] / curvature_[j];
+      hand_on(j, step);
+      nearby_[j] += newton_steps_charged * step;
     }
   }
   return fall;
 }
 
-// The curvature may be local, as that of a root near zero is, or miss a valley. The slopes then go on, no steeper.
+// The curvature may be local, as that of a root near zero is, or miss a valley. The slopes then go on.
 bool Lagrangian::slopes_end_at_nearby_point() {
   std::ranges::fill(slope_changes_, 0.0);
   for (int k = 0; k < std::ssize(weights_); ++k) {
@@ -292,7 +302,7 @@ bool Lagrangian::slopes_end_at_nearby_point() {
   }
   return std::ranges::none_of(unbounded_, [&](int j) {
     const double share_left = 1 + slope_changes_[j] * nlp_.unit(j) / gradient_[j];
-    return share_left > slope_left && share_left <= 1 + slope_left;
+    return share_left > slope_left && share_left <= steepest_valley;
   });
 }
 

@@ -40,6 +40,7 @@ class Lagrangian {
   double fall_to_bounds();
   double fall_without_bounds(double most);
   double curvature_along(int j);
+  void hand_on(int j, double step);
   double fall_of_followers();
   bool slopes_end_at_nearby_point();
   double proved_minimum(std::span<const double> multipliers, double objective_weight, double precision);
