@@ -23,6 +23,9 @@ constexpr int work_of_a_piece = 8;
 /// Bounds on flows that must be 0 shrink without end, and near underflow no relative allowance covers their rounding.
 constexpr double least_bound = 1e-60;
 
+/// What a box may miss a bound by and not be called empty. Near 0 that is the rounding of 1, as in log(1 + t).
+double slack(double size) { return std::max(propagation_slack * std::abs(size), proof_tolerance::function_rounding); }
+
 /// An upper bound that is no tighter.
 double clear_of_underflow(double upper) {
   if (std::abs(upper) >= least_bound) return upper;
@@ -106,7 +109,6 @@ bool LiftedPropagator::tighten(int column, Interval range) {
   if (range.lower <= old.lower && range.upper >= old.upper) return true;
   if (range.is_empty()) return false;
   const Variable& variable = lifting_.linear.variables[column];
-  const auto slack = [](double value) { return propagation_slack * std::abs(value); };
   if (variable.is_discrete()) {
     const double least = variable.domain == Domain::integer ? feasibility_tolerance : 0;
     if (range.lower > old.lower) range.lower = variable.ceiling(range.lower - least - slack(range.lower));
@@ -154,7 +156,7 @@ bool LiftedPropagator::propagate_row(std::span<const LinearTerm> terms, Interval
     const double room = limit - least + rounding_allowance * size;
     if (open_count > 1 || (open_count == 0 && widest <= room)) continue;
     if (open_count == 0 && room < 0) {
-      if (room < -propagation_slack * size) return false;
+      if (room < -slack(size)) return false;
       continue;
     }
     for (const auto& [j, coefficient] : terms) {
