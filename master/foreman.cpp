@@ -144,6 +144,7 @@ Lease* Foreman::next_lease(int thread, double now) {
   const Situation situation{.seconds = now, .idle_workers = dispatcher_.hungry_count() - 1 + urgently_wanted()};
   Task task{.nodes = open_.take(thread, planner_.portion(thread, open_, situation), incumbent_ == infinity)};
   task.budget = planner_.budget(thread, open_, situation);
+  if (thread_count_ == 1) task.budget.plunging_seconds = plunging_seconds_at(now);
   const std::int64_t room = std::max<std::int64_t>(0, orders_.queue_room - open_.size());
   task.budget.queue_limit = budget_.queue_limit == 0 ? 0 : std::min(task.budget.queue_limit, room / thread_count_);
   task.rival_bound = std::min(rival_bound_, open_.best_queued_bound());

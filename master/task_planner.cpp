@@ -18,6 +18,10 @@ constexpr double shortest_task_per_worker = 250e-6;
 constexpr double workers_at_full_rate = 32;
 constexpr double usual_task_per_worker = 1e-3;
 
+// A worker that comes back after each plunge spends a tenth of its time on the way, and finds its cache cold.
+constexpr double usual_plunging = 2e-3;
+constexpr double plunging_share_of_search = 0.01;
+
 // In units of work_of. A lone worker reports only to keep the log and the checkpoints fresh.
 constexpr std::int64_t lone_task_work = 512;
 constexpr std::int64_t shortest_task_work = 32;
@@ -49,6 +53,8 @@ constexpr std::int64_t pool_size_per_thread = 16;
 std::int64_t pool_size_for(int threads) { return pool_size_of_a_host + pool_size_per_thread * threads; }
 
 std::int64_t most_traded_nodes(int threads) { return std::max<std::int64_t>(least_traded_nodes, threads); }
+
+double plunging_seconds_at(double now) { return std::min(usual_plunging, plunging_share_of_search * now); }
 
 TaskPlanner::TaskPlanner(const Options& options, const Seating& seating)
     : options_(options),
@@ -128,7 +134,8 @@ Budget TaskPlanner::timed_budget(int worker, bool others_starve, const Situation
   if (others_starve) return {.seconds = shortest, .is_brief = true};
   const double usual = std::max(usual_task, workers_ * usual_task_per_worker);
   return {.seconds = std::clamp(situation.seconds / tasks_in_search_so_far, shortest, usual),
-          .plunging_seconds = seating_.is_remote(worker) ? infinity : shortest};
+          .plunging_seconds =
+              seating_.is_remote(worker) ? infinity : std::max(shortest, plunging_seconds_at(situation.seconds))};
 }
 
 void TaskPlanner::observe(int worker, const Report& report) {

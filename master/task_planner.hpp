@@ -21,6 +21,8 @@ struct Situation {
 std::int64_t pool_size_for(int threads);
 /// How many good nodes the master and a foreman exchange at a time, to keep both near the best bound.
 std::int64_t most_traded_nodes(int threads);
+/// For how long a task goes on to new plunges, at the least, where several workers share a search.
+double plunging_seconds_at(double now);
 
 /// Sizes tasks. A short task shares its nodes and its knowledge soon, and follows the best bound closely; a long one
 /// saves messages. So tasks are short while a worker is idle, and grow with the search and the number of workers.
