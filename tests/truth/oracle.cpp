@@ -83,6 +83,8 @@ bool is_surely_infeasible(const TypedModel& model, std::span<const double> x) {
   const std::vector<double> origin(x.size());
   std::vector<bool> is_discrete(x.size());
   for (std::size_t j = 0; j < x.size(); ++j) is_discrete[j] = model.variables[j].is_integer;
+  std::vector<double> discrete_alone = origin;
+  for (std::size_t j = 0; j < x.size(); ++j) discrete_alone[j] = is_discrete[j] ? x[j] : 0;
   double farthest = 0;
   for (const double value : x) farthest = std::max(farthest, std::abs(value));
   return std::ranges::any_of(model.rows, [&](const TypedRow& row) {
@@ -90,7 +92,10 @@ bool is_surely_infeasible(const TypedModel& model, std::span<const double> x) {
     Estimate body = body_at(row, x);
     const long double at_origin = std::abs(row.body.at(origin).value);
     const long double constant = std::isnan(at_origin) ? std::abs(row.body.constant_part()) : at_origin;
-    body.error += promised_tolerance * (constant < largest_moved_constant ? constant : 0);
+    const long double with_big_m = std::abs(row.body.at(discrete_alone).value);
+    body.error += promised_tolerance * (constant < largest_moved_constant     ? constant
+                                        : with_big_m < largest_moved_constant ? with_big_m
+                                                                              : 0);
     // A big-M that is switched off stays in the side, and the tolerance is relative to that.
     const long double left_in_side = std::min(std::abs(row.body.discrete_part(x, is_discrete)),
                                               std::abs(row.body.discrete_part(origin, is_discrete)));

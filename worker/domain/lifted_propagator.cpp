@@ -156,7 +156,7 @@ bool LiftedPropagator::propagate_row(std::span<const LinearTerm> terms, Interval
     const double room = limit - least + rounding_allowance * size;
     if (open_count > 1 || (open_count == 0 && widest <= room)) continue;
     if (open_count == 0 && room < 0) {
-      if (room < -slack(size)) return false;
+      if (room < -propagation_slack * std::max(1.0, size)) return false;
       continue;
     }
     for (const auto& [j, coefficient] : terms) {
