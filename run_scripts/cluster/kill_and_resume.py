@@ -77,7 +77,8 @@ class Search:
             while job.poll() is None and self.saved_at() == before and time.monotonic() < deadline:
                 time.sleep(0.005)
         time.sleep(self.dice.uniform(0, 0.04))
-        ranks = ranks_of(job)
+        # On threads the only child is that of a leak checker, for which the job would wait for ever.
+        ranks = ranks_of(job) if self.mpirun else []
         only_a_rank = bool(ranks) and self.dice.random() < 0.3
         for rank in [self.dice.choice(ranks)] if only_a_rank else ranks:
             with contextlib.suppress(ProcessLookupError):
