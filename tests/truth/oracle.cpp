@@ -18,6 +18,16 @@ Estimate body_at(const TypedRow& row, std::span<const double> x) {
   return {value, error + 1e-15 * row.largest_constant};
 }
 
+// The size of what the reader moves into a row's side. Beside a big-M, that is what the discrete values leave of it.
+long double moved_constant(const Formula& body, std::span<const double> origin,
+                           std::span<const double> discrete_alone) {
+  const long double at_origin = body.at(origin).value;
+  const long double constant = std::abs(std::isnan(at_origin) ? body.constant_part() : at_origin);
+  if (constant < largest_moved_constant) return constant;
+  const long double left = std::abs(body.at(discrete_alone).value);
+  return left < largest_moved_constant ? left : 0;
+}
+
 bool keep_if_better(const TypedModel& model, const std::vector<double>& x, std::optional<Witness>& best) {
   const Estimate cost = model.objective.at(x);
   const auto objective = static_cast<double>((model.maximises ? -cost.value : cost.value) + cost.error);
@@ -82,20 +92,17 @@ bool is_surely_infeasible(const TypedModel& model, std::span<const double> x) {
   }
   const std::vector<double> origin(x.size());
   std::vector<bool> is_discrete(x.size());
-  for (std::size_t j = 0; j < x.size(); ++j) is_discrete[j] = model.variables[j].is_integer;
-  std::vector<double> discrete_alone = origin;
-  for (std::size_t j = 0; j < x.size(); ++j) discrete_alone[j] = is_discrete[j] ? x[j] : 0;
+  std::vector<double> discrete_alone(x.size());
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    is_discrete[j] = model.variables[j].is_integer;
+    if (is_discrete[j]) discrete_alone[j] = x[j];
+  }
   double farthest = 0;
   for (const double value : x) farthest = std::max(farthest, std::abs(value));
   return std::ranges::any_of(model.rows, [&](const TypedRow& row) {
     // The reader moves constants into the sides, and multiplies sums out, which rounds each large term.
     Estimate body = body_at(row, x);
-    const long double at_origin = std::abs(row.body.at(origin).value);
-    const long double constant = std::isnan(at_origin) ? std::abs(row.body.constant_part()) : at_origin;
-    const long double with_big_m = std::abs(row.body.at(discrete_alone).value);
-    body.error += promised_tolerance * (constant < largest_moved_constant     ? constant
-                                        : with_big_m < largest_moved_constant ? with_big_m
-                                                                              : 0);
+    body.error += promised_tolerance * moved_constant(row.body, origin, discrete_alone);
     // A big-M that is switched off stays in the side, and the tolerance is relative to that.
     const long double left_in_side = std::min(std::abs(row.body.discrete_part(x, is_discrete)),
                                               std::abs(row.body.discrete_part(origin, is_discrete)));

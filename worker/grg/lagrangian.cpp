@@ -128,9 +128,12 @@ double Lagrangian::tangent_value(std::span<const double> multipliers, double obj
 
 // Of expression k in the Lagrangian, in the model's units.
 double Lagrangian::weight_of(int k) const {
-  if (k == std::ssize(nlp_.nonlinear_rows())) return objective_weight_;
-  const int i = nlp_.nonlinear_rows()[k];
-  return -used_[i] / nlp_.unit(nlp_.slack(i));
+  return weight_of_function(k == std::ssize(nlp_.nonlinear_rows()) ? nlp_.row_count() : nlp_.nonlinear_rows()[k]);
+}
+
+// The same for a row, or the objective after them.
+double Lagrangian::weight_of_function(int i) const {
+  return i == nlp_.row_count() ? objective_weight_ : -used_[i] / nlp_.unit(nlp_.slack(i));
 }
 
 bool Lagrangian::has_tangent(int k, std::span<const double> x) {
@@ -152,7 +155,7 @@ double Lagrangian::mend_tangents() {
   std::ranges::fill(gradient_, 0.0);
   std::ranges::fill(slope_sizes_, 0.0);
   for (int i = 0; i <= nlp_.row_count(); ++i) {
-    const double weight = i == nlp_.row_count() ? objective_weight_ : -used_[i] / nlp_.unit(nlp_.slack(i));
+    const double weight = weight_of_function(i);
     for (const auto& [j, coefficient] : nlp_.model().function(i).linear) add_slope(j, weight * coefficient);
   }
   double change = 0;

@@ -29,6 +29,7 @@ class Lagrangian {
  private:
   double tangent_value(std::span<const double> multipliers, double objective_weight, double least_multiplier);
   double weight_of(int k) const;
+  double weight_of_function(int i) const;
   bool has_tangent(int k, std::span<const double> x);
   void add_slope(int j, double slope);
   double mend_tangents();
