@@ -2,6 +2,8 @@
 #include <malloc.h>
 
 #include <Eigen/SparseLU>
+#include <cmath>
+#include <numbers>
 #include <numeric>
 #include <utility>
 
@@ -125,7 +127,9 @@ void cold_solve(benchmark::State& state, Family family) {
 BENCHMARK_CAPTURE(cold_solve, on_off, on_off)->Apply(sizes);
 BENCHMARK_CAPTURE(cold_solve, control, control)->Apply(sizes);
 
-// Children of the root: one period's set-up is forced on, or its control may not brake.
+// Children of the root: one period's set-up is forced on, or its control may not brake. An early period moves more
+// states than a late one, so the periods are spread evenly at every size. The first child, which computes the factors
+// that the others keep, is not timed.
 void warm_node(benchmark::State& state, Family family) {
   const double before = heap_bytes();
   const int periods = static_cast<int>(state.range(0)) / 3;
@@ -135,16 +139,19 @@ void warm_node(benchmark::State& state, Family family) {
   boxed.solve();
   boxed.solve({.start = boxed.grg.warm_start()});
   const auto root = boxed.grg.warm_start();
-  double iterations = 0;
-  int period = 0;
-  for (auto _ : state) {
-    period = (period + 7) % periods;
-    const double lower = std::exchange(boxed.lower[3 * period], family.raised_bound);
+  double share = 0;
+  const auto solve_child = [&] {
+    share = std::fmod(share + std::numbers::phi, 1);
+    double& lower = boxed.lower[3 * static_cast<int>(share * periods)];
+    const double before_raising = std::exchange(lower, family.raised_bound);
     const NlpResult result = boxed.solve({.start = root});
     if (result.status != NlpStatus::optimal) state.SkipWithError("not solved");
-    iterations += static_cast<double>(result.iterations);
-    boxed.lower[3 * period] = lower;
-  }
+    lower = before_raising;
+    return static_cast<double>(result.iterations);
+  };
+  solve_child();
+  double iterations = 0;
+  for (auto _ : state) iterations += solve_child();
   count_iterations(state, iterations);
   state.counters["bytes"] = heap_bytes() - before;
 }
