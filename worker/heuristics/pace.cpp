@@ -28,10 +28,10 @@ constexpr double patience_multiple = 3;
 
 }  // namespace
 
-void Pace::advance(double now, bool has_point) {
+void Pace::advance(double now, bool has_point, int workers) {
   const double earning = now - std::max(accounted_, first_wait);
   if (earning <= 0) return;
-  credit_ = std::min(most_credit, credit_ + share(now, has_point) * earning);
+  credit_ = std::min(most_credit, credit_ + share(workers * now, has_point, workers) * earning);
   accounted_ = now;
 }
 
@@ -42,11 +42,11 @@ void Pace::note_run(double seconds, bool improved) {
   if (improved) last_success_ = accounted_;
 }
 
-double Pace::share(double now, bool has_point) const {
+double Pace::share(double now, bool has_point, int workers) const {
   const double part = std::min(1.0, first_part + now / seconds_to_full_share);
   if (!has_point) return part * share_without_point;
-  const double failures = fruitless_runs_ / runs_to_halve;
-  const double patience = seconds_of_patience + patience_multiple * last_success_;
+  const double failures = workers * (fruitless_runs_ / runs_to_halve);
+  const double patience = seconds_of_patience + patience_multiple * workers * last_success_;
   return std::max({least_share, part * share_after_success / (1 + failures * failures),
                    share_in_long_search * std::min({1.0, now / seconds_of_long_search, patience / now})});
 }

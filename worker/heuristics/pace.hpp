@@ -6,13 +6,16 @@ namespace minlp {
 /// busy seconds.
 class Pace {
  public:
-  /// Earns a share of the time that the trees have had since the last call.
-  void advance(double now, bool has_point);
+  /// Earns a share of the time that the trees have had since the last call. The share is what a lone worker would have
+  /// after the time and the failures of `workers` like this one.
+  void advance(double now, bool has_point, int workers);
+  /// The time since the last call earns nothing.
+  void skip_to(double now) { accounted_ = now; }
   bool is_due() const { return credit_ > 0; }
   void note_run(double seconds, bool improved);
 
  private:
-  double share(double now, bool has_point) const;
+  double share(double now, bool has_point, int workers) const;
 
   double credit_ = 0;
   double accounted_ = 0;  ///< The time that has earned credit or spent it.

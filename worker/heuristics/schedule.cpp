@@ -9,6 +9,7 @@
 #include "common/model/box.hpp"
 #include "worker/heuristics/pace.hpp"
 #include "worker/heuristics/plans.hpp"
+#include "worker/heuristics/roster.hpp"
 
 namespace minlp {
 namespace {
@@ -90,6 +91,7 @@ struct HeuristicSchedule::Implementation {
   }
 
   void run_those_due(const HeuristicNode& node, Relaxation& relaxation) {
+    if (node.depth > 0 && !roster.includes_this_worker()) return;
     const double tree_work = workspace->work() - heuristic_work;
     for (Account& account : accounts) {
       if (workspace->convex && tree_work < account.plan->wait * budget) continue;
@@ -213,9 +215,10 @@ struct HeuristicSchedule::Implementation {
     return account.heuristic->is_ready();
   }
 
-  double current_share(const Account& account) const {
+  double current_share(const Account& account) {
     if (context.incumbent() == nullptr) return urgency * account.share;
-    return account.share * std::max(least_favour, 1 / (1 + account.fruitless_work / (budgets_to_halve * budget)));
+    const double fruitless_work = roster.size() * account.fruitless_work;
+    return account.share * std::max(least_favour, 1 / (1 + fruitless_work / (budgets_to_halve * budget)));
   }
 
   double urgency_now() const { return context.incumbent() == nullptr ? urgency : 1; }
@@ -229,6 +232,7 @@ struct HeuristicSchedule::Implementation {
   double heuristic_work = 0;
 
   std::optional<Root> root;
+  Roster roster{context};
   Pace pace;
   bool has_explored = false;
   bool is_deferred = false;
@@ -298,7 +302,8 @@ void HeuristicSchedule::catch_up(Relaxation& relaxation) {
   const std::vector<Variable>& variables = schedule.context.problem().model.variables;
   if (schedule.context.statistics().nodes == 0 && std::ranges::none_of(variables, &Variable::is_discrete)) return;
   if (schedule.context.options().deterministic) schedule.prepare();
-  schedule.pace.advance(schedule.now(), schedule.context.incumbent() != nullptr);
+  if (!schedule.roster.includes_this_worker()) return schedule.pace.skip_to(schedule.now());
+  schedule.pace.advance(schedule.now(), schedule.context.incumbent() != nullptr, schedule.roster.size());
   while (schedule.pace.is_due() && keep_looking(relaxation)) continue;
 }
 

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "worker/effort.hpp"
+#include "worker/heuristics/roster.hpp"
 #include "worker/heuristics/schedule.hpp"
 #include "worker/search/completion.hpp"
 
@@ -16,7 +17,7 @@ class PointSearch {
   PointSearch(SearchContext& context, HeuristicSchedule& heuristics, Completion& completion, GrgRelaxation& nlp,
               Effort& effort);
 
-  bool is_local_solve_due(double tree_effort) const;
+  bool is_local_solve_due(double tree_effort);
   /// From x, with its discrete values fixed. Returns the feasible point that it reached, or an empty span.
   std::span<const double> solve_locally(std::span<const double> x);
   /// The heuristics that start from a relaxation's fractional point.
@@ -32,6 +33,7 @@ class PointSearch {
   Completion& completion_;
   GrgRelaxation& nlp_;
   Effort& effort_;
+  Roster roster_{context_};
   const Box stated_;
   Tally& tally_;
   double local_solves_ = 0;  ///< The effort of each way.

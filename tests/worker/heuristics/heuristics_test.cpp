@@ -9,6 +9,7 @@
 #include "tests/support/random_models.hpp"
 #include "tests/worker/heuristics/rig.hpp"
 #include "worker/heuristics/binary_polynomial.hpp"
+#include "worker/heuristics/roster.hpp"
 #include "worker/heuristics/start_sampler.hpp"
 #include "worker/heuristics/walker.hpp"
 #include "worker/search/automatic_solver.hpp"
@@ -411,6 +412,41 @@ TEST(Schedule, TakesASmallShareOfALongConvexSearch) {
   rig.run_schedule(nodes);
   ASSERT_NE(rig.incumbent(), nullptr);
   EXPECT_LT(static_cast<double>(rig.statistics().grg_iterations), 0.1 * work_of_a_solve * nodes);
+}
+
+TEST(Roster, HasAllWorkersUntilAPointIsKnownAndThenGrowsWithTheSearch) {
+  Builder b;
+  Rig rig(b.minimise(b.variable(0, 1)), true);
+  rig.workers = 64;
+  rig.worker = 63;
+  Roster roster(rig);
+  EXPECT_TRUE(roster.includes_this_worker());
+
+  rig.offer(std::vector{0.5});
+  EXPECT_EQ(roster.size(), 1);
+  EXPECT_FALSE(roster.includes_this_worker());
+  rig.statistics().grg_iterations = 100'000;
+  EXPECT_GT(roster.size(), 1);
+  EXPECT_FALSE(roster.includes_this_worker());
+  rig.statistics().grg_iterations = 10'000'000;
+  EXPECT_EQ(roster.size(), 64);
+  EXPECT_TRUE(roster.includes_this_worker());
+}
+
+TEST(Roster, LeavesTheHeuristicsOfAShortSearchToItsFirstWorker) {
+  const auto iterations_below_the_root = [](int worker) {
+    std::vector<std::int64_t> iterations;
+    for (const int nodes : {0, 10'000}) {
+      Rig rig(random_convex_model(3, {.discrete = 6, .continuous = 2}).model, true);
+      rig.workers = 2;
+      rig.worker = worker;
+      rig.run_schedule(nodes);
+      iterations.push_back(rig.statistics().grg_iterations);
+    }
+    return iterations[1] - iterations[0];
+  };
+  EXPECT_GT(iterations_below_the_root(0), 0);
+  EXPECT_EQ(iterations_below_the_root(1), 0);
 }
 
 }  // namespace

@@ -49,6 +49,7 @@ class Rig final : public SearchContext {
   Options settings;
   StopRule stop_rule;
   int worker = 0;
+  int workers = 1;
   bool stops_at_first_point = false;
 
   /// The schedule's work at the root, and then at the same node as if the tree had grown by so many nodes.
@@ -89,6 +90,7 @@ class Rig final : public SearchContext {
   const Options& options() const override { return settings; }
   const StopRule& stop() const override { return stop_rule; }
   int worker_index() const override { return worker; }
+  int worker_count() const override { return workers; }
   double busy_seconds() const override { return 1e-5 * static_cast<double>(statistics_.grg_iterations); }
   const Solution* incumbent() const override { return incumbent_ ? &*incumbent_ : nullptr; }
   double cutoff() const override { return best() - gap; }
