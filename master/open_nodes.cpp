@@ -30,7 +30,7 @@ void OpenNodes::change_stack(int worker, Change change) {
 }
 
 double OpenNodes::proved_bound() const {
-  double bound = least_proved_bound(queue_.nodes());
+  double bound = queue_.proved_bound();
   for (const auto& stack : stacks_) bound = std::min(bound, least_proved_bound(stack));
   return std::min(bound, least_proved_bound(list_));
 }
@@ -116,7 +116,7 @@ double OpenNodes::prune(double cutoff) {
 }
 
 void OpenNodes::copy_to(std::vector<Subproblem>& nodes) const {
-  std::ranges::copy(queue_.nodes(), std::back_inserter(nodes));
+  queue_.copy_to(nodes);
   std::ranges::copy(list_, std::back_inserter(nodes));
   for (const auto& stack : stacks_) std::ranges::copy(stack, std::back_inserter(nodes));
 }

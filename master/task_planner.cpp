@@ -48,6 +48,13 @@ constexpr std::int64_t least_traded_nodes = 32;
 constexpr std::int64_t pool_size_of_a_host = 512;
 constexpr std::int64_t pool_size_per_thread = 16;
 
+/// A worker that has used up the nodes of the best bounds goes on with their descendants, which a better incumbent
+/// might have pruned.
+bool has_only_poor_nodes(const NodeBatch& left, double rival_bound) {
+  const auto is_poor = [&](const Subproblem& node) { return node.rank() > rival_bound; };
+  return !left.queued.empty() && std::ranges::all_of(left.queued, is_poor);
+}
+
 }  // namespace
 
 std::int64_t pool_size_for(int threads) { return pool_size_of_a_host + pool_size_per_thread * threads; }
@@ -138,11 +145,12 @@ Budget TaskPlanner::timed_budget(int worker, bool others_starve, const Situation
               seating_.is_remote(worker) ? infinity : std::max(shortest, plunging_seconds_at(situation.seconds))};
 }
 
-void TaskPlanner::observe(int worker, const Report& report) {
+void TaskPlanner::observe(int worker, const Task& task, const Report& report) {
   if (workers_ == 1) return;
   const std::int64_t most = std::max(least_portion_limit, queued_in_all_tasks / workers_ / 2);
   std::int64_t& portion = queue_portions_[worker];
-  portion = report.open.size() == 0 ? std::min(2 * portion, most) : portion - (portion + 6) / 8;
+  const bool ran_out = report.open.size() == 0 || (!depth_first_ && has_only_poor_nodes(report.open, task.rival_bound));
+  portion = ran_out ? std::min(2 * portion, most) : portion - (portion + 6) / 8;
 }
 
 }  // namespace minlp

@@ -37,7 +37,7 @@ class TaskPlanner {
   /// Sets the budget and the orders of a foreman's task. `lacking` nodes would feed all workers that have none.
   void plan_turn(Task& task, int seat, const KeptNodes& kept, std::int64_t lacking, const OpenNodes& open,
                  const Situation& situation) const;
-  void observe(int worker, const Report& report);
+  void observe(int worker, const Task& task, const Report& report);
   void go_depth_first() { depth_first_ = true; }
 
  private:

@@ -10,8 +10,8 @@ namespace {
 // Finding the best estimate reads the whole heap, so it is done once in as many pops as pay for that.
 constexpr std::size_t nodes_scanned_per_pop = 512;
 
-constexpr auto is_worse = [](const Subproblem& a, const Subproblem& b) {
-  return std::tuple(a.rank(), a.estimate, b.depth) > std::tuple(b.rank(), b.estimate, a.depth);
+constexpr auto is_worse = [](const auto& a, const auto& b) {
+  return std::tuple(a.rank, a.estimate, b.depth) > std::tuple(b.rank, b.estimate, a.depth);
 };
 
 }  // namespace
@@ -26,8 +26,22 @@ double prune_nodes(std::vector<Subproblem>& nodes, double cutoff) {
   return closed_bound;
 }
 
+double NodeQueue::proved_bound() const {
+  return empty() ? infinity : std::ranges::min_element(slots_, {}, &Subproblem::bound)->bound;
+}
+
+void NodeQueue::copy_to(std::vector<Subproblem>& nodes) const {
+  for (const Key& key : heap_) nodes.push_back(slots_[key.slot]);
+}
+
 void NodeQueue::push(Subproblem node) {
-  heap_.push_back(std::move(node));
+  if (vacant_.empty()) {
+    vacant_.push_back(static_cast<std::uint32_t>(slots_.size()));
+    slots_.emplace_back();
+  }
+  heap_.push_back({node.rank(), node.estimate, node.depth, vacant_.back()});
+  slots_[vacant_.back()] = std::move(node);
+  vacant_.pop_back();
   std::push_heap(heap_.begin(), heap_.end(), is_worse);
 }
 
@@ -42,29 +56,48 @@ Subproblem NodeQueue::pop(bool seeking_a_point) {
     raise_best_estimate();
   }
   std::pop_heap(heap_.begin(), heap_.end(), is_worse);
-  Subproblem node = std::move(heap_.back());
-  heap_.pop_back();
-  return node;
+  return pop_poor();
 }
 
 Subproblem NodeQueue::pop_poor() {
-  Subproblem leaf = std::move(heap_.back());
+  const std::uint32_t slot = heap_.back().slot;
   heap_.pop_back();
-  return leaf;
+  Subproblem node = std::move(slots_[slot]);
+  vacate(slot);
+  return node;
+}
+
+void NodeQueue::vacate(std::uint32_t slot) {
+  slots_[slot].bound = infinity;
+  vacant_.push_back(slot);
 }
 
 // Each ancestor moves one level down, which keeps the heap's order everywhere below the top.
 void NodeQueue::raise_best_estimate() {
-  auto position = std::ranges::min_element(heap_, {}, &Subproblem::estimate) - heap_.begin();
+  auto position = std::ranges::min_element(heap_, {}, &Key::estimate) - heap_.begin();
   for (; position > 0; position = (position - 1) / 2) std::swap(heap_[position], heap_[(position - 1) / 2]);
 }
 
 double NodeQueue::prune(double cutoff) {
-  const double closed_bound = prune_nodes(heap_, cutoff);
+  double closed_bound = infinity;
+  std::erase_if(heap_, [&](const Key& key) {
+    if (key.rank < cutoff) return false;
+    closed_bound = std::min(closed_bound, slots_[key.slot].bound);
+    vacate(key.slot);
+    return true;
+  });
   std::make_heap(heap_.begin(), heap_.end(), is_worse);
   return closed_bound;
 }
 
-std::vector<Subproblem> NodeQueue::release() { return std::exchange(heap_, {}); }
+std::vector<Subproblem> NodeQueue::release() {
+  std::vector<Subproblem> nodes;
+  nodes.reserve(size());
+  for (const Key& key : heap_) nodes.push_back(std::move(slots_[key.slot]));
+  heap_.clear();
+  slots_.clear();
+  vacant_.clear();
+  return nodes;
+}
 
 }  // namespace minlp

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <span>
+#include <cstdint>
 #include <vector>
 
 #include "common/search/options.hpp"
@@ -22,8 +22,10 @@ class NodeQueue {
  public:
   bool empty() const { return heap_.empty(); }
   std::size_t size() const { return heap_.size(); }
-  std::span<const Subproblem> nodes() const { return heap_; }
-  double best_bound() const { return empty() ? infinity : heap_.front().rank(); }
+  double best_bound() const { return empty() ? infinity : heap_.front().rank; }
+  /// The least that is proved of any node.
+  double proved_bound() const;
+  void copy_to(std::vector<Subproblem>& nodes) const;
 
   void push(Subproblem node);
   /// Moves all of `nodes` in.
@@ -37,9 +39,22 @@ class NodeQueue {
   std::vector<Subproblem> release();
 
  private:
+  /// A heap of whole nodes would move four times as many bytes, most of them out of the cache.
+  struct Key {
+    double rank;
+    double estimate;
+    int depth;
+    std::uint32_t slot;
+  };
+
+  void vacate(std::uint32_t slot);
   void raise_best_estimate();
 
-  std::vector<Subproblem> heap_;
+  std::vector<Key> heap_;
+  /// A vacant slot has an infinite bound. Freeing what a pruned node holds takes longer than pruning it, and all
+  /// workers may be waiting, so that is left until the slot is used again.
+  std::vector<Subproblem> slots_;
+  std::vector<std::uint32_t> vacant_;
   std::size_t pops_since_dive_ = 0;
 };
 

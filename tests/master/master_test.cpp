@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <random>
+#include <set>
 
 #include "tests/support/simulation.hpp"
 
@@ -173,11 +174,52 @@ TEST(NodeQueue, StaysInOrderOfBoundsWhileItAlsoServesTheBestEstimate) {
   for (int k = 0; k < 300; ++k) queue.push({.bound = 1.0 * (random() % 100), .estimate = 1.0 * (random() % 100)});
   int out_of_order = 0;
   while (queue.size() > 1) {
-    const double least = std::ranges::min(queue.nodes(), {}, &Subproblem::bound).bound;
+    const double least = queue.proved_bound();
     ASSERT_EQ(queue.best_bound(), least);
     if (queue.pop(true).bound > least) ++out_of_order;
   }
   EXPECT_GT(out_of_order, 0);
+}
+
+TEST(NodeQueue, HoldsWhatAPlainListDoesThroughPushesPopsAndPruning) {
+  std::mt19937 random(2);
+  NodeQueue queue;
+  std::vector<Subproblem> list;
+  const auto depths = [](const std::vector<Subproblem>& nodes) {
+    std::multiset<int> found;
+    for (const Subproblem& node : nodes) found.insert(node.depth);
+    return found;
+  };
+  for (int step = 0; step < 2000; ++step) {
+    const double bound = 1.0 * (random() % 100);
+    if (step % 100 == 99) {
+      ASSERT_EQ(queue.prune(bound), prune_nodes(list, bound));
+    } else if (random() % 3 == 0 && !list.empty()) {
+      const int depth = (random() % 2 == 0 ? queue.pop(true) : queue.pop_poor()).depth;
+      ASSERT_EQ(std::erase_if(list, [&](const Subproblem& node) { return node.depth == depth; }), 1U);
+    } else {
+      queue.push(list.emplace_back(Subproblem{.depth = step, .bound = bound}));
+    }
+    ASSERT_EQ(queue.proved_bound(), least_proved_bound(list));
+    std::vector<Subproblem> copy;
+    queue.copy_to(copy);
+    ASSERT_EQ(depths(copy), depths(list));
+  }
+  EXPECT_EQ(depths(queue.release()), depths(list));
+  EXPECT_EQ(queue.proved_bound(), infinity);
+}
+
+TEST(TaskPlanner, GivesMoreOfTheBestNodesToAWorkerThatHadOnlyWorseOnesLeft) {
+  const Options options;
+  TaskPlanner planner(options, {.threads = 2});
+  const OpenNodes open(std::vector<Subproblem>(1000), 2, true);
+  const Task task{.rival_bound = 5};
+  for (int k = 0; k < 3; ++k) {
+    planner.observe(0, task, {.open = {.queued = {{.bound = 6}, {.bound = 7}}}});
+    planner.observe(1, task, {.open = {.queued = {{.bound = 5}, {.bound = 7}}}});
+  }
+  EXPECT_EQ(planner.portion(0, open, {}).from_queue, 8);
+  EXPECT_EQ(planner.portion(1, open, {}).from_queue, 1);
 }
 
 TEST(KnowledgeRelay, PassesEachLessonOnceToEveryOtherWorker) {
