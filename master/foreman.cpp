@@ -113,7 +113,7 @@ void Foreman::settle(int thread, Report report, double now) {
   load.nodes += report.statistics.nodes;
   has_root_news_ = has_root_news_ || is_of_root;
   if (report.statistics.nodes > 0) is_at_root_ = false;
-  planner_.observe(thread, lease->task, report);
+  planner_.observe(thread, report);
   report_.crew.longest_task = std::max(report_.crew.longest_task, report.seconds);
   report_.unbounded = report_.unbounded || report.unbounded;
   if (!report.lack_bounds.empty()) report_.lack_bounds = std::move(report.lack_bounds);

@@ -130,7 +130,7 @@ Master::Turn Master::take_back(int seat, const Lease& lease, Report& report, dou
   // A worker that left a node which it has begun would lose it to another.
   if (report.is_put_off && seating_.seat_count() > 1) put_off_ = tree;
   if (report.statistics.nodes > 0) has_solved_a_node_[tree] = true;
-  planner_.observe(seat, lease.task, report);
+  planner_.observe(seat, report, lease.task.rival_bound);
   const int width = seating_.width(seat);
   shares_.charge(tree, report, leases_.busy_workers().local + leases_.busy_workers().proving + width, now);
 

@@ -145,11 +145,13 @@ Budget TaskPlanner::timed_budget(int worker, bool others_starve, const Situation
               seating_.is_remote(worker) ? infinity : std::max(shortest, plunging_seconds_at(situation.seconds))};
 }
 
-void TaskPlanner::observe(int worker, const Task& task, const Report& report) {
+void TaskPlanner::observe(int worker, const Report& report, double rival_bound) {
   if (workers_ == 1) return;
   const std::int64_t most = std::max(least_portion_limit, queued_in_all_tasks / workers_ / 2);
   std::int64_t& portion = queue_portions_[worker];
-  const bool ran_out = report.open.size() == 0 || (!depth_first_ && has_only_poor_nodes(report.open, task.rival_bound));
+  // With several hosts, large portions would hold the nodes that a hungry host needs.
+  const bool follows_bounds = !depth_first_ && !seating_.has_foremen;
+  const bool ran_out = report.open.size() == 0 || (follows_bounds && has_only_poor_nodes(report.open, rival_bound));
   portion = ran_out ? std::min(2 * portion, most) : portion - (portion + 6) / 8;
 }
 

@@ -37,7 +37,8 @@ class TaskPlanner {
   /// Sets the budget and the orders of a foreman's task. `lacking` nodes would feed all workers that have none.
   void plan_turn(Task& task, int seat, const KeptNodes& kept, std::int64_t lacking, const OpenNodes& open,
                  const Situation& situation) const;
-  void observe(int worker, const Task& task, const Report& report);
+  /// `rival_bound` is the best in the master's queue when the task was cut. A foreman gives none.
+  void observe(int worker, const Report& report, double rival_bound = infinity);
   void go_depth_first() { depth_first_ = true; }
 
  private:

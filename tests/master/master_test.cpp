@@ -213,10 +213,9 @@ TEST(TaskPlanner, GivesMoreOfTheBestNodesToAWorkerThatHadOnlyWorseOnesLeft) {
   const Options options;
   TaskPlanner planner(options, {.threads = 2});
   const OpenNodes open(std::vector<Subproblem>(1000), 2, true);
-  const Task task{.rival_bound = 5};
   for (int k = 0; k < 3; ++k) {
-    planner.observe(0, task, {.open = {.queued = {{.bound = 6}, {.bound = 7}}}});
-    planner.observe(1, task, {.open = {.queued = {{.bound = 5}, {.bound = 7}}}});
+    planner.observe(0, {.open = {.queued = {{.bound = 6}, {.bound = 7}}}}, 5);
+    planner.observe(1, {.open = {.queued = {{.bound = 5}, {.bound = 7}}}}, 5);
   }
   EXPECT_EQ(planner.portion(0, open, {}).from_queue, 8);
   EXPECT_EQ(planner.portion(1, open, {}).from_queue, 1);
