@@ -11,11 +11,14 @@ class Effort {
  public:
   explicit Effort(SearchContext& context) : context_(context) {}
 
-  /// Only differences mean anything.
-  double now() {
+  /// All of this worker's so far.
+  double total() const {
     if (!context_.options().deterministic) return context_.busy_seconds();
-    return seconds_per_work * (static_cast<double>(work_of(context_.statistics())) + ++readings_);
+    return seconds_per_work * static_cast<double>(work_of(context_.statistics()));
   }
+
+  /// Only differences mean anything.
+  double now() { return total() + (context_.options().deterministic ? seconds_per_work * ++readings_ : 0); }
 
  private:
   static constexpr double seconds_per_work = 2e-5;

@@ -31,7 +31,7 @@ constexpr double patience_multiple = 3;
 void Pace::advance(double now, bool has_point, int workers) {
   const double earning = now - std::max(accounted_, first_wait);
   if (earning <= 0) return;
-  credit_ = std::min(most_credit, credit_ + share(workers * now, has_point, workers) * earning);
+  credit_ = std::min(most_credit, credit_ + share(now, has_point, workers) * earning);
   accounted_ = now;
 }
 
@@ -42,7 +42,8 @@ void Pace::note_run(double seconds, bool improved) {
   if (improved) last_success_ = accounted_;
 }
 
-double Pace::share(double now, bool has_point, int workers) const {
+double Pace::share(double own_seconds, bool has_point, int workers) const {
+  const double now = workers * own_seconds;
   const double part = std::min(1.0, first_part + now / seconds_to_full_share);
   if (!has_point) return part * share_without_point;
   const double failures = workers * (fruitless_runs_ / runs_to_halve);

@@ -15,7 +15,7 @@ class Pace {
   void note_run(double seconds, bool improved);
 
  private:
-  double share(double now, bool has_point, int workers) const;
+  double share(double own_seconds, bool has_point, int workers) const;
 
   double credit_ = 0;
   double accounted_ = 0;  ///< The time that has earned credit or spent it.

@@ -14,8 +14,8 @@ class Roster {
   explicit Roster(SearchContext& context) : context_(context), effort_(context) {}
 
   /// How many workers have joined, as far as this one can tell. All do until a point is known.
-  int size();
-  bool includes_this_worker() { return context_.worker_index() % context_.worker_count() < size(); }
+  int size() const;
+  bool includes_this_worker() const { return context_.worker_index() % context_.worker_count() < size(); }
 
  private:
   SearchContext& context_;

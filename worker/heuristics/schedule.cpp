@@ -215,7 +215,7 @@ struct HeuristicSchedule::Implementation {
     return account.heuristic->is_ready();
   }
 
-  double current_share(const Account& account) {
+  double current_share(const Account& account) const {
     if (context.incumbent() == nullptr) return urgency * account.share;
     const double fruitless_work = roster.size() * account.fruitless_work;
     return account.share * std::max(least_favour, 1 / (1 + fruitless_work / (budgets_to_halve * budget)));

@@ -30,7 +30,7 @@ PointSearch::PointSearch(SearchContext& context, HeuristicSchedule& heuristics, 
       stated_(context.problem().model),
       tally_(tally_of(context.profile(), "heuristic/local_solve")) {}
 
-bool PointSearch::is_local_solve_due(double tree_effort) {
+bool PointSearch::is_local_solve_due(double tree_effort) const {
   if (context_.incumbent() == nullptr) return local_solves_ <= share_without_point * tree_effort;
   if (!roster_.includes_this_worker()) return false;
   const double share = first_local_share / (1 + roster_.size() * (fruitless_solves_ / solves_to_halve));

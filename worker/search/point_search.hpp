@@ -17,7 +17,7 @@ class PointSearch {
   PointSearch(SearchContext& context, HeuristicSchedule& heuristics, Completion& completion, GrgRelaxation& nlp,
               Effort& effort);
 
-  bool is_local_solve_due(double tree_effort);
+  bool is_local_solve_due(double tree_effort) const;
   /// From x, with its discrete values fixed. Returns the feasible point that it reached, or an empty span.
   std::span<const double> solve_locally(std::span<const double> x);
   /// The heuristics that start from a relaxation's fractional point.
