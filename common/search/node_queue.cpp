@@ -56,10 +56,10 @@ Subproblem NodeQueue::pop(bool seeking_a_point) {
     raise_best_estimate();
   }
   std::pop_heap(heap_.begin(), heap_.end(), is_worse);
-  return pop_poor();
+  return take_last();
 }
 
-Subproblem NodeQueue::pop_poor() {
+Subproblem NodeQueue::take_last() {
   const std::uint32_t slot = heap_.back().slot;
   heap_.pop_back();
   Subproblem node = std::move(slots_[slot]);

@@ -33,7 +33,7 @@ class NodeQueue {
   /// The node of the best bound. While `seeking_a_point`, now and then that of the best estimate instead.
   Subproblem pop(bool seeking_a_point);
   /// A node that is likely to be in the worse half.
-  Subproblem pop_poor();
+  Subproblem pop_poor() { return take_last(); }
   /// As prune_nodes.
   double prune(double cutoff);
   std::vector<Subproblem> release();
@@ -47,6 +47,7 @@ class NodeQueue {
     std::uint32_t slot;
   };
 
+  Subproblem take_last();
   void vacate(std::uint32_t slot);
   void raise_best_estimate();
 
