@@ -5,7 +5,8 @@
 set -euo pipefail
 
 all='presolve probing propagation reduced_cost_fixing best_bound outer_approximation cuts perspective splitting
-  rounding diving pump neighbourhood local_search multistart obbt rlt quadratic_cuts cones symmetry'
+  rounding diving pump neighbourhood local_search multistart obbt rlt quadratic_cuts cones symmetry
+  conflicts restarts tree_cuts components relaxators'
 variants=(--ours all --ours 'no reliability=--criterion 2')
 for lever in ${LEVERS:-$all}; do
   variants+=(--ours "no $lever=--disable $lever")

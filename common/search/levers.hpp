@@ -27,6 +27,11 @@ struct Levers {
   bool quadratic_cuts = true;
   bool cones = true;
   bool symmetry = true;
+  bool conflicts = true;
+  bool restarts = true;
+  bool tree_cuts = true;
+  bool components = true;
+  bool relaxators = true;
 };
 
 struct LeverName {
@@ -56,6 +61,11 @@ inline constexpr std::array lever_names{
     LeverName{"quadratic_cuts", &Levers::quadratic_cuts, "triangle and eigenvector cuts on products"},
     LeverName{"cones", &Levers::cones, "recognising second-order cones in nonconvex quadratic rows"},
     LeverName{"symmetry", &Levers::symmetry, "ordering variables that can be exchanged"},
+    LeverName{"conflicts", &Levers::conflicts, "learning nogoods from the nodes that fail"},
+    LeverName{"restarts", &Levers::restarts, "presolving again once the root has fixed many variables"},
+    LeverName{"tree_cuts", &Levers::tree_cuts, "new mixed-integer cuts below the root"},
+    LeverName{"components", &Levers::components, "searching the independent parts of a model one by one"},
+    LeverName{"relaxators", &Levers::relaxators, "semidefinite and other bounds that race the linear relaxation"},
 };
 
 }  // namespace minlp
