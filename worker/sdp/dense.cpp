@@ -1,7 +1,5 @@
 #include "worker/sdp/dense.hpp"
 
-#include <cmath>
-
 #include "worker/linear_algebra/vector_kernel.hpp"
 #include "worker/sdp/lanes.hpp"
 
@@ -83,27 +81,6 @@ MINLP_VECTOR_KERNEL void scale(std::span<float> target, float weight) {
 
 MINLP_VECTOR_KERNEL void add_multiple(std::span<double> target, double weight, const double* __restrict source) {
   for (std::size_t j = 0; j < target.size(); ++j) target[j] += weight * source[j];
-}
-
-MINLP_VECTOR_KERNEL bool factorise(Matrix<double>& matrix, int size) {
-  for (int i = 0; i < size; ++i) {
-    double* __restrict row = matrix[i];
-    int k = 0;
-    for (; k + 4 <= i; k += 4) {
-      const double *a = matrix[k], *b = matrix[k + 1], *c = matrix[k + 2], *d = matrix[k + 3];
-      const double ai = a[i], bi = b[i], ci = c[i], di = d[i];
-      for (int j = i; j < size; ++j) row[j] -= (ai * a[j] + bi * b[j]) + (ci * c[j] + di * d[j]);
-    }
-    for (; k < i; ++k) {
-      const double* a = matrix[k];
-      const double ai = a[i];
-      for (int j = i; j < size; ++j) row[j] -= ai * a[j];
-    }
-    if (!(row[i] > 0) || !std::isfinite(row[i])) return false;
-    const double inverse = 1 / std::sqrt(row[i]);
-    for (int j = i; j < size; ++j) row[j] *= inverse;
-  }
-  return true;
 }
 
 }  // namespace minlp::sdp

@@ -51,8 +51,4 @@ void scale(std::span<float> target, float weight);
 /// Of any length.
 void add_multiple(std::span<double> target, double weight, const double* source);
 
-/// Whether Cholesky's method runs to its end on the leading `size` rows, of which it reads and overwrites the upper
-/// triangle.
-bool factorise(Matrix<double>& matrix, int size);
-
 }  // namespace minlp::sdp

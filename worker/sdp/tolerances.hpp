@@ -28,4 +28,12 @@ inline constexpr float least_exchange_gain = 1e-4F;
 /// A move of one coordinate must gain this much.
 inline constexpr double least_descent = 1e-12;
 
+/// A pivot of the Newton system below this share of its diagonal entry is rounding, and its variable is left unmoved.
+inline constexpr double least_pivot_share = 1e-15;
+/// The interior-point method ends at this gap, where the cost has length about 1, or after steps this short.
+inline constexpr double least_duality_gap = 1e-10;
+inline constexpr double least_step = 1e-3;
+/// The weight of an equation's squared residual in a Newton step.
+inline constexpr double equation_weight = 1e7;
+
 }  // namespace minlp::sdp::tolerance

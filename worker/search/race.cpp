@@ -17,6 +17,8 @@ constexpr double last_judgement = 1.6;
 constexpr double leaders_weight = 3;
 /// Before the last judgement, a runner is out if its gap is this many times the leader's.
 constexpr double hopeless_ratio = 4;
+/// The race waits for a root that expects to close this share of the leader's gap.
+constexpr double awaited_share = 0.5;
 
 }  // namespace
 
@@ -33,6 +35,7 @@ void Race::run(const Subproblem& root, NodeOutcome& outcome) {
   while (runners_.size() > 1 && context_.work_seconds() < end && !outcome.interrupted && !outcome.unbounded) {
     const double best = best_bound();
     const auto share_taken = [&](const Runner& each) {
+      if (work_ >= last_judgement && is_awaited(each)) return 0.0;
       return each.work / (each.bound() == best ? leaders_weight : 1);
     };
     advance(*std::ranges::min_element(runners_, {}, share_taken), outcome);
@@ -73,10 +76,20 @@ void Race::advance(Runner& runner, NodeOutcome& outcome) {
   const bool lacks_bound = own.dropped && own.closed_bound == infinity;
   runner.closed_bound =
       std::min(runner.closed_bound, lacks_bound ? taken[0].bound : std::max(taken[0].bound, own.closed_bound));
+  runner.expected = own.is_suspended && own.children.size() == 1 ? own.children[0].objective : -infinity;
   runner.open.absorb(own.children);
 }
 
 double Race::best_bound() const { return std::ranges::max_element(runners_, {}, &Runner::bound)->bound(); }
+
+double Race::gap_above(double bound) const {
+  return context_.cutoff() < infinity ? context_.cutoff() - bound : assumed_gap * std::abs(bound);
+}
+
+bool Race::is_awaited(const Runner& runner) const {
+  const double best = best_bound();
+  return runner.expected > (best == -infinity ? best : best + awaited_share * gap_above(best));
+}
 
 void Race::eliminate() {
   const double cutoff = context_.cutoff();
@@ -84,7 +97,9 @@ void Race::eliminate() {
   const double best = leader->bound();
   const bool is_due = work_ >= next_judgement_;
   const auto is_stuck = [&](const Runner& runner) { return runner.open.best_bound() >= cutoff; };
-  if (best >= cutoff || (is_due && next_judgement_ >= last_judgement) || std::ranges::all_of(runners_, is_stuck)) {
+  const auto may_win = [&](const Runner& runner) { return is_awaited(runner) && !is_stuck(runner); };
+  const bool is_last = work_ >= last_judgement && std::ranges::none_of(runners_, may_win);
+  if (best >= cutoff || is_last || std::ranges::all_of(runners_, is_stuck)) {
     std::iter_swap(leader, runners_.begin());
     runners_.resize(1);
     return;
@@ -94,8 +109,10 @@ void Race::eliminate() {
   next_judgement_ *= 2;
   const double top = best_bound();
   if (top == -infinity) return;
-  const double gap = cutoff < infinity ? cutoff - top : assumed_gap * std::abs(top);
-  std::erase_if(runners_, [&](const Runner& runner) { return top - runner.bound() > (hopeless_ratio - 1) * gap; });
+  for (Runner& runner : runners_) {
+    runner.is_out = top - runner.bound() > (hopeless_ratio - 1) * gap_above(top) && !is_awaited(runner);
+  }
+  std::erase_if(runners_, [](const Runner& runner) { return runner.is_out; });
 }
 
 }  // namespace minlp

@@ -28,7 +28,9 @@ class Race {
     NodeQueue open;
     double closed_bound = infinity;
     bool has_dropped = false;
+    bool is_out = false;
     double work = 0;
+    double expected = -infinity;  ///< What its root may yet prove, while that is suspended.
 
     double bound() const { return std::min(closed_bound, open.best_bound()); }
   };
@@ -36,6 +38,8 @@ class Race {
   void advance(Runner& runner, NodeOutcome& outcome);
   void eliminate();
   double best_bound() const;
+  double gap_above(double bound) const;
+  bool is_awaited(const Runner& runner) const;
 
   SearchContext& context_;
   std::vector<Runner> runners_;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string>
+#include <tuple>
 #include <vector>
 
 #include "common/model/box.hpp"
@@ -75,11 +77,11 @@ struct AuditOptions {
 inline Audit audit(const Model& model, Relaxator& relaxator, const std::vector<Sample>& samples,
                    AuditOptions options = {}) {
   Audit result;
-  std::vector<std::pair<Box, int>> open{{Box(model), 0}};
+  std::vector<std::tuple<Box, int, std::string>> open{{Box(model), 0, ""}};
   for (; !open.empty() && result.nodes < options.most_nodes; ++result.nodes) {
-    const auto [box, depth] = open.back();
+    const auto [box, depth, start] = open.back();
     const double cutoff = std::min(options.cutoff, result.best - std::min(1e300, 1e-4 * std::abs(result.best)));
-    const BoxBound found = relaxator.bound({box.lower, box.upper, cutoff, depth, options.work_limit});
+    const BoxBound found = relaxator.bound({box.lower, box.upper, cutoff, depth, options.work_limit, {}, start});
     const double least = least_in(box, samples);
     const double rounding = 1e-13 * std::min(1e300, std::abs(least));
     if (least < cutoff) {
@@ -106,8 +108,8 @@ inline Audit audit(const Model& model, Relaxator& relaxator, const std::vector<S
     }
     double kept = children.empty() ? least_in(rest, samples) : infinity;
     for (const auto& child : children) {
-      open.emplace_back(changed(rest, child), depth + 1);
-      kept = std::min(kept, least_in(open.back().first, samples));
+      open.emplace_back(changed(rest, child), depth + 1, found.start);
+      kept = std::min(kept, least_in(std::get<Box>(open.back()), samples));
     }
     if (options.is_exhaustive && least < cutoff) {
       EXPECT_LE(kept, least + 1e-9 * std::abs(least)) << "at node " << result.nodes;

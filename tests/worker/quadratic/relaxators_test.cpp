@@ -8,6 +8,7 @@
 #include "worker/relaxation/quadratic/power_flow/power_flow.hpp"
 #include "worker/relaxation/quadratic/semidefinite.hpp"
 #include "worker/sdp/certificate.hpp"
+#include "worker/sdp/cholesky.hpp"
 
 namespace minlp::test {
 namespace {
@@ -107,6 +108,21 @@ TEST(Semidefinite, ProvesFormsUnderLinearAndQuadraticRows) {
   });
 }
 
+TEST(Semidefinite, ProvesFormsUnderRowsOfTwoValues) {
+  for_each_shape([](Dice& dice, Sketch& sketch, Shape shape) {
+    std::vector<Formula> x = binaries(sketch, 8);
+    x.push_back(sketch.integer(-1, 2));
+    for (int j = 0; j < 6; j += 2) {
+      sketch.between(0, x[j] + x[j + 1] - x[j + 2], 1);
+      sketch.at_most(x[j] + x[7], 1);
+    }
+    sketch.at_least(x[8] - x[1] - x[3], -1);
+    sketch.at_least(x[1] + x[3] - x[8], dice.between(-1, 0));
+    sketch.minimise(random_form(dice, x, shape));
+    expect_proof(sketch.model, *semidefinite(sketch.model), enumerate(sketch.model));
+  });
+}
+
 TEST(Semidefinite, CutsHalfOfAMaxCutAndClosesATriangle) {
   Sketch sketch;
   const std::vector<Formula> x = binaries(sketch, 3);
@@ -156,7 +172,7 @@ TEST(Certificate, HoldsForAnyMultipliers) {
     sdp::Certificate certificate;
     certificate.set_multipliers(program, diagonal, weights);
     best = std::max(best, certificate.best_bound(0, {}));
-    EXPECT_EQ(certificate.prove(-1 + 1e-14), -infinity);
+    EXPECT_LE(certificate.prove(dice.uniform(-3, 0)), -1);
   }
   EXPECT_LE(best, -1);
   EXPECT_GE(best, -1.2);
@@ -206,22 +222,95 @@ Formula random_polynomial(Dice& dice, const std::vector<Formula>& x, int degree,
   return call(Op::sum, terms);
 }
 
-TEST(Moments, BoundPolynomialsClosely) {
+/// A cubic row, and in turn a linear equation, a quadratic one, or a variable that is only linear.
+std::vector<Sample> state_polynomials(Dice& dice, Sketch& sketch, Shape shape, int degree) {
+  const std::vector<Formula> x{sketch.real(-1, 2), sketch.real(1, 4), sketch.integer(-2, 1)};
+  Formula objective = random_polynomial(dice, x, degree, shape), row = random_polynomial(dice, x, 3, Shape::dense);
+  row = row - sketch.value(row, std::vector{0.5, 1.5, -1.0});
+  const int kind = dice.between(0, 3);
+  if (kind == 0) sketch.equal(x[0] + x[1] + x[2], 1);
+  if (kind == 1) sketch.equal(x[0] * x[1] + x[2], -0.25);
+  if (kind == 2) {
+    const Formula excess = sketch.integer(0, 2);
+    row = row - excess;
+    objective = objective + excess;
+  }
+  sketch.at_most(row, 0.1);
+  sketch.minimise(objective);
+  return enumerate(sketch.model, 13);
+}
+
+std::unique_ptr<Relaxator> moments(const Model& model, int limit = quadratic::most_moments) {
+  return quadratic::make_moment_relaxator(quadratic::read_polynomial_model(model).value(), limit);
+}
+
+TEST(Moments, ProvePolynomials) {
   for_each_shape([](Dice& dice, Sketch& sketch, Shape shape) {
-    const std::vector<Formula> x{sketch.real(-1, 2), sketch.real(1, 4), sketch.integer(-2, 1)};
-    sketch.minimise(random_polynomial(dice, x, dice.between(3, 6), shape));
-    const Formula row = random_polynomial(dice, x, 3, Shape::dense);
-    sketch.at_most(row, sketch.value(row, std::vector{0.5, 1.5, -1.0}) + 0.1);
-    if (dice.one_in(2)) sketch.equal(x[0] + x[1] + x[2], 1);
-    const std::vector<Sample> samples = enumerate(sketch.model, 13);
-    const double least = least_in(Box(sketch.model), samples);
-    const double worst = std::ranges::max(samples, {}, &Sample::value).value;
-    const auto relaxator = quadratic::make_moment_relaxator(sketch.model, 1);
-    ASSERT_NE(relaxator, nullptr);
-    const Audit result =
-        audit(sketch.model, *relaxator, samples, {.most_nodes = 6, .cutoff = least + (worst - least) / 10});
-    EXPECT_GT(result.root_bound, least - (worst - least));
+    const std::vector<Sample> samples = state_polynomials(dice, sketch, shape, dice.between(3, 7));
+    expect_proof(sketch.model, *moments(sketch.model), samples,
+                 {.most_nodes = 3000, .work_limit = dice.pick<double>({1, infinity})});
   });
+}
+
+TEST(Moments, BoundPolynomialsAtALowerDegree) {
+  for_each_shape([](Dice& dice, Sketch& sketch, Shape shape) {
+    const std::vector<Sample> samples = state_polynomials(dice, sketch, shape, dice.between(4, 8));
+    const double least = least_in(Box(sketch.model), samples);
+    const Audit result = audit(sketch.model, *moments(sketch.model, dice.pick<int>({1, 20})), samples,
+                               {.most_nodes = 40, .cutoff = least + 0.1 * std::abs(least)});
+    EXPECT_GT(result.root_bound, -infinity);
+  });
+}
+
+TEST(Moments, ReplaceAPowerByChebyshevsPolynomial) {
+  // x⁴ is within 1/8 of x² - 1/8 on [-1, 1].
+  quadratic::Powers fourth = 0;
+  for (int k = 0; k < 4; ++k) fourth = quadratic::times(fourth, quadratic::power_of(0));
+  quadratic::Polynomial polynomial{{{fourth, 1}}};
+  quadratic::economise(polynomial, 3);
+  EXPECT_EQ(polynomial.terms, (std::map<quadratic::Powers, double>{{0, -0.125}, {fourth >> 16U, 1}}));
+  EXPECT_NEAR(polynomial.error, 0.125, 1e-14);
+}
+
+// By Motzkin and Straus, the least of x' (I + A) x on the simplex is 1 over the most vertices without an edge: 2 on a
+// cycle of five. The doubly nonnegative bound is 1 / √5.
+TEST(Moments, BoundAFormOnASimplex) {
+  Sketch sketch;
+  std::vector<Formula> x;
+  while (x.size() < 5) x.push_back(sketch.real(0, 1));
+  Formula form = 0;
+  for (int j = 0; j < 5; ++j) form = form + square(x[j]) + 2 * x[j] * x[(j + 1) % 5];
+  sketch.minimise(form);
+  sketch.equal(call(Op::sum, x), 1);
+  const Audit result = expect_proof(sketch.model, *moments(sketch.model), enumerate(sketch.model));
+  EXPECT_NEAR(result.root_bound, 1 / std::sqrt(5.0), 0.05);
+}
+
+TEST(Moments, CloseABoxWithoutAPoint) {
+  Sketch sketch;
+  const Formula x = sketch.real(-2, 2), y = sketch.real(-2, 2);
+  sketch.at_most(pow(x, 4) + pow(y, 4) - 4 * x * y, -2.01);
+  sketch.minimise(x);
+  const Box box(sketch.model);
+  EXPECT_EQ(moments(sketch.model)->bound({box.lower, box.upper}).bound, infinity);
+}
+
+TEST(Cholesky, SolvesSystemsOfSeveralPanels) {
+  for (const int size : {1, 7, 97, 500}) {
+    // The matrix of min(i, j) + 1 has the factor of all ones.
+    sdp::Matrix<double> matrix;
+    matrix.assign_zero(size, size);
+    std::vector<double> b(size);
+    for (int i = 0; i < size; ++i) {
+      for (int j = 0; j < size; ++j) b[i] += (matrix[i][j] = std::min(i, j) + 1) * j;
+    }
+    sdp::Matrix<double> singular = matrix;
+    ASSERT_TRUE(sdp::factorise(matrix, size));
+    sdp::solve_factorised(matrix, b);
+    for (int j = 0; j < size; ++j) EXPECT_EQ(b[j], j);
+    singular[size - 1][size - 1] -= 1;
+    EXPECT_FALSE(sdp::factorise(singular, size));
+  }
 }
 
 // One line with a phase shift, between a generator and a load. The cone is exact on a tree, and the least loss is at

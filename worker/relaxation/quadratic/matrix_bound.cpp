@@ -6,19 +6,17 @@
 namespace minlp::quadratic {
 namespace {
 
-/// Rows that bind need larger multipliers than cliques do, and a higher penalty to reach them.
-constexpr float round_penalty = 2.2F;
-constexpr float row_penalty = 5.0F;
-constexpr int round_steps = 20;
+constexpr MatrixBound::Descent plain_descent{
+    .penalty = 2.2F, .round_steps = 20, .polish_steps = 30, .reduction = 0.05F};
+/// Rows that bind need larger multipliers than cliques do, and a higher penalty to reach them. The estimates then swing
+/// unless each minimisation goes further.
+constexpr MatrixBound::Descent row_descent{.penalty = 5, .round_steps = 30, .polish_steps = 100, .reduction = 0.01F};
 /// A polish takes at most so many minimisations, each under this share of the penalty of the one before.
 constexpr int most_polishes = 5;
 constexpr float first_polish_share = 0.2F;
 constexpr float polish_share = 0.6F;
-constexpr int polish_steps = 30;
-constexpr int row_polish_steps = 100;
 /// An early estimate may be far too high, and so the margin that it leaves.
 constexpr double margin_decay = 0.8;
-constexpr float gradient_reduction = 0.05F;
 /// An open node is polished until its bound loses less than this share of the gap, or so many times.
 constexpr double tolerated_loss = 0.3;
 constexpr int settling_polishes = 1;
@@ -52,13 +50,11 @@ bool MatrixBound::start(const QuadraticModel& model, const Cube& cube, const sdp
   polished_at_ = 0;
   bound_ = -infinity;
   is_cold_ = parent == nullptr;
-  if (model.sides.empty()) {
-    schedule_ = {round_penalty, polish_steps, warm_window, warm_patience, settling_polishes};
-  } else {
-    schedule_ = {row_penalty, row_polish_steps, row_window, row_patience, row_settling_polishes};
-  }
+  descent_ = model.sides.empty() ? plain_descent : row_descent;
+  schedule_ = model.sides.empty() ? Schedule{warm_window, warm_patience, settling_polishes}
+                                  : Schedule{row_window, row_patience, row_settling_polishes};
   if (is_cold_) {
-    schedule_ = {schedule_.penalty, schedule_.polish_steps, cold_window, cold_patience, cold_settling_polishes};
+    schedule_ = {cold_window, cold_patience, cold_settling_polishes};
     start_cold(program_, random_, solver_);
   } else {
     start_warm(*parent, cube, program_, cuts_, random_, solver_);
@@ -70,7 +66,7 @@ bool MatrixBound::start(const QuadraticModel& model, const Cube& cube, const sdp
 double MatrixBound::reachable(double target) const { return std::min(target, program_.ceiling() + program_.unit()); }
 
 double MatrixBound::step(float penalty, int steps, const StopRule& stop) {
-  solver_.minimise(penalty, steps, gradient_reduction, stop);
+  solver_.minimise(penalty, steps, descent_.reduction, stop);
   solver_.update_multipliers();
   return solver_.estimate();
 }
@@ -81,7 +77,7 @@ bool MatrixBound::run_round(double target, const StopRule& stop) {
     cuts_.drop_idle();
     cuts_.separate(solver_.products(), is_cold_ && rounds() < triangle_rounds ? 3 : largest_clique, random_);
   }
-  estimates_.push_back(step(schedule_.penalty, round_steps, stop));
+  estimates_.push_back(step(descent_.penalty, descent_.round_steps, stop));
   margin_ *= margin_decay;
   if (estimates_.back() > target + margin_) polish_and_prove(target, stop);
   return bound_ < target && !has_stalled(target + margin_);
@@ -94,10 +90,10 @@ bool MatrixBound::prove(double target) {
 }
 
 void MatrixBound::polish_and_prove(double target, const StopRule& stop) {
-  float penalty = first_polish_share * schedule_.penalty;
+  float penalty = first_polish_share * descent_.penalty;
   double estimate = estimates_.back();
   for (int k = 0; estimate > target && !prove(target) && k < most_polishes && !stop.reached(); ++k) {
-    estimate = step(penalty, schedule_.polish_steps, stop);
+    estimate = step(penalty, descent_.polish_steps, stop);
     penalty *= polish_share;
   }
   margin_ = std::max(estimates_.back() - estimate, 2 * (estimates_.back() - target));
@@ -116,9 +112,9 @@ void MatrixBound::settle(double target, bool is_final, const StopRule& stop) {
   target = reachable(target);
   const int polishes = is_final || rounds() >= polished_at_ + rounds_between_polishes ? schedule_.polishes : 0;
   if (polishes > 0) polished_at_ = rounds();
-  float penalty = first_polish_share * schedule_.penalty;
+  float penalty = first_polish_share * descent_.penalty;
   for (int k = 0; bound_ < target; ++k, penalty *= polish_share) {
-    const double estimate = polishes > 0 ? step(penalty, schedule_.polish_steps, stop) : solver_.estimate();
+    const double estimate = polishes > 0 ? step(penalty, descent_.polish_steps, stop) : solver_.estimate();
     const double loss = tolerated_loss * std::min(std::abs(target - estimate), program_.unit() * program_.size());
     certificate_.set_multipliers(program_, solver_.diagonal(), solver_.weights());
     bound_ = std::max(bound_, certificate_.best_bound(loss / 10, stop));

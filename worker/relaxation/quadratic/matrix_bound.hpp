@@ -12,6 +12,14 @@ namespace minlp::quadratic {
 /// rough, so each proof is preceded by a polish under a low one.
 class MatrixBound {
  public:
+  /// How each minimisation goes: for so many steps, or until the gradient has shrunk by the reduction.
+  struct Descent {
+    float penalty = 0;
+    int round_steps = 0;
+    int polish_steps = 0;
+    float reduction = 0;
+  };
+
   /// From the end of the solve on a cube that holds this one, if there is a `parent`. False if a row cannot be met.
   bool start(const QuadraticModel& model, const Cube& cube, const sdp::Form& objective, const MatrixStart* parent);
   /// Adds cuts and moves the multipliers. Returns whether another round is worth its work: the target is not proved,
@@ -30,8 +38,6 @@ class MatrixBound {
 
  private:
   struct Schedule {
-    float penalty = 0;
-    int polish_steps = 0;
     int window = 0;
     double patience = 0;
     int polishes = 0;
@@ -49,6 +55,7 @@ class MatrixBound {
   sdp::LowRankSolver solver_;
   sdp::Certificate certificate_;
   bool is_cold_ = true;
+  Descent descent_;
   Schedule schedule_;
   std::vector<double> estimates_;  ///< After each round.
   double margin_ = 0;              ///< By which an estimate must pass the target for a proof to be tried.

@@ -42,10 +42,50 @@ sdp::Literal carried(sdp::Literal literal, const Cube& from, const Cube& to) {
   return sdp::literal_of(to.coordinate_of(j), (sdp::sign_of(literal) < 0) != turns);
 }
 
+struct PackedHead {
+  double unit = 1;
+  int rank = 0;
+  int cuts = 0;
+};
+
+template <class Item>
+void append_bytes(std::string& bytes, std::span<const Item> items) {
+  bytes.append(reinterpret_cast<const char*>(items.data()), items.size_bytes());
+}
+
+template <class Item>
+bool take_bytes(std::string_view& bytes, std::span<Item> items) {
+  if (bytes.size() < items.size_bytes()) return false;
+  std::copy_n(bytes.data(), items.size_bytes(), reinterpret_cast<char*>(items.data()));
+  bytes.remove_prefix(items.size_bytes());
+  return true;
+}
+
 }  // namespace
 
-std::size_t MatrixStart::bytes() const {
-  return factor.all().size_bytes() + cuts.size() * sizeof(PricedCut) + 3 * sizeof(double) * cube.box().size();
+std::string pack(const MatrixStart& start) {
+  const PackedHead head{start.unit, start.factor.columns(), static_cast<int>(start.cuts.size())};
+  std::string bytes;
+  append_bytes<PackedHead>(bytes, {&head, 1});
+  append_bytes<double>(bytes, start.cube.box().lower);
+  append_bytes<double>(bytes, start.cube.box().upper);
+  append_bytes(bytes, start.factor.all());
+  append_bytes<PricedCut>(bytes, start.cuts);
+  return bytes;
+}
+
+std::optional<MatrixStart> unpack(std::string_view bytes, const QuadraticModel& model, const Box& box) {
+  PackedHead head;
+  Box outer = box;
+  if (!take_bytes<PackedHead>(bytes, {&head, 1}) || !take_bytes<double>(bytes, outer.lower) ||
+      !take_bytes<double>(bytes, outer.upper) || !is_inside(box, outer)) {
+    return std::nullopt;
+  }
+  MatrixStart start{
+      .cube = Cube(model, std::move(outer)), .cuts = std::vector<PricedCut>(head.cuts), .unit = head.unit};
+  start.factor.assign_zero(start.cube.size(), head.rank);
+  if (!take_bytes(bytes, start.factor.all()) || !take_bytes<PricedCut>(bytes, start.cuts)) return std::nullopt;
+  return start;
 }
 
 void start_cold(sdp::Program& program, Random& random, sdp::LowRankSolver& solver) {

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "worker/relaxation/quadratic/matrix_cuts.hpp"
@@ -14,9 +16,12 @@ struct MatrixStart {
   sdp::Matrix<float> factor;
   std::vector<PricedCut> cuts;
   double unit = 1;  ///< Of the multipliers.
-
-  std::size_t bytes() const;
 };
+
+/// For another worker of the same build.
+std::string pack(const MatrixStart& start);
+/// None unless the bytes hold a start for a box around this one.
+std::optional<MatrixStart> unpack(std::string_view bytes, const QuadraticModel& model, const Box& box);
 
 void start_cold(sdp::Program& program, Random& random, sdp::LowRankSolver& solver);
 

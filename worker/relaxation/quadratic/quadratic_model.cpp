@@ -103,6 +103,13 @@ bool is_bounded(const Box& box) {
   return std::ranges::all_of(box.lower, is_finite) && std::ranges::all_of(box.upper, is_finite);
 }
 
+bool is_inside(const Box& inner, const Box& outer) {
+  for (int j = 0; j < outer.size(); ++j) {
+    if (inner.lower[j] < outer.lower[j] || inner.upper[j] > outer.upper[j]) return false;
+  }
+  return true;
+}
+
 std::optional<Box> clip(std::span<const Variable> variables, const Box& box, std::span<const double> lower,
                         std::span<const double> upper) {
   Box part = box;

@@ -47,6 +47,7 @@ struct QuadraticModel {
 /// The bounds that the rows imply. None if propagation finds the model infeasible.
 std::optional<Box> implied_box(const Model& model);
 bool is_bounded(const Box& box);
+bool is_inside(const Box& inner, const Box& outer);
 /// The part of a node's bounds that lies in the box; none if that is empty.
 std::optional<Box> clip(std::span<const Variable> variables, const Box& box, std::span<const double> lower,
                         std::span<const double> upper);

@@ -18,7 +18,21 @@ constexpr int most_variables = quadratic::largest_table * quadratic::largest_tab
 /// With fewer products, in all or for each variable, the LP is small and about as tight.
 constexpr std::size_t least_products = 60;
 constexpr std::size_t least_products_per_variable = 2;
-constexpr std::size_t least_monomials = 40;
+constexpr int least_monomials = 40;
+/// Where fewer of the possible monomials occur, the LP is far smaller.
+constexpr double most_moments_per_monomial = 10;
+
+/// The low-rank method has the cuts for forms in binaries or without rows.
+bool suits_moments(const quadratic::PolynomialModel& model) {
+  if (model.monomials < least_monomials || count_moments(model, 2) > quadratic::most_moments) return false;
+  if (count_moments(model, model.degree) > most_moments_per_monomial * model.monomials) return false;
+  if (model.degree > 2) return true;
+  bool has_range = false;
+  for (int j = 0; j < model.box.size(); ++j) {
+    has_range = has_range || (model.is_nonlinear[j] != 0 && !model.variables[j].is_discrete());
+  }
+  return has_range && !model.sides.empty();
+}
 
 bool is_dense(const QuadraticModel& model) {
   std::vector<bool> occurs(static_cast<std::size_t>(model.size()) * model.size());
@@ -42,7 +56,9 @@ std::vector<std::unique_ptr<Relaxator>> make_quadratic_relaxators(const Model& m
   if (is_linear || stop.reached()) return relaxators;
   if (auto cones = quadratic::make_power_flow_relaxator(model)) relaxators.push_back(std::move(cones));
   if (model.variable_count() > most_variables) return relaxators;
-  if (auto moments = quadratic::make_moment_relaxator(model, least_monomials)) relaxators.push_back(std::move(moments));
+  if (auto polynomials = quadratic::read_polynomial_model(model); polynomials && suits_moments(*polynomials)) {
+    relaxators.push_back(quadratic::make_moment_relaxator(std::move(*polynomials)));
+  }
   if (stop.reached()) return relaxators;
   auto expanded = quadratic::read_quadratic_model(model);
   if (!expanded || !is_dense(*expanded)) return relaxators;

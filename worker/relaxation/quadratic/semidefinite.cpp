@@ -4,16 +4,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "worker/relaxation/quadratic/box_cache.hpp"
 #include "worker/relaxation/quadratic/children.hpp"
 #include "worker/relaxation/quadratic/matrix_bound.hpp"
+#include "worker/relaxation/quadratic/narrow_rows.hpp"
 #include "worker/relaxation/quadratic/tolerances.hpp"
 #include "worker/sdp/rounding.hpp"
 
 namespace minlp::quadratic {
 namespace {
 
-constexpr std::size_t cache_bytes = std::size_t{48} << 20;
 /// The factor is rounded once in so many rounds, by so many hyperplanes.
 constexpr int rounding_period = 8;
 constexpr int root_hyperplanes = 30;
@@ -65,7 +64,7 @@ class SemidefiniteRelaxator final : public Relaxator {
     const std::int64_t work_before = work();
     BoxBound result{.bound = infinity};
     if (const auto box = clip(model_.variables, model_.box, request.lower, request.upper);
-        box && (resumes(*box) || set_up(*box))) {
+        box && (resumes(*box) || set_up(*box, request.start))) {
       result.changes = changes_;
       solve(request, static_cast<double>(work_before) + request.work_limit, result);
     }
@@ -89,8 +88,8 @@ class SemidefiniteRelaxator final : public Relaxator {
   }
 
   /// False if the box holds no feasible point.
-  bool set_up(Box box) {
-    if (is_paused_) remember();
+  bool set_up(Box box, std::string_view parents_start) {
+    if (is_paused_) widest_start_ = pack(matrix_.end_of(cube_));
     asked_ = box;
     changes_.clear();
     sdp::Form objective = objective_on(box);
@@ -104,7 +103,10 @@ class SemidefiniteRelaxator final : public Relaxator {
       objective = objective_on(box);
       objective.error += asymmetry;
     }
-    return matrix_.start(model_, cube_, objective, cache_.find(box));
+    std::optional<MatrixStart> start = unpack(parents_start, model_, box);
+    if (!start) start = unpack(widest_start_, model_, box);
+    is_cold_ = !start;
+    return matrix_.start(model_, cube_, objective, start ? &*start : nullptr);
   }
 
   void solve(const BoxRequest& request, double work_limit, BoxBound& result) {
@@ -124,19 +126,14 @@ class SemidefiniteRelaxator final : public Relaxator {
     if (result.bound >= request.cutoff || result.is_paused) return;
     offer_mean(result);
     branch(result);
-    remember();
+    result.start = pack(matrix_.end_of(cube_));
+    if (is_cold_) widest_start_ = result.start;
   }
 
   /// The bound that would close the node.
   double target(const BoxRequest& request) const {
     const double own = best_value_ == infinity ? infinity : best_value_ - tolerance::own_gap * std::abs(best_value_);
     return model_.grid.enough_for(best_value_ < request.cutoff ? own : request.cutoff);
-  }
-
-  void remember() {
-    MatrixStart start = matrix_.end_of(cube_);
-    const std::size_t bytes = start.bytes();
-    cache_.store(cube_.box(), std::move(start), bytes, 2);
   }
 
   std::vector<double> nearest_point(std::vector<double> x) const {
@@ -192,7 +189,7 @@ class SemidefiniteRelaxator final : public Relaxator {
 
   const QuadraticModel model_;
   Random random_{1};
-  BoxCache<MatrixStart> cache_{cache_bytes};
+  std::string widest_start_;      ///< From the last paused or cold solve, for nodes that bring none.
   double best_value_ = infinity;  ///< Of the feasible points that were handed out.
   std::int64_t work_ = 0;
 
@@ -200,12 +197,14 @@ class SemidefiniteRelaxator final : public Relaxator {
   std::vector<BoundChange> changes_;  ///< what dominance and symmetry take from it,
   Cube cube_;                         ///< and the rest.
   MatrixBound matrix_;
+  bool is_cold_ = false;
   bool is_paused_ = false;
 };
 
 }  // namespace
 
 std::unique_ptr<Relaxator> make_semidefinite_relaxator(QuadraticModel model) {
+  square_narrow_rows(model);
   return std::make_unique<SemidefiniteRelaxator>(std::move(model));
 }
 

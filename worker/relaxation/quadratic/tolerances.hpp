@@ -14,6 +14,12 @@ inline constexpr float least_violation = 1e-3F;
 inline constexpr float least_clique_violation = 1e-2F;
 /// Added to a coordinate's squared covariances, so that the heaviest is split where the relaxation sees one point.
 inline constexpr double least_covariance = 1e-6;
+/// An equation is solved for a variable if that is then known to within this share of its range.
+inline constexpr double largest_pivot_error = 1e-9;
+/// Moments are feasible enough to branch on with this share of their first infeasibility.
+inline constexpr double nearly_feasible = 1e-3;
+/// A smaller variance on the cube, or distance from a discrete value, is that of one point.
+inline constexpr double least_spread = 1e-3;
 /// A cone, and a square, get a tangent where they are violated by this share.
 inline constexpr double cone_violation = 1e-7;
 inline constexpr double square_violation = 1e-6;

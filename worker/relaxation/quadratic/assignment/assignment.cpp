@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "common/model/proof_tolerances.hpp"
+#include "worker/relaxation/quadratic/assignment/box_cache.hpp"
 #include "worker/relaxation/quadratic/assignment/pair_costs.hpp"
-#include "worker/relaxation/quadratic/box_cache.hpp"
 
 namespace minlp::quadratic {
 namespace {
@@ -41,6 +42,7 @@ class AssignmentRelaxator final : public Relaxator {
     BoxBound result{.bound = infinity};
     const Box box({request.lower.begin(), request.lower.end()}, {request.upper.begin(), request.upper.end()});
     const Partial* parent = cache_.find(box);
+    if (parent == nullptr && request.depth > 0) catch_up(request);
     Partial partial = restrict(parent != nullptr ? *parent : whole_, box);
     result.is_paused = !ascend(partial.costs, request, static_cast<double>(work_before) + request.work_limit);
     result.bound = value_of_cost(partial.costs.constant());
@@ -117,6 +119,13 @@ class AssignmentRelaxator final : public Relaxator {
     return variable_at(cell) < 0 ? cell.row >= table_.real_rows : box.upper[variable_at(cell)] >= 1;
   }
 
+  /// A worker that did not solve the root ascends the whole table once, for all nodes that come without an ancestor.
+  void catch_up(const BoxRequest& request) {
+    if (std::exchange(has_caught_up_, true)) return;
+    whole_ = restrict(whole_, model_.box);
+    ascend(whole_.costs, {.cutoff = request.cutoff, .stop = request.stop}, infinity);
+  }
+
   /// False if it has to pause.
   bool ascend(PairCosts& costs, const BoxRequest& request, double work_limit) {
     const double target = (model_.grid.enough_for(request.cutoff) - model_.objective.front().coefficient) / unit_;
@@ -187,6 +196,7 @@ class AssignmentRelaxator final : public Relaxator {
   const QuadraticModel model_;
   const AssignmentTable table_;
   Partial whole_;
+  bool has_caught_up_ = false;
   double unit_ = 1;
   BoxCache<Partial> cache_{cost_cache_bytes};
   LinearAssignment solver_;

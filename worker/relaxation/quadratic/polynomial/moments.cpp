@@ -2,67 +2,27 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
-#include "common/model/proof_tolerances.hpp"
-#include "worker/relaxation/quadratic/box_cache.hpp"
 #include "worker/relaxation/quadratic/children.hpp"
-#include "worker/relaxation/quadratic/matrix_bound.hpp"
-#include "worker/relaxation/quadratic/polynomial/moment_basis.hpp"
+#include "worker/relaxation/quadratic/polynomial/moment_relaxation.hpp"
+#include "worker/relaxation/quadratic/quadratic_model.hpp"
+#include "worker/relaxation/quadratic/tolerances.hpp"
+#include "worker/sdp/interior_point.hpp"
 
 namespace minlp::quadratic {
 namespace {
 
-constexpr int largest_basis = 300;
-constexpr std::size_t moment_cache_bytes = std::size_t{48} << 20;
-/// Where the relaxation sees one point, the heaviest variable is split as if it had this variance.
-constexpr double inherited_share = 0.2;
-constexpr double least_spread = 0.02;
-
-struct PolynomialModel {
-  std::vector<Variable> variables;
-  Box box;
-  Polynomial objective;
-  std::vector<PolynomialSide> sides;
-};
-
-PolynomialSide polynomial_side(const Polynomial& body, double level, double sign, bool is_equation) {
-  PolynomialSide side{{{{0, -sign * level}}}, is_equation};
-  side.body.add(sign, body);
-  side.body.error += proof_tolerance::epsilon * std::abs(side.body.terms[0]);
-  return side;
-}
-
-std::optional<PolynomialModel> read_polynomial_model(const Model& model) {
-  auto box = implied_box(model);
-  if (!box || !is_bounded(*box)) return std::nullopt;
-  auto objective = expand_polynomial(model, model.objective, *box);
-  if (!objective) return std::nullopt;
-  PolynomialModel result{model.variables, std::move(*box), std::move(*objective)};
-  for (const Row& row : model.rows) {
-    const auto body = expand_polynomial(model, row.body, result.box);
-    if (!body) return std::nullopt;
-    if (row.lower > -infinity) result.sides.push_back(polynomial_side(*body, row.lower, 1, row.lower == row.upper));
-    if (row.upper < infinity && row.lower != row.upper)
-      result.sides.push_back(polynomial_side(*body, row.upper, -1, false));
-  }
-  return result;
-}
-
-/// Adds to each variable's weight its share in the nonlinear terms of a polynomial on the cube.
-void add_weights(const Polynomial& polynomial, double importance, std::vector<double>& weights) {
-  double total = 0;
-  for (const auto& [powers, coefficient] : polynomial.terms) total += powers == 0 ? 0 : std::abs(coefficient);
-  for (const auto& [powers, coefficient] : polynomial.terms) {
-    if (coefficient == 0 || degree_of(powers) < 2) continue;
-    for (int j = 0; j < std::ssize(weights); ++j)
-      weights[j] += importance * exponent_in(powers, j) * std::abs(coefficient) / total;
-  }
-}
+/// A node is split once its relaxation is solved to within this share of its distance from the cutoff.
+constexpr double unsolved_share = 0.15;
+/// The variance of a mixture of points keeps this share in an iteration.
+constexpr double lasting_spread = 0.6;
+/// For each term of the polynomials, and each entry of the localisers.
+constexpr std::int64_t work_of_a_term = 1500;
+constexpr std::int64_t work_of_an_entry = 120;
 
 class MomentRelaxator final : public Relaxator {
  public:
-  MomentRelaxator(PolynomialModel model, MomentBasis basis) : model_(std::move(model)), basis_(std::move(basis)) {}
+  MomentRelaxator(PolynomialModel model, int moment_limit) : model_(std::move(model)), moment_limit_(moment_limit) {}
 
   std::string_view name() const override { return "engine/moments"; }
 
@@ -70,8 +30,9 @@ class MomentRelaxator final : public Relaxator {
     const std::int64_t work_before = work();
     BoxBound result{.bound = infinity};
     const auto box = clip(model_.variables, model_.box, request.lower, request.upper);
-    if (box && ((is_paused_ && box->lower == box_.lower && box->upper == box_.upper) || set_up(*box))) {
+    if (box && ((is_paused_ && is_inside(*box, box_)) || set_up(*box))) {
       solve(request, static_cast<double>(work_before) + request.work_limit, result);
+      if (result.bound < request.cutoff && !result.is_paused) branch(*box, result);
     }
     is_paused_ = result.is_paused;
     result.work = work() - work_before;
@@ -79,89 +40,101 @@ class MomentRelaxator final : public Relaxator {
   }
 
  private:
-  std::int64_t work() const { return work_ + matrix_.work(); }
+  std::int64_t work() const { return work_ + solver_.work(); }
 
+  /// False if the box holds no feasible point.
   bool set_up(const Box& box) {
     box_ = box;
-    weights_.assign(box.size(), 0);
-    const Polynomial objective = on_cube(model_.objective, box);
-    add_weights(objective, 1, weights_);
-    std::vector<PolynomialSide> sides;
-    for (const auto& [body, is_equation] : model_.sides) {
-      sides.push_back({on_cube(body, box), is_equation});
-      add_weights(sides.back().body, 1 / static_cast<double>(model_.sides.size()), weights_);
-    }
-    lifted_ = basis_.lift(objective, sides);
-    cube_ = Cube(lifted_, lifted_.box);
-    work_ += 100 * std::ssize(objective.terms) * box.size() + 500 * std::ssize(lifted_.sides);
-    return matrix_.start(lifted_, cube_, cube_.form_of(lifted_.objective), cache_.find(box));
+    problem_ = restrict_to(model_, box, moment_limit_);
+    work_ += work_of_a_term * std::ssize(model_.objective.terms);
+    for (const PolynomialSide& side : model_.sides) work_ += work_of_a_term * std::ssize(side.body.terms);
+    if (problem_.is_infeasible) return false;
+    sdp::MomentProgram program = relaxation_.emplace(model_, problem_).release();
+    for (const sdp::Localiser& localiser : program.inequalities)
+      work_ += work_of_an_entry * std::ssize(localiser.moments);
+    solver_.start(std::move(program));
+    return true;
   }
 
   void solve(const BoxRequest& request, double work_limit, BoxBound& result) {
     for (bool goes_on = true; goes_on && !result.is_paused;) {
-      goes_on = matrix_.run_round(request.cutoff, request.stop);
+      goes_on = solver_.iterate(request.stop) && solver_.bound() < request.cutoff && !falls_short(request.cutoff);
       result.is_paused = goes_on && (static_cast<double>(work()) >= work_limit || request.stop.reached());
     }
-    matrix_.settle(request.cutoff, !result.is_paused, request.stop);
-    result.bound = matrix_.bound();
-    if (result.bound >= request.cutoff) result.is_paused = false;
-    if (result.bound >= request.cutoff || result.is_paused) return;
-    branch(result);
-    MatrixStart start = matrix_.end_of(cube_);
-    // The monomials of a child's cube are other ones, and these multipliers would lead it astray.
-    start.unit *= inherited_share;
-    const std::size_t bytes = start.bytes();
-    cache_.store(box_, std::move(start), bytes, 2);
+    result.bound = solver_.bound();
+    result.expected = solver_.infeasibility() > tolerance::nearly_feasible ? infinity : solver_.value();
   }
 
-  void branch(BoxBound& result) const {
-    const sdp::Matrix<float>& y = matrix_.solver().products();
+  /// While the moments close in on those of one point, the solve goes on: that point may be better than the incumbent.
+  bool falls_short(double cutoff) {
+    double spread = 0;
+    for (int j = 0; j < box_.size(); ++j) spread += variance_of(j) + fraction_of(j, value_of(j));
+    const bool is_mixture = spread > std::max(tolerance::least_spread, lasting_spread * spread_);
+    spread_ = spread;
+    const double room = std::min(cutoff - solver_.value(), std::abs(solver_.value()));
+    return is_mixture && solver_.infeasibility() <= tolerance::nearly_feasible &&
+           std::abs(solver_.value() - solver_.bound()) < unsolved_share * room;
+  }
+
+  double mean_of(const Polynomial& polynomial) const { return relaxation_->expectation(polynomial, solver_.moments()); }
+
+  double value_of(int j) const {
+    const double share = (1 + mean_of(problem_.coordinates[j])) / 2;
+    return std::clamp(box_.lower[j] + share * (box_.upper[j] - box_.lower[j]), box_.lower[j], box_.upper[j]);
+  }
+
+  double variance_of(int j) const {
+    const Polynomial& coordinate = problem_.coordinates[j];
+    if (model_.is_nonlinear[j] == 0) return 0;
+    return std::max(0.0, mean_of(product_on_cube(coordinate, coordinate)) - mean_of(coordinate) * mean_of(coordinate));
+  }
+
+  double fraction_of(int j, double x) const { return std::abs(x - model_.variables[j].nearest(x)); }
+  bool is_fractional(int j, double x) const { return fraction_of(j, x) > tolerance::least_spread; }
+
+  /// The most fractional variable goes first, and else the one whose variance weighs most.
+  void branch(const Box& box, BoxBound& result) const {
     int best = -1;
-    double best_score = 0;
-    for (int j = 0; j < box_.size(); ++j) {
-      const double mean = y[0][j + 1];
-      const double x = box_.lower[j] + (box_.upper[j] - box_.lower[j]) * (1 + mean) / 2;
-      result.x.push_back(std::clamp(x, box_.lower[j], box_.upper[j]));
-      const double score = weights_[j] * (y[j + 1][j + 1] - mean * mean + least_spread);
-      if (!(score > best_score) || !can_split(model_.variables[j], box_[j])) continue;
+    std::pair<double, double> best_score;
+    std::vector<double>& point = result.points.emplace_back();
+    for (int j = 0; j < box.size(); ++j) {
+      const double x = std::clamp(value_of(j), box.lower[j], box.upper[j]);
+      result.x.push_back(x);
+      point.push_back(model_.variables[j].nearest(x));
+      const double spread = problem_.weights[j] * (variance_of(j) + tolerance::least_spread);
+      const std::pair score(is_fractional(j, x) ? fraction_of(j, x) : 0, spread);
+      if (!(score > best_score) || !can_split(model_.variables[j], box[j])) continue;
       best_score = score;
       best = j;
     }
-    if (best >= 0) result.children = split(model_.variables[best], best, box_[best], result.x[best]);
+    if (best >= 0) result.children = split(model_.variables[best], best, box[best], result.x[best]);
   }
 
   const PolynomialModel model_;
-  const MomentBasis basis_;
-  BoxCache<MatrixStart> cache_{moment_cache_bytes};
+  const int moment_limit_;
   std::int64_t work_ = 0;
 
-  Box box_;  ///< In hand.
-  std::vector<double> weights_;
-  QuadraticModel lifted_;
-  Cube cube_;
-  MatrixBound matrix_;
+  Box box_;  ///< In hand. A paused solve goes on with it, although a new incumbent may have narrowed the node.
+  CubeProblem problem_;
+  std::optional<MomentRelaxation> relaxation_;
+  sdp::InteriorPointSolver solver_;
+  double spread_ = 0;  ///< After the last iteration.
   bool is_paused_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Relaxator> make_moment_relaxator(const Model& model, std::size_t least_terms) {
-  if (model.variable_count() > most_polynomial_variables) return nullptr;
-  auto polynomials = read_polynomial_model(model);
-  if (!polynomials) return nullptr;
-  std::set<Powers> nonlinear;
-  const auto collect = [&](const Polynomial& polynomial) {
-    for (const auto& term : polynomial.terms) {
-      if (degree_of(term.first) > 1) nonlinear.insert(term.first);
-    }
-  };
-  collect(polynomials->objective);
-  for (const PolynomialSide& side : polynomials->sides) collect(side.body);
-  const bool is_quadratic = std::ranges::all_of(nonlinear, [](Powers powers) { return degree_of(powers) == 2; });
-  if (is_quadratic || nonlinear.size() < least_terms) return nullptr;
-  MomentBasis basis(model.variable_count(), std::vector(nonlinear.begin(), nonlinear.end()));
-  if (basis.size() > largest_basis) return nullptr;
-  return std::make_unique<MomentRelaxator>(std::move(*polynomials), std::move(basis));
+double count_moments(const PolynomialModel& model, int degree) {
+  auto left = static_cast<int>(std::ranges::count(model.is_nonlinear, 1));
+  const int linear = model.box.size() - left;
+  for (const auto& [body, is_equation] : model.sides) {
+    if (is_equation && body.degree() == 1 && is_among_nonlinear(model, body)) --left;
+  }
+  return count_monomials(std::max(0, left), degree) + linear;
+}
+
+std::unique_ptr<Relaxator> make_moment_relaxator(PolynomialModel model, int moment_limit) {
+  return std::make_unique<MomentRelaxator>(std::move(model), moment_limit);
 }
 
 }  // namespace minlp::quadratic

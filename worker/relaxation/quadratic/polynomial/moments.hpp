@@ -2,13 +2,18 @@
 
 #include <memory>
 
-#include "common/model/model.hpp"
+#include "worker/relaxation/quadratic/polynomial/polynomial_model.hpp"
 #include "worker/relaxation/relaxator.hpp"
 
 namespace minlp::quadratic {
 
-/// The moment relaxation at every node. Null unless the model is a bounded polynomial one of degree three or more, with
-/// few variables and at least `least_terms` nonlinear monomials.
-std::unique_ptr<Relaxator> make_moment_relaxator(const Model& model, std::size_t least_terms);
+/// An interior-point iteration costs the cube of the moments, so a model with more is bounded at a lower degree.
+inline constexpr int most_moments = 2000;
+
+/// The moments up to this degree at the root.
+double count_moments(const PolynomialModel& model, int degree);
+
+/// The moment relaxation at every node, by an interior-point method. The model must be nonlinear.
+std::unique_ptr<Relaxator> make_moment_relaxator(PolynomialModel model, int moment_limit = most_moments);
 
 }  // namespace minlp::quadratic

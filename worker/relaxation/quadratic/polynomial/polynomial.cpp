@@ -1,8 +1,11 @@
 #include "worker/relaxation/quadratic/polynomial/polynomial.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <unordered_map>
+#include <utility>
 
 #include "common/model/algebra/terms.hpp"
 #include "common/model/proof_tolerances.hpp"
@@ -18,12 +21,43 @@ constexpr std::size_t most_operations = 500'000;
 double magnitude_of(const Polynomial& polynomial, const Box& box) {
   double sum = 0;
   for (auto [powers, size] : polynomial.terms) {
-    for (int j = 0; j < box.size(); ++j) {
-      for (int k = 0; k < exponent_in(powers, j); ++k) size *= std::max(-box.lower[j], box.upper[j]);
+    for (Powers rest = powers; rest != 0; rest = other_factors(rest)) {
+      size *= std::max(-box.lower[first_variable(rest)], box.upper[first_variable(rest)]);
     }
     sum += std::abs(size);
   }
   return sum;
+}
+
+/// The monomial with one factor less, or itself if the variable is none of its factors.
+Powers divided(Powers powers, int variable) {
+  for (unsigned shift = 0; shift < 64 && powers >> shift != 0; shift += 8) {
+    if (first_variable(powers >> shift) != variable) continue;
+    return (powers & ((Powers{1} << shift) - 1)) | other_factors(powers >> shift) << shift;
+  }
+  return powers;
+}
+
+int exponent_in(Powers powers, int variable) {
+  int exponent = 0;
+  for (; powers != 0; powers = other_factors(powers)) exponent += first_variable(powers) == variable ? 1 : 0;
+  return exponent;
+}
+
+void drop_zeros(Polynomial& polynomial) {
+  std::erase_if(polynomial.terms, [](const auto& term) { return term.second == 0; });
+}
+
+/// Over its leading coefficient. The others are then exact.
+Polynomial monic_chebyshev(int variable, int degree) {
+  Polynomial previous{{{0, 2}}}, present{{{power_of(variable), 1}}};
+  for (int k = 1; k < degree; ++k) {
+    Polynomial next;
+    next.add(1, present, power_of(variable));
+    next.add(-0.25, previous);
+    previous = std::exchange(present, std::move(next));
+  }
+  return present;
 }
 
 class Expander {
@@ -107,29 +141,25 @@ class Expander {
 
 }  // namespace
 
-int degree_of(Powers powers) {
-  int degree = 0;
-  for (; powers != 0; powers >>= 3U) degree += exponent_in(powers, 0);
-  return degree;
-}
+int degree_of(Powers powers) { return (static_cast<int>(std::bit_width(powers)) + 7) / 8; }
 
-std::vector<Powers> divisors_of(Powers powers) {
-  std::vector<Powers> divisors{0};
-  for (int j = 0; j < most_polynomial_variables; ++j) {
-    const std::size_t more = divisors.size() * exponent_in(powers, j);
-    for (std::size_t k = 0; k < more; ++k) divisors.push_back(divisors[k] + power_of(j));
+Powers times(Powers a, Powers b) {
+  Powers product = 0;
+  for (unsigned shift = 0; a != 0 || b != 0; shift += 8, a = other_factors(a)) {
+    if (a == 0 || (b != 0 && first_variable(b) < first_variable(a))) std::swap(a, b);
+    product |= power_of(first_variable(a)) << shift;
   }
-  return divisors;
+  return product;
 }
 
-int Polynomial::degree() const {
-  int highest = 0;
-  for (const auto& term : terms) highest = std::max(highest, degree_of(term.first));
-  return highest;
+double Polynomial::norm() const {
+  double sum = 0;
+  for (const auto& term : terms) sum += std::abs(term.second);
+  return sum;
 }
 
 void Polynomial::add(double weight, const Polynomial& other, Powers factor) {
-  for (const auto& [powers, coefficient] : other.terms) terms[powers + factor] += weight * coefficient;
+  for (const auto& [powers, coefficient] : other.terms) terms[times(powers, factor)] += weight * coefficient;
   error += std::abs(weight) * other.error;
 }
 
@@ -138,6 +168,7 @@ std::optional<Polynomial> expand_polynomial(const Model& model, const Function& 
   if (!result) return std::nullopt;
   result->terms[0] += function.constant;
   for (const auto& [j, coefficient] : function.linear) result->terms[power_of(j)] += coefficient;
+  drop_zeros(*result);
   result->error += epsilon * magnitude_of(*result, box);
   return std::isfinite(result->error) ? result : std::nullopt;
 }
@@ -152,15 +183,68 @@ Polynomial on_cube(const Polynomial& polynomial, const Box& box) {
     for (auto& [powers, coefficient] : result.terms) {
       const int exponent = exponent_in(powers, j);
       double share = coefficient;
+      Powers divisor = powers;
       for (int k = 1; k <= exponent; ++k) {
         share *= centre * (exponent - k + 1) / k;
         double part = share;
         for (int m = k; m < exponent; ++m) part *= radius;
-        result.terms[powers - k * power_of(j)] += part;
+        divisor = divided(divisor, j);
+        result.terms[divisor] += part;
         coefficient *= radius;
       }
     }
   }
+  drop_zeros(result);
+  return result;
+}
+
+Polynomial product_on_cube(const Polynomial& a, const Polynomial& b) {
+  Polynomial product;
+  for (const auto& [powers, coefficient] : b.terms) product.add(coefficient, a, powers);
+  product.error += b.error * (a.norm() + a.error) + static_cast<double>(b.terms.size()) * epsilon * a.norm() * b.norm();
+  drop_zeros(product);
+  return product;
+}
+
+// Lanczos's economisation: a term goes with the product of Chebyshev's polynomials that it leads, which is the smallest
+// on the cube of all that it leads.
+void economise(Polynomial& polynomial, int degree) {
+  while (polynomial.degree() > degree) {
+    const auto [leader, coefficient] = *polynomial.terms.rbegin();
+    Polynomial product{{{0, 1}}};
+    double height = 1;
+    for (Powers rest = leader; rest != 0;) {
+      const int variable = first_variable(rest), exponent = exponent_in(rest, variable);
+      product = product_on_cube(product, monic_chebyshev(variable, exponent));
+      height *= std::exp2(1 - exponent);
+      for (int k = 0; k < exponent; ++k) rest = other_factors(rest);
+    }
+    polynomial.add(-coefficient, product);
+    polynomial.error += height * std::abs(coefficient);
+    for (const auto& [powers, share] : product.terms) {
+      polynomial.error += epsilon * (std::abs(polynomial.terms[powers]) + std::abs(share * coefficient));
+    }
+    polynomial.terms.erase(leader);
+  }
+}
+
+// By Horner's rule.
+Polynomial substituted(const Polynomial& polynomial, int variable, const Polynomial& line) {
+  std::array<Polynomial, highest_degree + 1> by_exponent;
+  for (const auto& [powers, coefficient] : polynomial.terms) {
+    const int exponent = exponent_in(powers, variable);
+    Powers rest = powers;
+    for (int k = 0; k < exponent; ++k) rest = divided(rest, variable);
+    by_exponent[exponent].terms[rest] = coefficient;
+  }
+  Polynomial result;
+  for (int exponent = highest_degree; exponent >= 0; --exponent) {
+    result = product_on_cube(result, line);
+    result.add(1, by_exponent[exponent]);
+    result.error += epsilon * result.norm();
+  }
+  result.error += polynomial.error;
+  drop_zeros(result);
   return result;
 }
 

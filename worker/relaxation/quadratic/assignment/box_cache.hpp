@@ -5,7 +5,7 @@
 #include <list>
 #include <utility>
 
-#include "common/model/box.hpp"
+#include "worker/relaxation/quadratic/quadratic_model.hpp"
 
 namespace minlp::quadratic {
 
@@ -17,14 +17,14 @@ class BoxCache {
 
   /// Of the latest box that holds this one, or null. Valid until the next store().
   const State* find(const Box& box) {
-    const auto holder = std::ranges::find_if(entries_, [&](const Entry& entry) { return holds(entry.box, box); });
+    const auto holder = std::ranges::find_if(entries_, [&](const Entry& entry) { return is_inside(box, entry.box); });
     if (holder == entries_.end()) return nullptr;
     --holder->uses_left;
     return &holder->state;
   }
 
   void store(Box box, State state, std::size_t bytes, int children) {
-    if (!entries_.empty() && holds(box, entries_.front().box) && holds(entries_.front().box, box)) {
+    if (!entries_.empty() && is_inside(box, entries_.front().box) && is_inside(entries_.front().box, box)) {
       erase(entries_.begin());
     }
     bytes += 2 * sizeof(double) * box.size();
@@ -41,13 +41,6 @@ class BoxCache {
     std::size_t bytes = 0;
     int uses_left = 0;
   };
-
-  static bool holds(const Box& outer, const Box& inner) {
-    for (int j = 0; j < outer.size(); ++j) {
-      if (inner.lower[j] < outer.lower[j] || inner.upper[j] > outer.upper[j]) return false;
-    }
-    return true;
-  }
 
   /// A box that has served all its children goes first, and else the oldest but the very first, which holds most
   /// others.
