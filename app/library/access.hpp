@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "app/again/solve_memory.hpp"
 #include "common/model/model.hpp"
 #include "minlp_mpi/minlp_mpi.hpp"
 #include "problems/reformulation/reformulation.hpp"
@@ -22,6 +23,8 @@ struct ModelData {
   std::set<int> semicontinuous;
   std::vector<std::pair<int, minlp::Literal>> indicators;
   std::vector<int> complementary;  ///< Rows, each with the next.
+
+  minlp::SolveMemory memory;
 
   /// A copy with a graph of its own.
   minlp::Model snapshot() const;

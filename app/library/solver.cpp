@@ -35,7 +35,11 @@ struct Configuration {
   std::function<void(const Solution&, const AddRow&)> on_candidate;
   std::optional<int> communicator;
   bool wants_duals = false;
+  bool shapes_search = false;  ///< An option was set that only the full search follows.
 };
+
+constexpr std::array<std::string_view, 5> options_of_any_search{"threads", "time_limit", "memory_limit", "gap",
+                                                                "absolute_gap"};
 
 std::optional<double> if_finite(double value) {
   return std::isfinite(value) ? std::optional(value + 0.0) : std::nullopt;
@@ -118,7 +122,7 @@ class Run {
       for (const std::string& text : warnings_) control_.hooks.on_warning(minlp::printable(text));
       log_.model(snapshot_);
     }
-    minlp::Outcome outcome = minlp::solve_request(std::move(snapshot_), options(), request_, cluster, control_);
+    minlp::Outcome outcome = solve(cluster);
     const minlp::StopRule stop = control_.explaining_rule(options().time_limit);
     if (configuration_.on_log) {
       log_.summary(outcome, outcome.cutoff ? minlp::Infeasibility{} : explain_infeasibility(outcome, stop));
@@ -131,6 +135,27 @@ class Run {
             std::move(outcome.x),
             std::move(duals),
             std::move(outcome.solutions)};
+  }
+
+  minlp::Outcome solve(minlp::Cluster& cluster) {
+    const bool is_plain = !configuration_.shapes_search && !configuration_.communicator && !request_.lazy_rows;
+    if (is_plain) {
+      if (std::optional<minlp::Outcome> outcome = data_->memory.solve_again(snapshot_, options(), control_)) {
+        announce(*outcome);
+        return std::move(*outcome);
+      }
+    }
+    minlp::Outcome outcome = minlp::solve_request(std::move(snapshot_), options(), request_, cluster, control_);
+    if (is_plain) data_->memory.note_full_solve(outcome);
+    return outcome;
+  }
+
+  /// Tells the callbacks of a solve that was too short for news on the way.
+  void announce(const minlp::Outcome& outcome) {
+    call(configuration_.on_log, "Solved again from the factors of the last solve, without presolve.\n");
+    if (outcome.objective) call(configuration_.on_incumbent, shown({*outcome.objective, outcome.x}));
+    call(configuration_.on_progress,
+         Progress{outcome.seconds, outcome.search.statistics.nodes, 0, outcome.objective, outcome.bound});
   }
 
   void connect_log() {
@@ -218,7 +243,9 @@ Solver::~Solver() = default;
 
 Solver& Solver::set(std::string_view key, std::string_view value) {
   try {
-    set_option(implementation_->settings, library_option(key), key, value);
+    const minlp::OptionSpec& option = library_option(key);
+    set_option(implementation_->settings, option, key, value);
+    if (std::ranges::count(options_of_any_search, option.key) == 0) implementation_->shapes_search = true;
   } catch (const minlp::UsageError& error) {
     throw Error(error.what());
   }

@@ -53,8 +53,9 @@ void add_product(Term left, Term right, double weight, Elements& elements) {
 
 void merge_repeats(std::vector<Product>& products) {
   const auto pair = [](const Product& product) { return std::pair(product.left.variable, product.variable); };
-  std::ranges::sort(products, {}, pair);
+  if (!std::ranges::is_sorted(products, {}, pair)) std::ranges::sort(products, {}, pair);
   std::vector<Product> merged;
+  merged.reserve(products.size());
   for (const Product& product : products) {
     if (!merged.empty() && pair(merged.back()) == pair(product)) {
       merged.back().left.coefficient += product.left.coefficient;
@@ -167,8 +168,13 @@ std::size_t Splitter::add_ridge(WeightedTerm term, Elements& elements) const {
 /// Multiplies out a variable times an affine function.
 std::size_t Splitter::add_products(WeightedTerm term, Elements& elements) const {
   if (graph_.node(term.expression).op != Op::multiply) return 0;
-  std::optional<Affine> single = as_affine(graph_.operands(term.expression)[0]);
-  std::optional<Affine> other = as_affine(graph_.operands(term.expression)[1]);
+  const std::span<const ExprId> factors = graph_.operands(term.expression);
+  if (std::ranges::all_of(factors, [&](ExprId id) { return graph_.node(id).op == Op::variable; })) {
+    add_product(term_of({1, factors[0]}), term_of({1, factors[1]}), term.weight, elements);
+    return 2;
+  }
+  std::optional<Affine> single = as_affine(factors[0]);
+  std::optional<Affine> other = as_affine(factors[1]);
   if (!single || !other) return 0;
   const auto is_single = [](const Affine& affine) { return affine.offset == 0 && affine.terms.size() == 1; };
   if (!is_single(*single)) std::swap(single, other);
