@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -14,20 +13,6 @@ namespace minlp::lp_mps {
 namespace {
 
 constexpr double usual_infinity = 1e30;  // Nobody means this as a number.
-
-constexpr auto general_functions = std::to_array<std::pair<std::string_view, Op>>({
-    {"min", Op::min},
-    {"max", Op::max},
-    {"and", Op::logical_and},
-    {"or", Op::logical_or},
-    {"pow", Op::power},
-    {"abs", Op::abs},
-    {"exp", Op::exp},
-    {"log", Op::log},
-    {"sin", Op::sin},
-    {"cos", Op::cos},
-    {"tan", Op::tan},
-});
 
 ExprId sum_of(ExpressionGraph& graph, const std::vector<QuadraticTerm>& products) {
   std::vector<ExprId> terms;
@@ -139,26 +124,37 @@ void Draft::add_set_member(std::string_view name, std::optional<double> weight) 
   set.weights.push_back(weight.value_or(set.weights.empty() ? 1 : set.weights.back() + 1));
 }
 
-void Draft::add_general_constraint(std::string name, int result, std::string_view function,
-                                   std::vector<ExprId> arguments) {
-  const auto known =
-      std::ranges::find_if(general_functions, [&](const auto& entry) { return is_keyword(function, entry.first); });
-  if (known == general_functions.end())
-    fail(function, "the general constraint " + in_quotes(function) + " is not supported");
-  const Op op = known->second;
-  const bool is_logical = op == Op::logical_and || op == Op::logical_or;
-  const bool takes_any = is_logical || op == Op::min || op == Op::max;
-  if (arguments.empty() || (!takes_any && arguments.size() != (op == Op::power ? 2 : 1))) {
-    fail(function, fmt::format("{} cannot have {} arguments", in_quotes(function), arguments.size()));
+int Draft::add_result_row(std::string name, int result, std::string_view at) {
+  const int row = add_row(std::move(name), at);
+  set_sides(row, 0, 0, at);
+  function(row).linear = {{result, -1}};
+  return row;
+}
+
+void Draft::define(int row, ExprId value) {
+  Function body = to_function(model.graph, value);
+  body.linear.push_back(function(row).linear.front());
+  function(row) = std::move(body);
+}
+
+void Draft::add_piecewise(int row, int variable, PiecewiseLinear shape, std::string_view at) {
+  if (shape.points.empty() || !std::ranges::is_sorted(shape.points, {}, &PiecewiseLinear::Point::x)) {
+    fail(at, "a piecewise-linear function needs points whose x does not fall");
   }
+  if (!std::isfinite(shape.slope_before.value_or(0)) || !std::isfinite(shape.slope_after.value_or(0))) {
+    fail(at, "a slope of this function is too large for a number");
+  }
+  piecewise_.push_back({row, variable, std::move(shape)});
+}
+
+void Draft::add_piecewise_cost(int variable, std::vector<PiecewiseLinear::Point> points, std::string_view at) {
+  add_piecewise(objective, variable, PiecewiseLinear::continuing(std::move(points)), at);
+}
+
+void Draft::add_logical(std::string name, int result, std::string_view function, const std::vector<ExprId>& arguments) {
+  if (arguments.empty()) fail(function, in_quotes(function) + " cannot have 0 arguments");
+  const Op op = is_keyword(function, "and") ? Op::logical_and : Op::logical_or;
   ExpressionGraph& graph = model.graph;
-  if (!is_logical) {
-    const int row = add_row(std::move(name), function);
-    set_sides(row, 0, 0, function);
-    model.rows[row].body = to_function(
-        graph, graph.apply(Op::sum, {graph.apply(op, arguments), graph.apply(Op::negate, {graph.variable(result)})}));
-    return;
-  }
   ExprId value = no_expression;
   for (const ExprId argument : arguments) {
     if (graph.node(argument).op != Op::variable) fail(function, in_quotes(function) + " takes only variables");
@@ -219,10 +215,24 @@ void Draft::finish_ordered_sets() {
   }
 }
 
+void Draft::drop_replaced_costs() {
+  std::vector<bool> is_replaced(model.variables.size());
+  for (const Piecewise& piece : piecewise_) {
+    if (piece.row == objective) is_replaced[piece.variable] = true;
+  }
+  std::erase_if(model.objective.linear, [&](const LinearTerm& term) { return is_replaced[term.variable]; });
+}
+
 void Draft::reformulate(Reading& reading) {
   Reformulation reformulation(model, reading);
   for (int j = 0; j < std::ssize(columns_); ++j) {
     if (columns_[j].is_semicontinuous) reformulation.make_semicontinuous(j);
+  }
+  for (const auto& [row, variable, shape] : piecewise_) {
+    if (row == objective && reading.objective_number == 0) continue;
+    const std::string owner = row == objective ? model.variables[variable].name : model.rows[row].name;
+    const Function value = reformulation.piecewise_linear(owner, variable, shape);
+    function(row).linear.insert(function(row).linear.end(), value.linear.begin(), value.linear.end());
   }
   std::vector<bool> is_switched(model.rows.size());
   for (const auto& [row, literal, is_forward, is_converse, at] : indicators_) {
@@ -252,6 +262,7 @@ Model Draft::finish(Reading& reading) && {
   }
   finish_functions();
   finish_ordered_sets();
+  drop_replaced_costs();
   if (reading.objective_number == 0) model.objective = {};
   reformulate(reading);
   for (const auto& [message, at, count] : warnings_) {

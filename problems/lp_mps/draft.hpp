@@ -56,8 +56,14 @@ class Draft {
   void add_converse_indicator(int row, Literal literal, bool both_ways, std::string_view at);
   void add_ordered_set(int type);
   void add_set_member(std::string_view name, std::optional<double> weight);
-  /// Gurobi's result = FUNCTION(arguments).
-  void add_general_constraint(std::string name, int result, std::string_view function, std::vector<ExprId> arguments);
+  /// The row 0 = -result, which one of the next two completes.
+  int add_result_row(std::string name, int result, std::string_view at);
+  void define(int row, ExprId value);
+  void add_piecewise(int row, int variable, PiecewiseLinear shape, std::string_view at);
+  /// It replaces the variable's linear cost.
+  void add_piecewise_cost(int variable, std::vector<PiecewiseLinear::Point> points, std::string_view at);
+  /// result = AND(arguments), or OR.
+  void add_logical(std::string name, int result, std::string_view function, const std::vector<ExprId>& arguments);
 
   Model finish(Reading& reading) &&;
 
@@ -71,6 +77,11 @@ class Draft {
     bool is_converse = false;
     std::string_view at;
   };
+  struct Piecewise {
+    int row = 0;
+    int variable = 0;
+    PiecewiseLinear shape;
+  };
   struct Warning {
     std::string_view message;
     std::string_view at;
@@ -83,6 +94,7 @@ class Draft {
   double without_huge(double value, std::string_view at);
   void finish_functions();
   void finish_ordered_sets();
+  void drop_replaced_costs();
   void reformulate(Reading& reading);
   ExprId condition_of(const Row& row);
   ExprId condition_of(Literal literal);
@@ -94,6 +106,7 @@ class Draft {
   std::map<int, std::vector<QuadraticTerm>> products_;  ///< By row.
   int product_count_ = 0;
   std::vector<Indicator> indicators_;
+  std::vector<Piecewise> piecewise_;
   std::vector<int> last_set_of_;  ///< By variable, counted from 1.
   std::vector<std::pair<std::string, ExprId>> conditions_;
   std::vector<Warning> warnings_;

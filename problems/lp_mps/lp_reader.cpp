@@ -1,6 +1,7 @@
 #include <cmath>
 #include <utility>
 
+#include "problems/lp_mps/lp_general.hpp"
 #include "problems/lp_mps/lp_terms.hpp"
 #include "problems/lp_mps/readers.hpp"
 #include "problems/text/words.hpp"
@@ -60,8 +61,9 @@ class LpReader {
 
   /// Returns the section after the objective.
   LpSection read_opening() {
+    if (scanner_.accept_keyword("problem") && !LpScanner(scanner_).heading()) scanner_.word("the problem's name");
     const std::string_view word = scanner_.here();
-    if (word.starts_with("/*") || word.starts_with("//") || trimmed(scanner_.rest_of_line()).ends_with(';')) {
+    if (word.starts_with("//") || trimmed(scanner_.rest_of_line()).ends_with(';')) {
       draft_.fail(word,
                   "this is lp_solve's LP format, and only CPLEX's is read; 'lp_solve -S3 -parse FILE -wfmps model.mps' "
                   "converts it");
@@ -102,7 +104,9 @@ class LpReader {
 
   void read_statement(LpSection section) {
     if (section == LpSection::bounds) return read_bound();
-    if (section == LpSection::general_constraints) return read_general_constraint();
+    if (section >= LpSection::general_constraints && section <= LpSection::piecewise_costs) {
+      return read_general_statement(section, scanner_, draft_);
+    }
     if (section == LpSection::ordered_sets) {
       if (!read_ordered_set(true)) scanner_.fail_expecting("an ordered set, as in 'name: S1:: x:1 y:2'");
     } else if (section <= LpSection::user_cuts) {
@@ -129,6 +133,11 @@ class LpReader {
     }
     refuse_rest_of_line();
     if (!is_kept) return;
+    if (row.terms.constant != 0 && row.terms.has_variables()) {
+      draft_.warn(at,
+                  "a constant among a row's terms counts as written; CPLEX refuses it, Gurobi takes it for a variable "
+                  "and HiGHS drops it");
+    }
     const int i = draft_.add_row(std::string(name), at);
     draft_.set_sides(i, row.lower - row.terms.constant, row.upper - row.terms.constant, at);
     set_body(i, row.terms, at);
@@ -231,29 +240,6 @@ class LpReader {
       ahead.accept(",");
     }
     return true;
-  }
-
-  // name: r = MAX ( x , y , 5 ). Gurobi's names may hold commas and parentheses, so these stand apart.
-  void read_general_constraint() {
-    const std::string name(scanner_.label().value_or(""));
-    const int result = draft_.variable(scanner_.name("a variable"));
-    scanner_.expect("=");
-    const std::string_view function = scanner_.name("a function");
-    if (!is_any_keyword(function, {"min", "max", "abs", "and", "or", "pow", "exp", "log", "sin", "cos", "tan"})) {
-      draft_.fail(function, "the general constraint " + in_quotes(function) + " is not supported");
-    }
-    scanner_.expect("(");
-    std::vector<ExprId> arguments;
-    ExpressionGraph& graph = draft_.model.graph;
-    do {
-      const bool is_enclosed = scanner_.accept("(");
-      const std::optional<double> number = scanner_.number();
-      arguments.push_back(number ? graph.constant(*number)
-                                 : graph.variable(draft_.variable(scanner_.name("a variable"))));
-      if (is_enclosed) scanner_.expect(")");
-    } while (scanner_.accept(",") || scanner_.accept("^"));
-    scanner_.expect(")");
-    draft_.add_general_constraint(name, result, function, std::move(arguments));
   }
 
   Draft draft_;

@@ -57,8 +57,8 @@ constexpr auto lp_headings = std::to_array<Heading>({
     {"sos", LpSection::ordered_sets},
     {"sos1", LpSection::ordered_sets},
     {"sos2", LpSection::ordered_sets},
-    {"pwlobj", LpSection::unsupported},
-    {"pwl", LpSection::unsupported},
+    {"pwlobj", LpSection::piecewise_costs},
+    {"pwl", LpSection::piecewise_rows},
     {"multi", LpSection::unsupported, "objectives"},
     {"end", LpSection::end},
 });
@@ -83,6 +83,12 @@ void LpScanner::advance(std::size_t length) {
   starts_line_ = starts_line_ && length == 0;
   for (rest_.remove_prefix(length); !rest_.empty();) {
     const char next = rest_.front();
+    if (next == '/' && rest_.starts_with("/*")) {  // HiGHS allows these comments.
+      const std::string_view comment = rest_.substr(0, std::min(rest_.find("*/", 2), rest_.size() - 2) + 2);
+      starts_line_ = starts_line_ || comment.find('\n') != comment.npos;
+      rest_.remove_prefix(comment.size());
+      continue;
+    }
     if (next != '\\' && !is_space(next)) return;
     is_indented_ = next != '\n';
     starts_line_ = starts_line_ || next == '\n';
@@ -138,6 +144,13 @@ std::string_view LpScanner::name(std::string_view what) {
   if (word.empty()) fail_expecting(what);
   advance(word.size());
   return word;
+}
+
+std::string_view LpScanner::word(std::string_view what) {
+  const std::string_view text = here();
+  if (text.empty()) fail_expecting(what);
+  advance(text.size());
+  return text;
 }
 
 // At the start of a line a label may hold any character, since other programs name rows as they please.

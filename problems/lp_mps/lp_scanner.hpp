@@ -16,6 +16,8 @@ enum class LpSection : std::uint8_t {
   user_cuts,
   bounds,
   general_constraints,
+  piecewise_rows,
+  piecewise_costs,
   integers,
   binaries,
   semicontinuous,
@@ -46,6 +48,8 @@ class LpScanner {
   /// A whole name, in any case.
   bool accept_keyword(std::string_view keyword);
   std::string_view name(std::string_view what);
+  /// Whatever stands up to the next blank.
+  std::string_view word(std::string_view what);
   /// A name and its colon.
   std::optional<std::string_view> label();
   /// The product of any number of signs; none if there is no sign.

@@ -56,6 +56,7 @@ class TermReader {
 
   void read_variables(double coefficient, bool is_in_bracket) {
     const std::string_view name = scanner_.name("a variable");
+    if (name.starts_with("__pwl(")) return;  // Gurobi's mark for a cost that PWLObj gives.
     const int j = draft_.variable(name);
     if (scanner_.accept("^") || scanner_.accept("**")) {
       if (const LpScanner before = scanner_; scanner_.unsigned_number() != 2) before.fail_expecting("the exponent 2");

@@ -1,5 +1,6 @@
 #include <utility>
 
+#include "problems/lp_mps/mps_general.hpp"
 #include "problems/lp_mps/mps_products.hpp"
 #include "problems/lp_mps/mps_rows.hpp"
 #include "problems/lp_mps/readers.hpp"
@@ -29,6 +30,7 @@ class MpsReader {
     }
     warn_of_more_sections();
     rows_.finish();
+    general_.finish();
     set_default_bounds();
     return std::move(draft_).finish(reading);
   }
@@ -44,6 +46,7 @@ class MpsReader {
     const bool names_row = section() == Section::qcmatrix || (section() == Section::qsection && !fields_.ends_at(1));
     matrix_row_ = names_row ? rows_.require(rows_.has(argument) ? argument : record_[1]) : Draft::objective;
     if (section() == Section::sense && !fields_.ends_at(1)) read_sense(1);
+    if (section() == Section::reference_row) reference_row_ = record_[1];
     if (section() == Section::objective_name) rows_.name_objective(argument);
   }
 
@@ -51,7 +54,7 @@ class MpsReader {
     if (!matrix_.empty() && matrix_row_ != MpsRows::dropped)
       add_matrix(draft_, section(), matrix_row_, matrix_, heading_[0]);
     if (section() == Section::cone) add_cone(draft_, heading_[1], heading_[heading_.size - 1], members_);
-    close_general_constraint();
+    general_.close();
     matrix_.clear();
     members_.clear();
   }
@@ -72,6 +75,7 @@ class MpsReader {
     switch (section()) {
       case Section::sense: return read_sense(0);
       case Section::objective_name: return rows_.name_objective(trimmed(record_.line));
+      case Section::reference_row: reference_row_ = record_[0]; return;
       case Section::rows:
       case Section::lazy_rows: return rows_.declare(record_, true);
       case Section::user_cuts: return rows_.declare(record_, false);
@@ -86,7 +90,10 @@ class MpsReader {
       case Section::qcmatrix: return read_matrix_entry();
       case Section::cone: return members_.push_back(column(0));
       case Section::indicators: return read_indicator();
-      case Section::general: return read_general_constraint();
+      case Section::general:
+      case Section::piecewise_costs:
+      case Section::piecewise_names:
+      case Section::piecewise_points: return general_.read(record_, section());
       default: fields_.fail_expecting(0, "a section of an MPS file, such as NAME or ROWS");
     }
     // clang-format on
@@ -125,7 +132,7 @@ class MpsReader {
     const int count = draft_.model.variable_count();
     current_ = draft_.variable(record_[0]);
     if (is_in_integers_) draft_.model.variables[current_].domain = Domain::integer;
-    if (is_in_set_ && current_ == count) draft_.add_set_member(record_[0], std::nullopt);
+    if (is_in_set_ && current_ == count) add_unweighted_member(record_[0]);
   }
 
   void read_marker(int k) {
@@ -165,10 +172,19 @@ class MpsReader {
 
   void set_bound(std::string_view type, int j, double value, std::string_view at) {
     const auto is = [&](std::initializer_list<std::string_view> types) { return is_any_keyword(type, types); };
-    if (is({"lo", "li", "fx"})) draft_.set_lower(j, value, at);
-    if (is({"up", "ui", "fx", "sc", "si"})) draft_.set_upper(j, value, at);
-    if (is({"fr", "mi"})) draft_.set_lower(j, -infinity, at);
-    if (is({"fr", "pl"})) draft_.set_upper(j, infinity, at);
+    const bool has_lower = draft_.column(j).has_lower;
+    const bool has_upper = draft_.column(j).has_upper;
+    const auto is_first = [&](bool is_set, double first, double second) {
+      if (is_set && first != second)
+        draft_.warn(at, "a column has this bound already, and the first counts, as in Gurobi");
+      return !is_set;
+    };
+    const Variable& x = draft_.model.variables[j];
+    const double lower = is({"fr", "mi"}) ? -infinity : value;
+    const double upper = is({"fr", "pl"}) ? infinity : value;
+    if (is({"lo", "li", "fx", "fr", "mi"}) && is_first(has_lower, x.lower, lower)) draft_.set_lower(j, lower, at);
+    if (is({"up", "ui", "fx", "fr", "pl"}) && is_first(has_upper, x.upper, upper)) draft_.set_upper(j, upper, at);
+    if (is({"sc", "si"}) && (!has_upper || value < infinity)) draft_.set_upper(j, value, at);
     if (is({"li", "ui", "si"})) draft_.model.variables[j].domain = Domain::integer;
     if (is({"sc", "si"})) draft_.column(j).is_semicontinuous = true;
     if (is({"bv"})) draft_.make_binary(j);
@@ -213,7 +229,15 @@ class MpsReader {
 
   void add_set_member(std::string_view name, std::optional<double> weight) {
     if (!draft_.find_variable(name)) draft_.fail(name, "COLUMNS does not have the column " + in_quotes(name));
+    if (!weight) return add_unweighted_member(name);
     draft_.add_set_member(name, weight);
+  }
+
+  void add_unweighted_member(std::string_view name) {
+    if (!reference_row_.empty())
+      draft_.fail(reference_row_,
+                  "weights from a REFROW are not supported; give each member of an ordered set its own");
+    draft_.add_set_member(name, std::nullopt);
   }
 
   void read_matrix_entry() {
@@ -235,31 +259,6 @@ class MpsReader {
     draft_.add_indicator(row, {column(2), value == 1}, record_[2]);
   }
 
-  // "MAX name" starts a constraint. Its result and its arguments follow, one a line.
-  void read_general_constraint() {
-    const std::optional<int> variable = record_.size == 1 ? draft_.find_variable(record_[0]) : std::nullopt;
-    if (!variable && !to_number(record_[0])) {
-      close_general_constraint();
-      if (!is_any_keyword(record_[0], {"min", "max", "abs", "and", "or"}))
-        fields_.fail_expecting(0, "a column, or MIN, MAX, ABS, AND or OR; no other general constraint is supported");
-      general_ = record_;
-      return;
-    }
-    if (!general_ || (!variable && operands_.empty()))
-      fields_.fail_expecting(0, "a general constraint's type, then its result");
-    ExpressionGraph& graph = draft_.model.graph;
-    operands_.push_back(variable ? graph.variable(*variable) : graph.constant(fields_.finite_number(0, "a constant")));
-  }
-
-  void close_general_constraint() {
-    if (!general_) return;
-    const Record opening = *std::exchange(general_, std::nullopt);
-    if (operands_.empty()) draft_.fail(opening[0], "this general constraint has no result");
-    draft_.add_general_constraint(std::string(opening[1]), draft_.model.graph.node(operands_.front()).index, opening[0],
-                                  {operands_.begin() + 1, operands_.end()});
-    operands_.clear();
-  }
-
   Draft draft_;
   Records records_;
   MpsRows rows_{draft_};
@@ -273,8 +272,8 @@ class MpsReader {
   int matrix_row_ = Draft::objective;
   std::vector<QuadraticTerm> matrix_;
   std::vector<int> members_;
-  std::optional<Record> general_;
-  std::vector<ExprId> operands_;
+  MpsGeneral general_{draft_};
+  std::string_view reference_row_;
 };
 
 }  // namespace

@@ -13,8 +13,11 @@ constexpr auto headings = std::to_array<std::pair<std::string_view, Section>>({
     {"objsense", Section::sense},
     {"objsens", Section::sense},
     {"objname", Section::objective_name},
+    {"refrow", Section::reference_row},
     {"rows", Section::rows},
     {"lazycons", Section::lazy_rows},
+    {"delayedrows", Section::lazy_rows},
+    {"modelcuts", Section::user_cuts},
     {"usercuts", Section::user_cuts},
     {"columns", Section::columns},
     {"rhs", Section::sides},
@@ -31,6 +34,9 @@ constexpr auto headings = std::to_array<std::pair<std::string_view, Section>>({
     {"csection", Section::cone},
     {"indicators", Section::indicators},
     {"gencons", Section::general},
+    {"pwlobj", Section::piecewise_costs},
+    {"pwlnam", Section::piecewise_names},
+    {"pwlcon", Section::piecewise_points},
     {"endata", Section::end},
 });
 
@@ -48,8 +54,8 @@ void split_free(Record& record) {
 }
 
 bool has_lone_words(Section section) {
-  return section == Section::sense || section == Section::objective_name || section == Section::ordered_sets ||
-         section == Section::cone || section == Section::general;
+  return section == Section::sense || section == Section::objective_name || section == Section::reference_row ||
+         section == Section::ordered_sets || section == Section::cone || section == Section::general;
 }
 
 }  // namespace
@@ -83,7 +89,7 @@ std::optional<Section> Records::section_opened_by(const Record& record) const {
       std::ranges::find_if(headings, [&](const auto& entry) { return is_keyword(record[0], entry.first); });
   if (heading == headings.end()) {
     if (is_indented || record.size > 1 || has_lone_words(section_)) return std::nullopt;
-    if (is_any_keyword(record[0], {"pwlobj", "pwlnam", "pwlcon", "refrow", "scenarios", "delayedrows", "modelcuts"})) {
+    if (is_any_keyword(record[0], {"scenarios", "branch"})) {
       draft_.fail(record[0], "the section " + in_quotes(record[0]) + " is not supported");
     }
     std::vector<std::string_view> names;

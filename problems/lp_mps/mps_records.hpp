@@ -14,6 +14,7 @@ enum class Section : std::uint8_t {
   name,
   sense,
   objective_name,
+  reference_row,
   rows,
   lazy_rows,
   user_cuts,
@@ -29,6 +30,9 @@ enum class Section : std::uint8_t {
   cone,
   indicators,
   general,
+  piecewise_costs,
+  piecewise_names,
+  piecewise_points,
   end,
 };
 

@@ -81,12 +81,14 @@ int MpsRows::require(std::string_view name) const {
 void MpsRows::read_values(const Record& record, Section section) {
   const Fields fields(record, draft_);
   const bool lacks_set = to_number(record[1]) && has(record[0]) && !(has(record[1]) && record.size % 2 == 1);
-  const bool is_used = lacks_set || (section == Section::sides ? side_set_ : range_set_).has(record[0], draft_);
+  FirstSet& set = section == Section::sides ? side_set_ : range_set_;
   int k = lacks_set ? 0 : 1;
   do {
     const std::string_view name = fields.name(k, "a row's name");
     const double value = fields.number(k + 1, section == Section::sides ? "a right-hand side" : "a range");
-    if (is_used) set_value(find(name), value, section, name);
+    // As in CPLEX and Gurobi, the objective's constant may stand in any set.
+    if (lacks_set || by_name_.find(name) == Draft::objective || set.has(record[0], draft_))
+      set_value(find(name), value, section, name);
     k += 2;
   } while (!fields.ends_at(k) || has(record[k]));
 }

@@ -20,8 +20,24 @@ struct Literal {
   Literal operator!() const { return {variable, !value}; }
 };
 
-/// Writes indicators, complementarity, logic and semicontinuous variables as rows, binaries and ordered sets. What it
-/// adds goes to the end of the model, under names for which is_helper() holds. Throws ModelError.
+/// A function through points that are ordered by x. Two with the same x are a jump, where it may take either value.
+struct PiecewiseLinear {
+  struct Point {
+    double x = 0;
+    double y = 0;
+  };
+
+  /// The first and the last piece go on for ever, unless they are jumps.
+  static PiecewiseLinear continuing(std::vector<Point> points);
+
+  std::vector<Point> points;
+  std::optional<double> slope_before;  ///< Without one, the domain ends at the point.
+  std::optional<double> slope_after;
+};
+
+/// Writes indicators, complementarity, logic, piecewise-linear functions and semicontinuous variables as rows, binaries
+/// and ordered sets. What it adds goes to the end of the model, under names for which is_helper() holds. Throws
+/// ModelError.
 class Reformulation {
  public:
   /// Bounds that are final give a switched row its exact big M, and with it a tighter relaxation than an ordered set.
@@ -45,6 +61,8 @@ class Reformulation {
   void make_complementary(int free_row, int variable, double lower, double upper);
   /// The condition, an expression of the model's graph, must be nonzero.
   void add_logical_constraint(const std::string& name, ExprId condition);
+  /// Returns the function of the variable as a linear one of helpers.
+  Function piecewise_linear(const std::string& owner, int variable, const PiecewiseLinear& shape);
 
   /// Appends a row that serves the one of this name. Returns its number.
   int add_helper_row(const std::string& owner, Row row);

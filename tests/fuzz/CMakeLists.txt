@@ -17,8 +17,8 @@ minlp_fuzzed_sources(shared common/model/*.cpp common/model/*/*.cpp problems/ref
                      problems/rounding/*.cpp problems/text/*.cpp)
 minlp_fuzzed_sources(nl problems/nl/*.cpp)
 minlp_fuzzed_sources(mod problems/mod/*.cpp problems/mod/*/*.cpp)
-minlp_fuzzed_sources(lp problems/lp_mps/draft.cpp problems/lp_mps/lp_*.cpp)
-minlp_fuzzed_sources(mps problems/lp_mps/draft.cpp problems/lp_mps/mps_*.cpp)
+minlp_fuzzed_sources(lp problems/lp_mps/draft.cpp problems/lp_mps/general_functions.cpp problems/lp_mps/lp_*.cpp)
+minlp_fuzzed_sources(mps problems/lp_mps/draft.cpp problems/lp_mps/general_functions.cpp problems/lp_mps/mps_*.cpp)
 minlp_fuzzed_sources(checkpoint master/checkpoint/format.cpp common/transport/problem_fields.cpp
                      common/search/subproblem.cpp)
 

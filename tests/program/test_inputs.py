@@ -43,6 +43,30 @@ class Formats(ProgramTest):
             self.assertAlmostEqual(result["defined"]["miss"], value - target, places=2)
             self.assertNotIn("miss", result["solution"])
 
+    def test_a_piecewise_linear_function_has_its_rays_and_its_jump(self) -> None:
+        points = "(0, 0) (1, 1) (1, 3) (2, 1)"
+        pairs = ["0 0", "1 1", "1 3", "2 1"]
+        lp = "min\n y\nst\n c: y >= {least}\nbounds\n x = {x}\n y free\n"
+        mps = "ROWS\n N f\n G c\nCOLUMNS\n x f 0\n y f 1 c 1\nRHS\n c {least}\nBOUNDS\n FX x {x}\n FR y\n"
+        for name, text in (
+            ("m.lp", f"{lp}gencons\n y = PWL ( x ) : {points}\nend"),
+            ("m.lp", f"{lp}pwl\n p: y = x 1 {points} -2\nend"),
+            ("m.mps", "\n ".join([f"{mps}GENCONS\n PWL g\n x y", *pairs]) + "\nENDATA"),
+            ("m.mps", "\n p ".join([f"{mps}PWLNAM\n p y x 1 -2\nPWLCON", *pairs]) + "\nENDATA"),
+        ):
+            for x, least, y in ((-3, -9, -3), (1, -9, 1), (1, 2, 3), (1.5, -9, 2), (4, -9, -3)):
+                self.call(self.write(name, text.format(x=x, least=least)), "--json", "out.json")
+                self.assertAlmostEqual(self.result()["objective"], y, places=5, msg=text)
+                self.assertEqual(set(self.result()["solution"]), {"x", "y"})
+
+    def test_a_piecewise_linear_cost_replaces_the_linear_one(self) -> None:
+        for name, text in (
+            ("m.lp", "min\n __pwl(x) + 5 x\nbounds\n x <= 6\nPWLObj\n x: (0, 0) (1, 2) (2, 1)\nend"),
+            ("m.mps", "ROWS\n N f\nCOLUMNS\n x f 5\nBOUNDS\n UP x 6\nPWLOBJ\n x 0 0\n x 1 2\n x 2 1\nENDATA"),
+        ):
+            self.call(self.write(name, text), "--json", "out.json")
+            self.assertEqual((self.result()["objective"], self.result()["solution"]), (-3, {"x": 6}))
+
 
 class EndlessReading(ProgramTest):
     def setUp(self) -> None:

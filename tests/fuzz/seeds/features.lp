@@ -26,4 +26,12 @@ SOS
 General Constraints
  g: m = MAX ( x , y , 1 )
  h: d = AND ( b , c )
+ n: k = NORM ( 2 ) ( x , y )
+ o: k = POLY ( 2 x ^ 3 - x + 1 )
+ p: k = PWL ( x ) : (0, 0) (1, 1) (1, 3) (2, 1)
+ t: k = NL : ( MINUS , -1 , -1 ) ( SIN , -1 , 0 ) ( VARIABLE , y , 1 ) ( CONSTANT , 4 , 0 )
+PWLObj /* of Gurobi */
+ x: (0, 0) (1, 2) (2, 1)
+Pwl
+ u: k = y 0.5 (0, 0) (2, 4) 2
 End

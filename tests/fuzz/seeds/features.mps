@@ -47,4 +47,22 @@ GENCONS
     s
     x
     1.5
+ POLY o
+    x         y
+    3         2
+ PWL p
+    x         y
+    0         0
+    1         3
+ NL t
+    s
+    SIN       -1        -1
+    VARIABLE  y         0
+PWLOBJ
+    x         0         0
+    x         1         2
+PWLNAM
+    u         s         x         0.5            2
+PWLCON
+    u         0         1
 ENDATA

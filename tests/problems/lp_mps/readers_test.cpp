@@ -149,6 +149,7 @@ TEST(Mps, BoundsFollowCplex) {
            {" UP b x -1\n LO b x -3\n FX b y 2", "x[-3,-1] y[2,2]i", ""},
            {" BV b x 1\n UP b y 1e30", "x[0,1]i y[0,inf]i", ""},
            {" LI b x -2\n UI b x 3\n FR b y", "x[-2,3]i y[-inf,inf]i", ""},
+           {" UP b y 5\n UP b y 7", "x[0,inf] y[0,5]i", "'y': a column has this bound already"},
            {" UP b y 5\n UP other x 3", "x[0,inf] y[0,5]i", "'other': only the first set"}}) {
     const Loaded loaded = mps_with("BOUNDS\n" + lines);
     EXPECT_EQ(bounds_of(loaded.model), bounds) << lines;
@@ -175,7 +176,7 @@ TEST(Mps, EachQuadraticSectionGivesTheSameObjective) {
 
 TEST(Lp, ReadsWhatOtherProgramsWrite) {
   for (const auto& [lines, values] : std::vector<std::array<std::string, 2>>{
-           {"end: x - 1 >= 2", " end:3<2<inf"},
+           {"end: x /* a\n remark */ >= 2", " end:2<2<inf"},
            {"x + y => 1 - x < -2", " R1:1<5<inf R2:-inf<-2<-2"},
            {"c-1[a]:\n+1e1x\n- -2 * y\n=< +inf", " c-1[a]:-inf<26<inf"},
            {"c: 3 >= x\n d : 0 >= -1\n e: = 0", " c:-inf<2<3 d:-1<0<inf e:0<0<0"},
@@ -196,6 +197,41 @@ TEST(Lp, ReadsWhatOtherProgramsWrite) {
   EXPECT_TRUE(mentions(lp_with("bounds\n x <= -1").messages, "its lower bound stays 0"));
 }
 
+TEST(Lp, AConstantAmongARowsTermsCountsAndDrawsAWarning) {
+  const Loaded loaded = lp_with("c: x - 1 >= 2");
+  EXPECT_EQ(values_at(loaded.model, {2, 3}), "min 5 c:3<2<inf");
+  EXPECT_TRUE(mentions(loaded.messages, "m.lp:4: 'c:': a constant among a row's terms counts as written"));
+}
+
+TEST(Mps, TheObjectivesConstantMayStandInAnySet) {
+  EXPECT_EQ(values_at(mps_with("RHS\n first c 5\n second obj 4").model, {0, 0}), "min -4 c:-inf<0<5");
+}
+
+TEST(LpAndMps, GeneralConstraintsHaveTheirFunctionsValues) {
+  struct Case {
+    std::string lp;
+    std::string mps;
+    double at_three;
+  };
+  for (const auto& [lp, mps, at_three] : std::vector<Case>{
+           {"MIN ( y , -2 )", "MIN g\n x\n y\n -2", -2},
+           {"NORM ( 2 ) ( y , x )", "NORM 2 g\n x\n y\n x", std::sqrt(13)},
+           {"NORM ( Inf ) ( y , x )", "NORM INF g\n x\n y\n x", 3},
+           {"POLY ( 2 y ^ 3 - y + 3 y ^ 0 )", "POLY g\n Options 0 0.01 0.001 -1\n y x\n 3 2\n 1 -1\n 0 3", 54},
+           {"EXPA ( 2 ^ y )", "EXPA g\n y x\n 2", 8},
+           {"POW ( y ^ 2 )", "POW g\n y x\n 2", 9},
+           {"LOG_9 ( y )", "LOGA g\n y x\n 9", 0.5},
+           {"LOGISTIC ( y )", "LOGISTIC g\n y x", 1 / (1 + std::exp(-3))},
+           {"NL : ( MINUS , -1 , -1 ) ( SIN , -1 , 0 )\n ( VARIABLE , y , 1 ) ( CONSTANT , 4 , 0 )",
+            "NL g\n x\n MINUS -1 -1\n SIN -1 0\n VARIABLE y 1\n CONSTANT 4 0", std::sin(3) - 4}}) {
+    for (const Loaded& loaded :
+         {lp_with("General Constraints\n g: x = " + lp), mps_with("BOUNDS\n PL y\nGENCONS\n " + mps)}) {
+      ASSERT_EQ(loaded.messages, "");
+      EXPECT_NEAR(check_point(loaded.model, std::vector{2.0, 3.0}).row_values.back(), at_three - 2, 1e-12) << lp;
+    }
+  }
+}
+
 TEST(LpAndMps, AnErrorGivesTheLineAndTheCause) {
   for (const auto& [lines, message] : std::vector<std::array<std::string, 2>>{
            {"c: x y <= 1", "m.lp:4:6: expected '+', '-', '<=', '>=' or '=', found 'y'"},
@@ -207,7 +243,10 @@ TEST(LpAndMps, AnErrorGivesTheLineAndTheCause) {
            {"c: x = 1 -> y <= 1", "m.lp:4:1: 'x' switches a row, so it must be binary"},
            {"bounds\n x fre", "m.lp:5:4: expected '<=', '>=', '=' or 'free'"},
            {"sos\n s: S3:: x:1", "m.lp:5:5: expected S1 or S2"},
-           {"PWLObj\n x: (1, 1)", "m.lp:4:1: the section 'PWLObj' is not supported"}}) {
+           {"PWLObj\n x: (1, 1) (0, 2)", "m.lp:5:2: a piecewise-linear function needs points whose x does not fall"},
+           {"gencons\n x = NORM ( 0 ) ( y )", "m.lp:5:13: expected 1, 2 or INF"},
+           {"gencons\n x = NL : ( SIN , -1 , -1 ) ( VARIABLE , y , 1 )",
+            "m.lp:5:46: expected the number of an earlier"}}) {
     EXPECT_TRUE(mentions(lp_with(lines).messages, message));
   }
   EXPECT_TRUE(mentions(load("m.lp", "max: 3x + 2y;\n").messages, "lp_solve's LP format"));
