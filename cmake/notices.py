@@ -6,6 +6,7 @@ the package that owns such a file has its terms. A file without an owner is name
 
 from __future__ import annotations
 
+import json
 import os
 import re
 import shutil
@@ -17,7 +18,7 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[1]
 # The system's own interfaces. None of their code is passed on.
-SYSTEM = re.compile(r"libc6(-dev)?|linux-libc-dev|libpython.*")
+SYSTEM = re.compile(r"libc6(-dev)?|linux-libc-dev|libpython.*|sysroot_linux-.*|kernel-headers_linux-.*")
 LIBRARY = re.compile(r"\.(a|so[.\d]*)$")
 PYTHON_HEADER = re.compile(r"/include/python3[^/]*/")
 # Code that a library has taken over has its terms in the header itself, as COLAMD has in Eigen.
@@ -45,7 +46,7 @@ def foreign_files(ninja: str, build: Path, targets: Iterable[str]) -> set[Path]:
 
 def debian_owners(files: set[Path]) -> dict[Path, str]:
     """dpkg knows some files of /usr/lib only under /lib."""
-    if shutil.which("dpkg-query") is None:
+    if not files or shutil.which("dpkg-query") is None:
         return {}
     names = {name: file for file in files for name in (str(file), re.sub("^/usr/lib/", "/lib/", str(file)))}
     found = (line.partition(": ") for line in output_of("dpkg-query", "--search", *names))
@@ -66,16 +67,38 @@ def python_notices(files: set[Path]) -> tuple[set[Path], dict[str, list[Path]]]:
     return owned & files, notices
 
 
+def conda_notices(files: set[Path]) -> tuple[dict[Path, str], dict[str, list[Path]]]:
+    """The conda package that owns each file, and those packages' licence files."""
+    owners = {}
+    notices = {}
+    for prefix in {folder for file in files for folder in file.parents if (folder / "conda-meta").is_dir()}:
+        for record in prefix.glob("conda-meta/*.json"):
+            package = json.loads(read(record))
+            owned = files.intersection(prefix / name for name in package["files"])
+            owners.update(dict.fromkeys(owned, package["name"]))
+            if not owned or SYSTEM.fullmatch(package["name"]):
+                continue
+            licences = sorted(Path(package["extracted_package_dir"]).glob("info/licenses/*"))
+            if "GCC-exception" in package["license"]:  # The compiler's packages share one copy of it.
+                licences += prefix.glob("share/licenses/gcc/*")
+            notices[package["name"]] = licences
+    return owners, notices
+
+
 def read(path: Path) -> str:
     return path.read_text(encoding="utf-8", errors="replace")
 
 
 def sections_of(files: set[Path]) -> dict[str, str]:
-    owners = debian_owners(files)
-    owned, notices = python_notices(files - owners.keys())
-    for package in {package for package in owners.values() if not SYSTEM.fullmatch(package)}:
+    owners, notices = conda_notices(files)
+    by_debian = debian_owners(files - owners.keys())
+    for package in {package for package in by_debian.values() if not SYSTEM.fullmatch(package)}:
         notices[package] = [Path("/usr/share/doc", package, "copyright")]
-    sections = {name: "\n".join(map(read, paths)) for name, paths in sorted(notices.items()) if paths[0].exists()}
+    owners.update(by_debian)
+    owned, by_python = python_notices(files - owners.keys())
+    notices.update(by_python)
+    found = {name: paths for name, paths in sorted(notices.items()) if paths and all(map(Path.is_file, paths))}
+    sections = {name: "\n".join(map(read, paths)) for name, paths in found.items()}
     missing = [*(notices.keys() - sections.keys()), *{str(file.parent) for file in files - owners.keys() - owned}]
 
     for file in sorted(files):

@@ -3,7 +3,7 @@
 # Installs the solver in each of these ways (default: all) into a scratch folder, and solves a model from there:
 #   cmake deb fetch_content wheel git no_mpi portable
 # The last five each compile the solver again; CMAKE_CXX_COMPILER_LAUNCHER=ccache saves most of that.
-# portable tries wheel.sh's wheel in a Debian 12 that has only Python. It needs root.
+# portable tries wheel.sh's wheel in a Debian 12 that has only Python. It needs root and micromamba.
 set -Eeuo pipefail
 # shellcheck source=run_scripts/setup/common.sh
 source "$(dirname "$(readlink -f "$0")")/setup/common.sh"
@@ -113,6 +113,7 @@ by_no_mpi() {
 by_portable() {
   local wheel bare_python
   wheel=$("$root/run_scripts/wheel.sh" "$scratch/portable")
+  [[ $wheel == *manylinux_2_17_x86_64* ]]
   debootstrap --variant=minbase --include=python3-venv bookworm bare >/dev/null
   cp "$wheel" model.mod "$root/examples/tour.py" bare
   bare_python=$(chroot bare python3 -c 'import sys; print("%d.%d" % sys.version_info[:2])')
@@ -120,6 +121,7 @@ by_portable() {
   chroot bare sh -ec 'python3 -m venv env
     env/bin/pip install --quiet --no-index ./*.whl
     env/bin/python tour.py
+    grep -q COLAMD env/lib/*/site-packages/minlp_mpi-*.dist-info/licenses/THIRD_PARTY_NOTICES.txt
     env/bin/python -c "import minlp_mpi
 result = minlp_mpi.solve(\"model.mod\", threads=2)
 assert result.status == \"optimal\" and result.workers == 2 and abs(result.objective - 1.25) < 1e-4, result"'
