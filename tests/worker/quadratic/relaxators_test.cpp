@@ -291,8 +291,10 @@ TEST(Moments, CloseABoxWithoutAPoint) {
   const Formula x = sketch.real(-2, 2), y = sketch.real(-2, 2);
   sketch.at_most(pow(x, 4) + pow(y, 4) - 4 * x * y, -2.01);
   sketch.minimise(x);
-  const Box box(sketch.model);
-  EXPECT_EQ(moments(sketch.model)->bound({box.lower, box.upper}).bound, infinity);
+  // The least of the row is -2.
+  const Audit result = audit(sketch.model, *moments(sketch.model), {}, {.most_nodes = 9});
+  EXPECT_TRUE(result.is_finished);
+  EXPECT_EQ(result.best, infinity);
 }
 
 TEST(Cholesky, SolvesSystemsOfSeveralPanels) {
