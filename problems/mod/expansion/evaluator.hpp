@@ -57,8 +57,8 @@ class Evaluator {
   SharedSet finite_set(const Expr& expression);
   /// Lists no set that it need not.
   bool contains(const Expr& set, TupleView member);
-  /// Does `let S := S union T` at the cost of T. False, with nothing done, if the value has another form.
-  bool grow_in_place(Entity& entity, TupleView key, const Expr& value);
+  /// Does `let S := S union T diff U` at the cost of T and U. False, with nothing done, if the value has another form.
+  bool change_in_place(Entity& entity, TupleView key, const Expr& value);
 
   // iteration.cpp
   /// Calls `visit` with the dummies set to each member, until it returns false. No indexing has one empty member.

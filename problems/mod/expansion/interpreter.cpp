@@ -109,7 +109,7 @@ class Interpreter {
     Entity& entity = *target.entity;
     const bool sets_one_set = entity.role == Role::set && !command.indexing;
     if (sets_one_set && target.slot >= 0 &&
-        evaluator_.grow_in_place(entity, evaluator_.subscripts(target), *command.value))
+        evaluator_.change_in_place(entity, evaluator_.subscripts(target), *command.value))
       return;
     const bool is_whole = target.operands.size() != entity.subscript_count();
     std::vector<std::pair<Tuple, Value>> changes;

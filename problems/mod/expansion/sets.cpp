@@ -22,7 +22,9 @@ struct Release {
   }
 };
 
-bool is_united(const Expr* operand) { return operand->joined_by == Link::unite; }
+bool adds_or_removes(const Expr* operand) {
+  return operand->joined_by == Link::unite || operand->joined_by == Link::diff;
+}
 
 }  // namespace
 
@@ -206,8 +208,9 @@ void Evaluator::add(Set& set, TupleView member, Location where) {
 
 SharedSet Evaluator::share(Set set) { return {new Set(std::move(set)), Release{&budget_}}; }
 
-bool Evaluator::grow_in_place(Entity& entity, TupleView key, const Expr& value) {
-  if (value.kind != Kind::set_chain || !std::all_of(value.operands.begin() + 1, value.operands.end(), is_united)) {
+bool Evaluator::change_in_place(Entity& entity, TupleView key, const Expr& value) {
+  if (value.kind != Kind::set_chain ||
+      !std::all_of(value.operands.begin() + 1, value.operands.end(), adds_or_removes)) {
     return false;
   }
   const Expr& first = *value.operands.front();
@@ -216,16 +219,29 @@ bool Evaluator::grow_in_place(Entity& entity, TupleView key, const Expr& value) 
   if (!given || !std::get_deleter<Release>(given->value.set) || !std::ranges::equal(subscripts(first), key))
     return false;
 
-  std::vector<SharedSet> additions;
-  for (const Expr* part : std::span(value.operands).subspan(1)) additions.push_back(finite_set(*part));
+  std::vector<std::pair<Link, SharedSet>> parts;
+  for (const Expr* part : std::span(value.operands).subspan(1)) {
+    parts.emplace_back(part->joined_by, part->joined_by == Link::diff ? set(*part) : finite_set(*part));
+  }
   assign(entity, key, Given{given->value, first.where});  // What was computed from the set lets go of it.
   SharedSet& members = entity.given[key].value.set;
   if (members.use_count() > 1) members = combined(Link::unite, *members, Set(), value.where);
-  Set& grown = const_cast<Set&>(*members);  // share() made it, and nothing else sees it.
-  for (const SharedSet& part : additions) {
+  for (const auto& [link, part] : parts) {
+    if (link == Link::diff && (part->as_interval() || part->size() > members->size())) {
+      members = combined(link, *members, *part, value.where);
+      continue;
+    }
+    Set& changed = const_cast<Set&>(*members);  // share() made it, and nothing else sees it.
     budget_.expect(static_cast<double>(part->size()), value.where);
-    for (std::int64_t position = 0; position < part->size(); ++position)
-      add(grown, part->member(position), value.where);
+    for (std::int64_t position = 0; position < part->size(); ++position) {
+      const Tuple member = part->member(position);
+      if (link == Link::unite) {
+        add(changed, member, value.where);
+      } else {
+        budget_.spend(1, value.where);
+        if (changed.erase(member)) budget_.release(Set::bytes_per_member(member.size()));
+      }
+    }
   }
   return true;
 }

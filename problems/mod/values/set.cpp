@@ -59,7 +59,7 @@ Tuple Set::member(std::int64_t position) const {
 
 std::int64_t Set::position(TupleView tuple) const {
   if (size_ == 0 || tuple.size() != dimension_) return -1;
-  if (step_ == 0) return buckets_[bucket_of(tuple)];
+  if (step_ == 0) return position_in(buckets_[bucket_of(tuple)]);
   const double steps = std::round((tuple[0].number - first_) / step_);
   if (!(steps >= 0 && steps < static_cast<double>(size_))) return -1;
   const auto nearest = static_cast<std::int64_t>(steps);
@@ -75,13 +75,24 @@ bool Set::contains(TupleView tuple) const {
 
 std::pair<std::int64_t, bool> Set::insert(TupleView tuple) {
   dimension_ = tuple.size();
-  if (2 * static_cast<std::size_t>(size_) >= buckets_.size()) grow();
+  if (2 * static_cast<std::size_t>(slot_count()) >= buckets_.size()) grow();
   int& bucket = buckets_[bucket_of(tuple)];
-  if (bucket != empty_bucket) return {bucket, false};
-  bucket = static_cast<int>(size_++);
+  if (const std::int64_t known = position_in(bucket); known >= 0) return {known, false};
+  bucket = slot_count();
+  if (has_gaps()) live_.append();
   atoms_.insert(atoms_.end(), tuple.begin(), tuple.end());
   slice_indexes_.clear();
-  return {bucket, true};
+  return {size_++, true};
+}
+
+bool Set::erase(TupleView tuple) {
+  if (position(tuple) < 0) return false;
+  while (live_.slot_count() < size_) live_.append();
+  live_.erase(buckets_[bucket_of(tuple)]);
+  --size_;
+  slice_indexes_.clear();
+  if (2 * size_ < slot_count()) close_gaps();
+  return true;
 }
 
 std::span<const int> Set::slice(std::uint32_t mask, TupleView values) const {
@@ -103,10 +114,15 @@ std::span<const int> Set::slice(std::uint32_t mask, TupleView values) const {
   return positions ? std::span(*positions) : std::span<const int>();
 }
 
+std::int64_t Set::position_in(int bucket) const {
+  if (bucket == empty_bucket || !has_gaps()) return bucket;
+  return live_.is_live(bucket) ? live_.position_of(bucket) : -1;
+}
+
 std::size_t Set::bucket_of(TupleView tuple) const {
   const std::size_t mask = buckets_.size() - 1;
   std::size_t bucket = hash(tuple) & mask;
-  while (buckets_[bucket] != empty_bucket && !std::ranges::equal(listed(buckets_[bucket]), tuple)) {
+  while (buckets_[bucket] != empty_bucket && !std::ranges::equal(in_slot(buckets_[bucket]), tuple)) {
     bucket = (bucket + 1) & mask;
   }
   return bucket;
@@ -114,7 +130,16 @@ std::size_t Set::bucket_of(TupleView tuple) const {
 
 void Set::grow() {
   buckets_.assign(std::max(fewest_buckets, 2 * buckets_.size()), empty_bucket);
-  for (int position = 0; position < size_; ++position) buckets_[bucket_of(listed(position))] = position;
+  // A member that was erased and came back is in the last of its slots.
+  for (int slot = 0; slot < slot_count(); ++slot) buckets_[bucket_of(in_slot(slot))] = slot;
+}
+
+void Set::close_gaps() {
+  Set rest;
+  for (int slot = 0; slot < slot_count(); ++slot) {
+    if (live_.is_live(slot)) rest.insert(in_slot(slot));
+  }
+  *this = std::move(rest);
 }
 
 }  // namespace minlp::mod

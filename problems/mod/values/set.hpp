@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "problems/mod/values/atom.hpp"
+#include "problems/mod/values/live_slots.hpp"
 
 namespace minlp::mod {
 
@@ -36,6 +37,8 @@ class Set {
 
   /// Returns the position, and whether the tuple is new. Not for ranges and intervals.
   std::pair<std::int64_t, bool> insert(TupleView tuple);
+  /// Returns whether the tuple was a member. Those after it move up. Not for ranges and intervals.
+  bool erase(TupleView tuple);
 
   /// The positions of the members whose components in the bit mask equal `values`. The first call with a mask
   /// builds an index, so that a sum over the arcs of one node costs that node's degree.
@@ -47,14 +50,22 @@ class Set {
  private:
   struct SliceIndex;
 
-  TupleView listed(std::int64_t position) const { return {atoms_.data() + position * dimension_, dimension_}; }
+  bool has_gaps() const { return live_.slot_count() > 0; }
+  int slot_count() const { return has_gaps() ? live_.slot_count() : static_cast<int>(size_); }
+  TupleView in_slot(std::int64_t slot) const { return {atoms_.data() + slot * dimension_, dimension_}; }
+  TupleView listed(std::int64_t position) const {
+    return in_slot(has_gaps() ? live_.slot_at(static_cast<int>(position)) : position);
+  }
+  std::int64_t position_in(int bucket) const;
   std::size_t bucket_of(TupleView tuple) const;
   void grow();
+  void close_gaps();
 
   std::int64_t size_ = 0;
   std::size_t dimension_ = 1;
   std::vector<Atom> atoms_;
-  std::vector<int> buckets_;  ///< Positions, by open addressing.
+  std::vector<int> buckets_;  ///< Slots, by open addressing.
+  LiveSlots live_;            ///< Empty while no member is erased, when slots are positions.
   double first_ = 0;
   double step_ = 0;  ///< Nonzero for a range.
   std::optional<Interval> interval_;

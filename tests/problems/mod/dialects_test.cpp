@@ -99,6 +99,24 @@ TEST(AGrowingSet, CostsOnlyWhatIsAdded) {
   EXPECT_EQ(model.variable_count(), 2500);
 }
 
+TEST(AShrinkingSet, CostsOnlyWhatIsRemoved) {
+  const Model model =
+      read_text("set S default 1..5000; for {i in 1..4000} let S := S diff {7*i mod 5000 + 1}; var x {S};", "",
+                {.steps = 500'000});
+  EXPECT_EQ(model.variable_count(), 1000);
+}
+
+TEST(AShrinkingSet, KeepsTheOrderThatACopyAtEachStepHas) {
+  const std::string loop =
+      "set S ordered default 1..40; set T ordered default 1..40; param wrong default 0; for {i in 1..300} {"
+      " let S := S diff {i*i mod 53, 11*i mod 47} union {7*i mod 59};"
+      " let T := {t in T: t != i*i mod 53 and t != 11*i mod 47} union {7*i mod 59};"
+      " let wrong := wrong + abs(card(S) - card(T)) + sum {t in T} (abs(ord(t, S) - ord(t, T)) +"
+      " abs(member(ord(t, T), S) - t)); }";
+  EXPECT_EQ(members_of("S", loop), members_of("T", loop));
+  EXPECT_EQ(members_of("{wrong}", loop), "[0]");
+}
+
 TEST(AGrowingSet, LeavesItsCopiesAloneAndUpdatesWhatDependsOnIt) {
   const std::string loop =
       "set S default {}; set Old; set Same = S; param n = card(S); for {i in 1..3} { let Old := Same; let S := S union "
