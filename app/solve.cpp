@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "app/explain/warnings.hpp"
-#include "app/output/runaway.hpp"
 #include "app/output/text.hpp"
 #include "common/model/limits/divergence.hpp"
 #include "common/model/point_check.hpp"
@@ -63,13 +62,14 @@ void remove_noise(const Model& model, double tolerance, std::vector<double>& x, 
   check = std::move(after);
 }
 
-/// Mends a row that only the way back from the presolved model misses, unless that would cost the proof.
+/// Mends a row that only the way back from the presolved model misses. A miss that is allowed stays if mending it would
+/// cost the proof.
 void polish_in_user_model(const Problem& problem, const Options& options, std::vector<double>& x, PointCheck& check) {
   std::optional<std::vector<double>> polished = polish(problem.original, x, problem.tolerance);
   if (!polished) return;
   PointCheck after = check_point(problem.original, *polished, problem.tolerance);
   const double before = problem.in_user_sense(check.objective);
-  if (!is_within_gap(before, problem.in_user_sense(after.objective), options)) return;
+  if (check.feasible && !is_within_gap(before, problem.in_user_sense(after.objective), options)) return;
   x = std::move(*polished);
   check = std::move(after);
 }
@@ -81,7 +81,7 @@ std::optional<std::string> take_checked_point(Outcome& outcome, const Options& o
   std::vector<double> x = problem.original_point(outcome.search.best->x);
   for (double& value : x) value += 0.0;  // Turns -0 into 0.
   PointCheck check = check_point(problem.original, x, problem.tolerance);
-  if (check.missed) polish_in_user_model(problem, options, x, check);
+  if (!check.is_strictly_feasible()) polish_in_user_model(problem, options, x, check);
   if (!check.feasible) {
     outcome.search.status = Status::failed;
     outcome.search.best.reset();
@@ -99,13 +99,6 @@ std::optional<std::string> take_checked_point(Outcome& outcome, const Options& o
   return fmt::format(
       "the point misses row '{}' by {:.3g}, and could not be polished further. Divide the row by its unit",
       printable(problem.original.rows[check.missed->row].name), check.missed->miss);
-}
-
-/// So far out, a true slope towards a missing bound looks like rounding, and values overflow.
-void withdraw_claims_far_out(Outcome& outcome) {
-  if (outcome.problem.convex || !runaway_variable(outcome)) return;
-  outcome.search.bound = -infinity;
-  if (outcome.search.status == Status::optimal) outcome.search.status = Status::locally_optimal;
 }
 
 void take_bound(Outcome& outcome) {
@@ -198,7 +191,6 @@ Outcome solve(Model model, const Options& options, Cluster& cluster, const Solve
 
   if (outcome.search.status != Status::unbounded) {
     if (outcome.search.best) warn(take_checked_point(outcome, options));
-    withdraw_claims_far_out(outcome);
     take_bound(outcome);
   }
   warn(absolute_gap_warning(outcome, options));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "app/output/text.hpp"
 #include "common/model/algebra/terms.hpp"
@@ -103,8 +104,7 @@ bool is_objective_a_remainder(const Model& model, const std::vector<double>& x, 
   return largest >= runaway_terms * std::max(1.0, std::abs(objective));
 }
 
-}  // namespace
-
+/// The variable that the point has farthest out towards a missing bound, if no model means it to be that far.
 std::optional<int> runaway_variable(const Outcome& outcome) {
   const Model& model = outcome.problem.original;
   std::optional<int> farthest;
@@ -120,6 +120,8 @@ std::optional<int> runaway_variable(const Outcome& outcome) {
   if (!farthest || distance >= runaway_value) return farthest;
   return is_objective_a_remainder(model, outcome.x, outcome.objective.value_or(0)) ? farthest : std::nullopt;
 }
+
+}  // namespace
 
 std::string describe_runaway(const Outcome& outcome) {
   if (!outcome.objective) return "";

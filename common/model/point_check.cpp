@@ -5,9 +5,9 @@
 #include <numbers>
 
 #include "common/model/algebra/functions.hpp"
-#include "common/model/algebra/rounded.hpp"
 #include "common/model/algebra/terms.hpp"
 #include "common/model/evaluator.hpp"
+#include "common/model/rounded_value.hpp"
 
 namespace minlp {
 namespace {
@@ -59,40 +59,10 @@ double logarithm_of(const ExpressionGraph& graph, ExprId id, std::span<const dou
   }
 }
 
-// A continuous value is as near as a double gets to the one that is meant, even if it is whole.
-Rounded value_of(double value, bool is_discrete) {
-  return is_discrete ? Rounded::datum(value) : Rounded{value, proof_tolerance::cancellation * std::abs(value)};
-}
-
-// Whole multiples of discrete values add no error, so a big-M widens no tolerance.
-RoundedSum rounded_value(const Model& model, const Function& function, std::span<const double> x,
-                         std::span<const double> node_values) {
-  RoundedSum sum;
-  sum.add(function.constant);
-  for (const auto& [j, coefficient] : function.linear) {
-    sum.add(Rounded::datum(coefficient) * value_of(x[j], model.variables[j].is_discrete()));
-  }
-  if (function.is_linear()) return sum;
-  const Terms nonlinear = terms_of(model.graph, function.nonlinear);
-  RoundedSum parts;
-  parts.add(nonlinear.constant);
-  for (const auto& [weight, atom] : nonlinear.terms) {
-    parts.add(Rounded::datum(weight) * Rounded::datum(node_values[atom], proof_tolerance::function_rounding));
-  }
-  // An atom may overflow where its multiple does not.
-  sum.add(std::isfinite(parts.total().value) ? parts.total() : Rounded::datum(node_values[function.nonlinear]));
-  return sum;
-}
-
 // By how much the value passes the nearer side.
 Rounded excess_over(const RoundedSum& value, Interval sides) {
-  const auto less = [&](double side) {
-    RoundedSum difference = value;
-    difference.add(-side);
-    return difference.total();
-  };
-  const Rounded below = -less(sides.lower);
-  const Rounded above = less(sides.upper);
+  const Rounded below = -difference(value, sides.lower);
+  const Rounded above = difference(value, sides.upper);
   return below.value > above.value ? below : above;
 }
 
@@ -104,7 +74,7 @@ bool is_within(Rounded excess, double value, double tolerance) {
 
 bool meets_bounds(const Variable& variable, double x, double tolerance) {
   RoundedSum value;
-  value.add(value_of(x, false));
+  value.add(rounded_value(x, false));
   return is_within(excess_over(value, bounds_of(variable)), x, tolerance);
 }
 

@@ -7,6 +7,7 @@
 #include "common/model/algebra/functions.hpp"
 #include "common/model/evaluator.hpp"
 #include "common/model/point_check.hpp"
+#include "common/model/rounded_value.hpp"
 
 namespace minlp {
 namespace {
@@ -35,7 +36,7 @@ class Polisher {
     for (int step = 0;; ++step) {
       const PointCheck check = check_point(model_, x_, tolerance_);
       if (check.is_strictly_feasible()) return x_;
-      if (step == most_steps || !std::isfinite(check.violation) || !move(check.row_values)) return std::nullopt;
+      if (step == most_steps || !std::isfinite(check.violation) || !move()) return std::nullopt;
     }
   }
 
@@ -72,7 +73,8 @@ class Polisher {
   }
 
   /// Solves [I Jᵀ; J 0] for the shortest step that puts the held rows on their sides.
-  bool move(std::span<const double> row_values) {
+  bool move() {
+    const std::vector<double> node_values = evaluate_graph(model_.graph, x_);
     const int size = model_.variable_count();
     std::vector<Eigen::Triplet<double>> entries;
     entries.reserve(size);
@@ -81,8 +83,10 @@ class Polisher {
     for (int i = 0, part = -1; i < model_.row_count(); ++i) {
       const Row& row = model_.rows[i];
       if (!row.body.is_linear()) ++part;
-      const double nearest = std::min(std::max(row_values[i], row.lower), row.upper);
-      if (row.lower == row.upper || std::abs(nearest - row_values[i]) > held_share * tolerance_) targets_[i] = nearest;
+      const RoundedSum value = rounded_value(model_, row.body, x_, node_values);
+      if (row.lower == row.upper || difference(value, row.lower).value < -held_share * tolerance_)
+        targets_[i] = row.lower;
+      if (difference(value, row.upper).value > held_share * tolerance_) targets_[i] = row.upper;
       if (!targets_[i]) continue;
       const std::vector<LinearTerm> slopes = slopes_of(row.body, part);
       double length = 0;
@@ -91,7 +95,7 @@ class Polisher {
       const auto place = static_cast<int>(residuals.size());
       for (const auto& [j, slope] : slopes) entries.emplace_back(place, j, slope / length);
       entries.emplace_back(place, place, -regularisation);
-      residuals.push_back((*targets_[i] - row_values[i]) / length);
+      residuals.push_back(-difference(value, *targets_[i]).value / length);
     }
     const auto order = std::ssize(residuals);
     if (order == size) return false;

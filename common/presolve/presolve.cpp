@@ -195,7 +195,6 @@ class Presolver {
     if (makes_progress(work, merge_and_dominate)) reduce_cheaply(work);
     apply(work, "rows", simplify_rows);
     apply(work, "complements", complement_switches);
-    apply(work, "escalation", refute_by_escalation);
     apply(work, "divisibility", refute_by_divisibility);
     if (makes_progress(work, [&] { apply(work, "flat directions", cut_flat_directions); })) reduce_cheaply(work);
   }

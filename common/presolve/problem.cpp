@@ -54,6 +54,12 @@ std::optional<Solution> Problem::verify(std::span<const double> x) const {
       if (after.feasible) std::tie(check, solution.x) = std::pair(std::move(after), std::move(*polished));
     }
   }
+  // The model is a relaxation, so its optimum may lie in the rounding that presolve gave away.
+  if (!check.feasible && check.violation <= std::max(tolerance, feasibility_tolerance)) {
+    if (const auto polished = polish(original, original_point(solution.x), tolerance)) {
+      check = check_point(original, *polished, tolerance);
+    }
+  }
   if (!check.feasible) return std::nullopt;
   solution.objective = in_user_sense(check.objective);
   // Far from the origin the user's objective has lost digits that the presolved one still has.

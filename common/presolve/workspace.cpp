@@ -100,6 +100,19 @@ void Workspace::tighten(int j, Interval allowed) {
   variable.upper = allowed.upper;
 }
 
+void Workspace::weigh_bounds(int variable, double coefficient) {
+  const double weight = std::ldexp(1, std::ilogb(coefficient));
+  if (weight <= 1 || model.variables[variable].is_discrete()) return;
+  bound_weights_[variable] = std::max(bound_weights_[variable], weight);
+}
+
+Row Workspace::row_of_bounds(int variable, std::string name, Interval bounds, const Function& definition) {
+  const auto found = bound_weights_.find(variable);
+  if (found == bound_weights_.end()) return {std::move(name), bounds.lower, bounds.upper, definition};
+  const double weight = found->second;
+  return {std::move(name), weight * bounds.lower, weight * bounds.upper, multiple_of(model.graph, weight, definition)};
+}
+
 void Workspace::fix_without_loss(int variable, double value) {
   if (watched) watched->x[variable] = value;
   tighten(variable, Interval::point(value));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -41,6 +42,10 @@ class Workspace {
   ExprId add_variable(std::string name, Interval bounds);
   /// Intersects a variable's bounds with `allowed`, up to rounding, and notes when nothing is left.
   void tighten(int variable, Interval allowed);
+  /// Notes that the variable's bounds now stand for a row in which it had this coefficient.
+  void weigh_bounds(int variable, double coefficient);
+  /// The bounds of a variable as a row on its definition, in units in which the tolerance is no wider than it was.
+  Row row_of_bounds(int variable, std::string name, Interval bounds, const Function& definition);
   /// Fixes a variable at a value to which every feasible point can move without harm.
   void fix_without_loss(int variable, double value);
   /// The row stays in its place, empty, until apply_eliminations.
@@ -80,6 +85,7 @@ class Workspace {
   double feasibility_tolerance_;
   double integrality_tolerance_;
   std::vector<State> state_;
+  std::map<int, double> bound_weights_;             // Powers of two, so that scaling by them is exact.
   std::vector<std::pair<int, Function>> way_back_;  // Read from the end.
   std::vector<Elimination> pending_;
   std::vector<PresolveReport::Count> counts_;

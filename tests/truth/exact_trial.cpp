@@ -103,7 +103,8 @@ Trial run_trial(const Restatement& typed, const ExactAnswer& answer, const Optio
     has_warning = has_warning || text.starts_with("the point misses");
   };
   const Outcome outcome = solve_text(typed.text, options, control);
-  return {outcome.search.status, find_exact_fault(typed, answer, options, outcome, has_warning), "", outcome.seconds};
+  return {outcome.search.status, find_exact_fault(typed, answer, options, outcome, has_warning), "", outcome.seconds,
+          outcome.search.statistics.dropped_nodes};
 }
 
 }  // namespace minlp::truth

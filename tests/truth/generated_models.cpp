@@ -27,6 +27,7 @@ void record(int seed, const Trial& trial, bool is_bounded, const Options& option
   if (!trial.fault.empty()) fmt::print("# FALSE {}: {}\n", seed, trial.fault);
   if (!trial.culprit.empty()) fmt::print("# LOST {}: {}\n", seed, trial.culprit);
   if (trial.status == Status::failed) fmt::print("# FAILED {}\n", seed);
+  if (trial.dropped_nodes > 0 && is_bounded && !trial.is_proof()) fmt::print("# DROPPED {}\n", seed);
   if (trial.seconds > options.time_limit + longest_overrun) fmt::print("# LATE {}: {:.2f} s\n", seed, trial.seconds);
   ++totals.models;
   totals.faults += trial.fault.empty() ? 0 : 1;

@@ -30,6 +30,29 @@ std::string warnings_of(const std::string& text) {
 
 std::vector<double> duals_of(const std::string& text) { return find_duals(solve_text(text), {}); }
 
+TEST(Functions, ThatAreDefinedAtNoFeasiblePointMakeTheModelInfeasible) {
+  for (const char* text :
+       {"var x {1..2} >= 0 <= 1; maximize f: sum {i in 1..2, j in 1..2} log(x[i] - x[j]);",
+        "var x >= 1; maximize f: x + sqrt(0.5 - x^2);", "var x >= 0; maximize f: sqrt(1 - 3/x) + sqrt(2 - x^2);",
+        "var x >= 0 <= 1; var y; minimize f: y^2; s.t. c: log(y^2) + sqrt(min(x, -2)) <= 1;"}) {
+    expect_proof({text, 0, Status::infeasible});
+  }
+}
+
+TEST(Functions, KeepTheirValueWhereAFixedVariableMakesAPartOverflow) {
+  expect_proof({"var x; var y >= 1; minimize f: y + log(1 + exp(x)); s.t. c: x = 800;", 801});
+}
+
+TEST(Presolve, IsAbandonedAtTheMemoryLimit) {
+  const std::string text = "var x >= 0; var y >= 2 <= 2; minimize f: x^2 + y; s.t. c: x >= y;";
+  const Outcome stopped = solve_text(text, {.memory_limit_mb = 1});
+  EXPECT_TRUE(stopped.presolve.abandoned);
+  EXPECT_EQ(stopped.problem.model.variable_count(), 2);
+  const Outcome finished = solve_text(text, {.memory_limit_mb = 1e6});
+  EXPECT_FALSE(finished.presolve.abandoned);
+  EXPECT_EQ(finished.objective, 6);
+}
+
 TEST(Kinks, AtTheStartAreNoOptima) {
   expect_by_every_method({"var x >= 0; var y >= 0; maximize u: sqrt(x*y); s.t. c: x + y <= 10;", 5});
   expect_by_every_method({"var x >= 0; var y >= 0; maximize u: x^0.25*y^0.5; s.t. c: x + 2*y <= 48;", 8});

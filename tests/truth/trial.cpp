@@ -51,7 +51,7 @@ Trial run_trial(const TypedModel& model, Options options) {
   if (witness) options.known_point = std::make_shared<KnownPoint>(witness->x, witness->objective);
   const Outcome outcome = solve_text(model.text(), options);
   return {outcome.search.status, find_fault(model, options, outcome, witness),
-          witness ? options.known_point->culprit() : "", outcome.seconds};
+          witness ? options.known_point->culprit() : "", outcome.seconds, outcome.search.statistics.dropped_nodes};
 }
 
 }  // namespace minlp::truth

@@ -18,6 +18,7 @@ struct Trial {
   std::string fault;    ///< What was claimed and what refutes it; empty if nothing does.
   std::string culprit;  ///< The step that lost the oracle's point, even if another point made up for it.
   double seconds = 0;
+  std::int64_t dropped_nodes = 0;
 
   bool is_proof() const {
     return status == Status::optimal || status == Status::infeasible || status == Status::unbounded;

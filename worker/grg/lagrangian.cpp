@@ -1,6 +1,7 @@
 #include "worker/grg/lagrangian.hpp"
 
 #include <array>
+#include <utility>
 
 #include "common/model/proof_tolerances.hpp"
 #include "worker/grg/tolerances.hpp"
@@ -79,7 +80,8 @@ double Lagrangian::proved_minimum(std::span<const double> multipliers, double ob
     value += mend_tangents();
     value -= fall_to_bounds();
     if (!(std::abs(value) < largest_value) || (objective_weight == 0 && value <= 0)) return -infinity;
-    return value - fall_without_bounds(objective_weight == 0 ? tolerance::certificate_precision * value : precision);
+    const double most = objective_weight == 0 ? tolerance::certificate_precision * value : precision;
+    return may_hide_a_slope(most) ? -infinity : value - fall_without_bounds(most);
   };
   const double value = attempt(0);
   if (value > -infinity) return value;
@@ -211,6 +213,7 @@ double Lagrangian::fall_within_reach(double precision) const {
 // The variables without a bound are listed for later.
 double Lagrangian::fall_to_bounds() {
   unbounded_.clear();
+  forgiven_share_ = function_rounding;
   double fall = 0;
   for (int j = 0; j < nlp_.variable_count(); ++j) {
     if (!iterate_.is_fixed(j)) value_size_ += slope_sizes_[j] * std::abs(nlp_.x()[j]) / nlp_.unit(j);
@@ -220,6 +223,7 @@ double Lagrangian::fall_to_bounds() {
       fall += slope * distance_to_bound(j);
     } else if (slope <= slope_rounding * slope_sizes_[j]) {
       fall += slope * std::abs(nlp_.x()[j]) / nlp_.unit(j);
+      forgiven_share_ = std::max(forgiven_share_, slope / slope_sizes_[j]);
     } else if (convex_ && nlp_.is_nonlinear(j)) {
       unbounded_.push_back(j);
     } else {
@@ -229,14 +233,34 @@ double Lagrangian::fall_to_bounds() {
   return fall;
 }
 
+void Lagrangian::set_hessian() {
+  for (int k = 0; k < std::ssize(weights_); ++k) weights_[k] = weight_of(k);
+  evaluator_->set_hessian(nlp_.x(), weights_);
+}
+
+// Linear terms are taken to cancel exactly where they do so within rounding. A curve's slope can be as small and still
+// be true, as that of a logarithm is far out. Its curvature is then too weak to make up for the doubt nearby.
+bool Lagrangian::may_hide_a_slope(double most) {
+  bool has_hessian = false;
+  for (int j = 0; convex_ && j < nlp_.variable_count(); ++j) {
+    if (!nlp_.is_nonlinear(j) || distance_to_bound(j, -nlp_.x()[j]) < infinity) continue;
+    const double doubt = forgiven_share_ * slope_sizes_[j] / nlp_.unit(j);
+    const double size = std::abs(nlp_.x()[j]);
+    if (doubt * sizes_charged * size <= most) continue;
+    if (!std::exchange(has_hessian, true)) set_hessian();
+    const double curvature = curvature_along(j);
+    if (curvature > 0 && curvature * size < sizes_charged * doubt) return true;
+  }
+  return false;
+}
+
 // A slope that is the rounding left by Newton's method ends within a multiple of the next Newton step.
 double Lagrangian::fall_without_bounds(double most) {
   if (unbounded_.empty()) return 0;
   const auto slope_of = [&](int j) { return std::abs(gradient_[j]) / nlp_.unit(j); };
   const auto least_fall = [&](int j) { return slope_of(j) * sizes_charged * std::abs(nlp_.x()[j]); };
   if (was_mended_ || std::ranges::any_of(unbounded_, [&](int j) { return least_fall(j) > most; })) return infinity;
-  for (int k = 0; k < std::ssize(weights_); ++k) weights_[k] = weight_of(k);
-  evaluator_->set_hessian(nlp_.x(), weights_);
+  set_hessian();
   std::ranges::copy(nlp_.x(), nearby_.begin());
   std::ranges::fill(slope_changes_, 0.0);
   double fall = 0;

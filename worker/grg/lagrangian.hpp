@@ -39,6 +39,8 @@ class Lagrangian {
   double distance_to_bound(int j) const { return distance_to_bound(j, gradient_[j]); }
   double fall_within_reach(double precision) const;
   double fall_to_bounds();
+  bool may_hide_a_slope(double most);
+  void set_hessian();
   double fall_without_bounds(double most);
   double curvature_along(int j);
   void hand_on(int j, double step);
@@ -52,7 +54,8 @@ class Lagrangian {
   bool was_convex_ = false;
   bool was_mended_ = false;
   double objective_weight_ = 0;
-  double value_size_ = 0;  ///< Of the terms of the tangent's value.
+  double forgiven_share_ = 0;  ///< The largest slope that counted as zero, relative to its terms.
+  double value_size_ = 0;      ///< Of the terms of the tangent's value.
   std::vector<double> gradient_, used_;
   std::vector<double> slope_sizes_;  ///< Of the terms of each slope.
   std::vector<int> unbounded_;       ///< The variables whose slopes point to a missing bound.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "worker/handlers/tail_handler.hpp"
 #include "worker/work_rates.hpp"
 
 namespace minlp {
@@ -26,6 +27,7 @@ Constraints::Constraints(const HandlerContext& context, std::span<const Disjunct
   add_ordered_set_handler(context, handlers_);
   add_black_box_handler(context, handlers_);
   add_expression_handlers(context, handlers_);
+  add_tail_handler(context, handlers_);
   add_conflict_handler(context, handlers_);
 }
 

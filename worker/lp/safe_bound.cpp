@@ -15,6 +15,9 @@ using proof_tolerance::multiplier_noise;
 using proof_tolerance::reduced_cost_rounding;
 using proof_tolerance::sizes_charged;
 
+// A slope that is forgiven may have been handed on to a column with this many times larger terms.
+constexpr double hidden_slope = 100 * reduced_cost_rounding;
+
 }  // namespace
 
 // A multiplier that should be zero leaves a reduced cost that nothing cancels. Any multipliers give a bound, so the
@@ -66,13 +69,33 @@ double SafeBound::bound_of(const LinearProgram& lp, std::span<const LinearTerm> 
   }
   work_ += 30 + 3 * column_count;
   bound -= activity_rounding * magnitude + cancellation * cancelled;
-  return std::isnan(bound) ? -infinity : bound;
+  return bound > -infinity && !hides_a_slope(lp, row_multipliers, least_multiplier) ? bound : -infinity;
+}
+
+// The model's own terms are taken to cancel exactly where they do so within rounding. A cut's slope can be as small and
+// still be true, as that of a logarithm is far out.
+bool SafeBound::hides_a_slope(const LinearProgram& lp, std::span<const LinearTerm> row_multipliers,
+                              double least_multiplier) {
+  double largest = 0;
+  for (const LinearTerm& term : row_multipliers) largest = std::max(largest, std::abs(term.coefficient));
+  least_multiplier = std::max(least_multiplier, proof_tolerance::summation_error * largest);
+  for (const auto [i, multiplier] : row_multipliers) {
+    if (i < lp.first_cut() || std::abs(multiplier) <= least_multiplier) continue;
+    work_ += std::ssize(lp.normal(i));
+    for (const auto& [j, coefficient] : lp.normal(i)) {
+      const double gain = multiplier * coefficient;
+      if (std::max(std::abs(gain), std::abs(reduced_costs_[j])) >= hidden_slope * magnitudes_[j]) continue;
+      Interval range{lp.lower(j), lp.upper(j)};
+      if (!limits_.empty()) range = intersection(range, limits_[j]);
+      if ((gain * range).upper == infinity) return true;
+    }
+  }
+  return false;
 }
 
 double SafeBound::term_without_bound(int column, double value) const {
   const double cost = reduced_costs_[column];
   if (cost == 0) return 0;
-  // Far out, the true slope of a logarithm is as small as that.
   if (std::abs(cost) <= reduced_cost_rounding * magnitudes_[column]) {
     return cost * value - sizes_charged * std::abs(cost * value);
   }

@@ -15,8 +15,8 @@ namespace minlp {
 class SafeBound {
  public:
   /// `values` are the present point. A column whose reduced cost asks for a bound that it lacks makes the result
-  /// -infinity, unless that cost is what rounding left of its own terms. Without `with_cost`, a positive result proves
-  /// that the LP is infeasible.
+  /// -infinity, unless that cost is what rounding left of its own terms, and no cut's slope is lost in that. Without
+  /// `with_cost`, a positive result proves that the LP is infeasible.
   double compute(const LinearProgram& lp, std::span<const LinearTerm> row_multipliers, bool with_cost,
                  std::span<const double> values);
   /// Ranges that hold at every point that matters, and stand in for the bounds that columns lack.
@@ -29,6 +29,7 @@ class SafeBound {
  private:
   double bound_of(const LinearProgram& lp, std::span<const LinearTerm> row_multipliers, double least_multiplier,
                   bool with_cost, std::span<const double> values);
+  bool hides_a_slope(const LinearProgram& lp, std::span<const LinearTerm> row_multipliers, double least_multiplier);
   double term_without_bound(int column, double value) const;
 
   std::int64_t work_ = 0;

@@ -158,11 +158,30 @@ struct Propagator::Implementation {
       part.tape.narrow_term(k, (1 / weight) * Interval{-infinity, limit});
       narrowed = true;
     }
-    if (!narrowed) return true;
-    part.tape.backward();
-    return std::ranges::all_of(part.tape.leaves(), [&](const TermTape::Leaf& leaf) {
-      return queue.narrow(leaf.variable, part.tape.range(leaf));
-    });
+    return !narrowed || narrow_leaves(part.tape);
+  }
+
+  bool narrow_leaves(TermTape& tape) {
+    tape.backward();
+    return std::ranges::all_of(
+        tape.leaves(), [&](const TermTape::Leaf& leaf) { return queue.narrow(leaf.variable, tape.range(leaf)); });
+  }
+
+  // False if a term is defined nowhere in the box.
+  bool evaluate_terms(PropagationRows::NonlinearPart& part) const {
+    part.tape.forward(queue.lower, queue.upper);
+    for (int k = 0; k < std::ssize(part.weights); ++k) {
+      if (part.tape.term_range(k).is_empty()) return false;
+    }
+    return true;
+  }
+
+  bool keep_defined(const PropagationRows::Sum& sum) {
+    if (std::isnan(sum.constant)) return false;
+    if (sum.nonlinear < 0) return true;
+    work += cost_of(sum);
+    auto& part = rows.nonlinear_parts[sum.nonlinear];
+    return evaluate_terms(part) && (!part.tape.narrow_to_domains() || narrow_leaves(part.tape));
   }
 
   // Half of what check_point allows, or less in small units, and the rounding of the terms.
@@ -175,6 +194,7 @@ struct Propagator::Implementation {
     if (bound == infinity) return true;
     const Activity activity = least_activity(sum, sign);
     const double size = activity.size + std::abs(bound) + std::abs(sum.constant);
+    if (activity.infinite == 0 && activity.finite == infinity) return false;
     if (activity.infinite > 1 || !std::isfinite(size)) return true;
     const double slack = bound - sign * sum.constant - activity.finite;
     if (slack >= activity.widest) return true;
@@ -192,13 +212,7 @@ struct Propagator::Implementation {
 
   bool propagate_sum(const PropagationRows::Sum& sum) {
     work += cost_of(sum);
-    if (sum.nonlinear >= 0) {
-      auto& part = rows.nonlinear_parts[sum.nonlinear];
-      part.tape.forward(queue.lower, queue.upper);
-      for (int k = 0; k < std::ssize(part.weights); ++k) {
-        if (part.tape.term_range(k).is_empty()) return false;
-      }
-    }
+    if (sum.nonlinear >= 0 && !evaluate_terms(rows.nonlinear_parts[sum.nonlinear])) return false;
     return propagate_side(sum, 1, sum.upper) && propagate_side(sum, -1, -sum.lower);
   }
 
@@ -251,6 +265,16 @@ struct Propagator::Implementation {
     return true;
   }
 
+  bool keep_all_defined(double cutoff) {
+    for (long pass = 0; pass < node_passes; ++pass) {
+      const long changes_before = queue.change_count();
+      if (!std::ranges::all_of(rows.sums, [&](const auto& sum) { return keep_defined(sum); })) return false;
+      if (queue.change_count() == changes_before) break;
+      if (!run(cutoff, node_passes, false)) return false;
+    }
+    return true;
+  }
+
   const Model& model;
   const Precision precision;
   PropagationRows rows;
@@ -286,7 +310,7 @@ bool Propagator::propagate_all(std::span<double> lower, std::span<double> upper,
     if (lower[j] > upper[j]) return false;
   }
   for (int k = 0; k < std::ssize(self.rows.sums) + std::ssize(self.model.ordered_sets); ++k) self.queue.wake(k);
-  return self.run(cutoff, root_passes, false);
+  return self.run(cutoff, root_passes, false) && self.keep_all_defined(cutoff);
 }
 
 std::span<const Deduction> Propagator::deductions() const { return implementation_->queue.deductions(); }

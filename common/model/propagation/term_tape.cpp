@@ -1,6 +1,7 @@
 #include "common/model/propagation/term_tape.hpp"
 
 #include "common/model/algebra/terms.hpp"
+#include "common/model/operators/handler.hpp"
 #include "common/model/proof_tolerances.hpp"
 
 namespace minlp {
@@ -40,6 +41,7 @@ TermTape::TermTape(const ExpressionGraph& graph, std::span<const ExprId> terms) 
     const ExprNode& node = graph.node(nodes[slot]);
     if (node.op == Op::constant) {
       if (std::isfinite(node.value)) ranges_[slot] = Interval::point(node.value);
+      if (std::isnan(node.value)) ranges_[slot] = empty_interval;
     } else if (node.op == Op::variable) {
       leaves_.push_back({node.index, slot});
     } else {
@@ -56,6 +58,32 @@ TermTape::TermTape(const ExpressionGraph& graph, std::span<const ExprId> terms) 
   }
   for (const ExprId term : terms) roots_.push_back(position_in(nodes, term));
   narrowed_.resize(ranges_.size());
+  mark_required();
+}
+
+void TermTape::mark_required() {
+  std::vector<char> is_required(ranges_.size());
+  for (const int root : roots_) is_required[root] = 1;
+  for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
+    step->is_required = is_required[step->slot] != 0;
+    if (!step->is_required || step->op == Op::black_box || handler_of(step->op).may_ignore_operands) continue;
+    for (const int operand : operands(*step)) is_required[operand] = 1;
+  }
+}
+
+bool TermTape::narrow_to_domains() {
+  bool has_narrowed = false;
+  for (const Step& step : steps_) {
+    if (!step.is_required || step.operand_count == 0) continue;
+    const int operand = operands(step).front();
+    const Interval exponent = ranges_[operands(step).back()];
+    const bool is_root = step.op == Op::power && exponent.is_point() && !is_integer(exponent.lower);
+    const Interval domain = is_root ? nonnegative : handler_of(step.op).domain;
+    if (intersection(ranges_[operand], domain) == ranges_[operand]) continue;
+    narrow(operand, domain);
+    has_narrowed = true;
+  }
+  return has_narrowed;
 }
 
 std::span<const Interval> TermTape::gather(const Step& step) {

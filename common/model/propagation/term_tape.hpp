@@ -26,6 +26,8 @@ class TermTape {
 
   void forward(std::span<const double> lower, std::span<const double> upper);
   void narrow_term(int k, Interval allowed) { narrow(roots_[k], allowed); }
+  /// Narrows the operands of what must be defined to its domain. False if they all lie there.
+  bool narrow_to_domains();
   /// Carries narrowed terms down to the leaves.
   void backward();
 
@@ -35,6 +37,7 @@ class TermTape {
     int slot = 0;
     int first_operand = 0;
     int operand_count = 0;
+    bool is_required = false;  ///< The terms are defined only if it is.
   };
 
   std::span<const int> operands(const Step& step) const {
@@ -42,6 +45,7 @@ class TermTape {
   }
   std::span<const Interval> gather(const Step& step);
   void narrow(int slot, Interval allowed);
+  void mark_required();
   void narrow_summands(const Step& step);
 
   std::vector<Leaf> leaves_;

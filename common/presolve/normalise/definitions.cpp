@@ -63,7 +63,7 @@ std::optional<Function> take_over_bounds(Workspace& work, NodeFacts& facts, int 
     ahead = push > 0 ? infinity : -infinity;
   }
   if (left != Interval{}) {
-    row = {std::move(row.name), left.lower, left.upper, definition};
+    row = work.row_of_bounds(j, std::move(row.name), left, definition);
   } else if (push != 0 || is_defined_everywhere(facts, definition.nonlinear)) {
     work.remove_row(column.last_row);
   } else {

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "common/model/algebra/functions.hpp"
 #include "common/model/algebra/terms.hpp"
 #include "common/model/intervals/outer_function.hpp"
 #include "common/presolve/normalise/rules.hpp"
@@ -36,9 +37,37 @@ double edge_of(const ExpressionGraph& graph, ExprId operand, double constant, do
   return edge;
 }
 
+// An operand such as x[i] - x[j] for i = j is a constant, at which a root has no slope and a logarithm no value.
+void fold_cancelled_operands(Workspace& work) {
+  Model& model = work.model;
+  NodeFacts facts(model);
+  std::vector<ExprId> roots;
+  for (int k = 0; k <= model.row_count(); ++k) roots.push_back(model.function(k).nonlinear);
+  std::vector<ExprId> constants(model.graph.size(), no_expression);
+  bool has_constants = false;
+  for (const ExprId id : affine_operands(facts, roots)) {
+    if (model.graph.node(id).op == Op::variable) continue;
+    const Terms sum = terms_of(model.graph, id);
+    if (!sum.terms.empty()) continue;
+    constants[id] = model.graph.constant(sum.constant);
+    has_constants = true;
+  }
+  if (!has_constants) return;
+  const std::vector<ExprId> copies =
+      copy_expressions(model.graph, roots, model.graph, [&](ExprId id) { return constants[id]; });
+  for (int k = 0; k <= model.row_count(); ++k) {
+    if (copies[k] == roots[k]) continue;
+    Function& function = k < model.row_count() ? model.rows[k].body : model.objective;
+    replace_nonlinear_part(model.graph, function, copies[k]);
+    if (!std::isfinite(function.constant)) work.infeasible = true;
+  }
+}
+
 }  // namespace
 
 void state_domains(Workspace& work) {
+  fold_cancelled_operands(work);
+  if (work.infeasible) return;
   Model& model = work.model;
   NodeFacts facts(model);
   const std::vector<NodeUse> uses = node_uses(facts);

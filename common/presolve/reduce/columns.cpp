@@ -2,6 +2,7 @@
 #include <tuple>
 
 #include "common/model/algebra/functions.hpp"
+#include "common/model/algebra/terms.hpp"
 #include "common/model/sensitive_variables.hpp"
 #include "common/presolve/normalise/rules.hpp"
 #include "common/presolve/reduce/rules.hpp"
@@ -12,6 +13,7 @@ namespace {
 
 // A bound beyond this stands for infinity, and a variable fixed there would swamp its rows.
 constexpr double largest_fixed_value = 1e7;
+constexpr double largest_constant = 1e300;
 // The pivot of an aggregation is within these factors of the row's other coefficients.
 constexpr double doubleton_ratio = 1e4;
 constexpr double pivot_ratio = 1e2;
@@ -62,16 +64,34 @@ bool aggregate(Workspace& work, NodeFacts& facts, Row& row, int j, const Column&
     priority = std::max(priority, variable.priority);
   }
   work.eliminate(j, definition, row);
-  row = {std::move(row.name), variable.lower, variable.upper, definition};
+  row = work.row_of_bounds(j, std::move(row.name), bounds_of(variable), definition);
   return true;
+}
+
+// No constant can stand for exp(800), although log(1 + exp(800)) has a value.
+std::vector<char> variables_that_overflow(const Model& model) {
+  NodeFacts facts(model);
+  std::vector<ExprId> overflows;
+  for (ExprId id = 0; id < model.graph.size(); ++id) {
+    const Interval range = facts.range(id);
+    if (!range.is_empty() && absolute(range).lower > largest_constant) overflows.push_back(id);
+  }
+  std::vector<char> is_below(model.variables.size());
+  for (const ExprId id : nodes_below(model.graph, overflows)) {
+    if (model.graph.node(id).op == Op::variable) is_below[model.graph.node(id).index] = 1;
+  }
+  return is_below;
 }
 
 }  // namespace
 
 void remove_fixed_variables(Workspace& work) {
+  std::vector<char> overflows;
   for (int j = 0; j < work.model.variable_count(); ++j) {
     const Variable& variable = work.model.variables[j];
     if (variable.lower != variable.upper || !work.can_eliminate(j)) continue;
+    if (overflows.empty()) overflows = variables_that_overflow(work.model);
+    if (overflows[j] != 0) continue;
     work.eliminate(j, {variable.lower});
     work.count("fixed variables");
   }

@@ -56,6 +56,7 @@ void turn_into_bounds(Workspace& work, const Row& row, bool is_sensitive) {
     if (!may_take(nearest) && is_surely_empty(crossed, propagation_slack)) work.infeasible = true;
     allowed = Interval::point(nearest);
   }
+  if (intersection(allowed, bounds_of(variable)) != bounds_of(variable)) work.weigh_bounds(j, coefficient.value);
   work.tighten(j, allowed);
 }
 
