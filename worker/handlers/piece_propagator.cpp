@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/model/proof_tolerances.hpp"
+
 namespace minlp {
 namespace {
 
@@ -56,13 +58,19 @@ bool PiecePropagator::drain() {
   return is_feasible;
 }
 
+bool PiecePropagator::narrow(int piece, double slack) {
+  own_box_.clear();
+  for (const int column : lifting_.pieces[piece]->columns()) own_box_.push_back(domain_.box()[column]);
+  if (slack > 0) own_box_[0] = widened(own_box_[0], slack) + Interval{-slack, slack};
+  lifting_.pieces[piece]->narrow(own_box_);
+  return std::ranges::none_of(own_box_, &Interval::is_empty);
+}
+
 bool PiecePropagator::propagate(int piece) {
   ++visits_;
   const std::span<const int> columns = lifting_.pieces[piece]->columns();
-  own_box_.clear();
-  for (const int column : columns) own_box_.push_back(domain_.box()[column]);
-  lifting_.pieces[piece]->narrow(own_box_);
-  if (std::ranges::any_of(own_box_, &Interval::is_empty)) return false;
+  // The rows forgive a miss of this size, so the rounding of their data may have put the result that far off.
+  if (!narrow(piece, 0)) return narrow(piece, propagation_slack);
   const NodeDomain::Mark before = domain_.mark();
   for (std::size_t k = 0; k < columns.size(); ++k) {
     if (!domain_.tighten(columns[k], own_box_[k], {this, piece})) return false;

@@ -25,6 +25,8 @@ class PiecePropagator final : private Explainer {
   bool drain();
   void wake(int piece);
   void wake_watchers(int column, int except);
+  /// Into own_box_, with the result's range widened by the slack. False if nothing is left.
+  bool narrow(int piece, double slack);
   bool propagate(int piece);
 
   const Lifting& lifting_;
