@@ -8,19 +8,12 @@
 #include <optional>
 
 #include "common/model/algebra/functions.hpp"
+#include "common/presolve/reduce/perspectives.hpp"
 #include "common/presolve/reduce/rules.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
 namespace {
-
-/// A variable that is zero unless its binary is 1.
-struct Copy {
-  int binary = -1;
-  Interval when_on;
-  std::vector<int> switching_rows;  ///< Those with the binary and nothing else.
-  std::vector<int> other_rows;
-};
 
 /// The row whole = Σ copies.
 struct Split {
@@ -50,7 +43,7 @@ class HullReducer {
       by_binaries.try_emplace(std::move(binaries));
     }
     if (by_binaries.empty()) return;
-    find_copies();
+    find_linear_copies();
     for (int i = 0; i < model_.row_count(); ++i) {
       std::optional<Split> split = as_split(i);
       if (!split) continue;
@@ -62,39 +55,12 @@ class HullReducer {
   }
 
  private:
-  void find_copies() {
-    std::vector<std::vector<int>> rows_of(model_.variables.size());
-    for (int i = 0; i < model_.row_count(); ++i) {
-      for (const LinearTerm& term : model_.rows[i].body.linear) rows_of[term.variable].push_back(i);
-    }
+  void find_linear_copies() {
     const std::vector<Column> columns = columns_of(model_);
-    copies_.resize(model_.variables.size());
+    copies_ = find_copies(work_);
     for (int j = 0; j < model_.variable_count(); ++j) {
-      if (model_.variables[j].is_discrete() || columns[j].is_nonlinear || columns[j].cost != 0) continue;
-      if (work_.can_eliminate(j)) copies_[j] = as_copy(j, rows_of[j]);
+      if (columns[j].is_nonlinear || columns[j].cost != 0) copies_[j] = {};
     }
-  }
-
-  Copy as_copy(int j, std::span<const int> rows) const {
-    Copy copy{.when_on = bounds_of(model_.variables[j])};
-    Interval when_off = copy.when_on;
-    for (const int i : rows) {
-      const Function& body = model_.rows[i].body;
-      const LinearTerm& other = body.linear[0].variable == j ? body.linear.back() : body.linear[0];
-      if (!body.is_linear() || body.linear.size() != 2 || !is_binary(model_.variables[other.variable])) {
-        copy.other_rows.push_back(i);
-        continue;
-      }
-      if (copy.binary >= 0 && copy.binary != other.variable) return {};
-      copy.binary = other.variable;
-      copy.switching_rows.push_back(i);
-      const Rounded coefficient = Rounded::datum(coefficient_of(body, j));
-      const Interval terms = allowed_for_terms(model_.rows[i]);
-      when_off = intersection(when_off, divided_outward(terms, coefficient));
-      copy.when_on = intersection(copy.when_on, divided_outward(sides_less(terms, other.coefficient), coefficient));
-    }
-    const bool is_bounded = !copy.when_on.is_empty() && std::isfinite(copy.when_on.upper - copy.when_on.lower);
-    return is_bounded && when_off == Interval::point(0) ? copy : Copy{};
   }
 
   std::optional<Split> as_split(int i) const {
@@ -210,6 +176,9 @@ class HullReducer {
 
 }  // namespace
 
-void merge_disjunctive_copies(Workspace& work) { HullReducer(work).run(); }
+void merge_disjunctive_copies(Workspace& work) {
+  remove_perspectives(work);
+  HullReducer(work).run();
+}
 
 }  // namespace minlp
