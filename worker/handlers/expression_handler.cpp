@@ -1,7 +1,7 @@
 // The pieces w = g(arguments) of a lifting. Estimators on the node's box relax them, and spatial branching enforces
 // what is not convex there (Smith and Pantelides, 1999).
 #include <algorithm>
-#include <array>
+#include <cmath>
 #include <optional>
 
 #include "worker/handlers/lifted_cuts.hpp"
@@ -9,6 +9,7 @@
 #include "worker/handlers/spatial_candidates.hpp"
 #include "worker/relaxation/convex/tangents.hpp"
 #include "worker/relaxation/estimators/piece_cuts.hpp"
+#include "worker/relaxation/estimators/switched_cuts.hpp"
 #include "worker/work_rates.hpp"
 
 namespace minlp {
@@ -58,6 +59,7 @@ class ExpressionHandler final : public Handler {
     enforced_ =
         enforced_sides_of(lifting_, domain_.root(), std::vector<EnforcedSides>(lifting_.column_count()), *is_cone_);
     enforced_ = enforced_sides_of(lifting_, domain_.root(), prepare_tangents(), *is_cone_);
+    if (context_.search.options().levers.perspective) prepare_switched_cuts();
   }
 
   void focus() override {
@@ -67,7 +69,7 @@ class ExpressionHandler final : public Handler {
   bool wants_round(const CutRound& round) const override { return wants_lifted_cuts(round); }
 
   bool separate(const CutRound& round) override {
-    bool has_cuts = false;
+    bool has_cuts = round.stage == CutRound::Stage::strengthen && linearise_at_new_incumbent();
     for (CutFamily& family : families_) has_cuts = family.separate(round, *lp_) || has_cuts;
     return has_cuts;
   }
@@ -118,6 +120,28 @@ class ExpressionHandler final : public Handler {
     std::vector<Interval> box;
     for (const int column : piece.columns()) box.push_back(domain_.root()[column]);
     return box;
+  }
+
+  /// Along a chain that is convex but for its spelling, these tangents close the gap at once. Those at the LP's own
+  /// points take a round for every few links.
+  bool linearise_at_new_incumbent() {
+    const Solution* incumbent = context_.search.incumbent();
+    if (incumbent == nullptr || incumbent->objective >= linearised_objective_) return false;
+    linearised_objective_ = incumbent->objective;
+    const std::vector<double> x = lifting_.lifted_point(incumbent->x);
+    if (std::ranges::any_of(x, [](double value) { return std::isnan(value); })) return false;
+    const int before = lp_->simplex().lp().cut_count();
+    piece_cuts_->bracket({x, domain_, 0}, found_);
+    linearise_at(x);
+    return lp_->simplex().lp().cut_count() > before;
+  }
+
+  void prepare_switched_cuts() {
+    switched_ = find_switched_pieces(lifting_, enforced_, lp_->implications(), domain_.root());
+    if (switched_.empty()) return;
+    families_.emplace_back(context_, "separator/switched_estimators",
+                           std::make_unique<SwitchedCuts>(switched_, enforced_),
+                           work_rate::separated_piece * static_cast<double>(switched_.size()));
   }
 
   /// The point meets all sides that were thought to need enforcing.
@@ -181,8 +205,10 @@ class ExpressionHandler final : public Handler {
   Formulation convex_parts_;
   std::optional<Tangents> tangents_;
   PieceCuts* piece_cuts_ = nullptr;
+  std::vector<SwitchedPiece> switched_;
   std::vector<CutFamily> families_;
   std::vector<LpRow> found_;
+  double linearised_objective_ = infinity;  ///< Of the last incumbent whose tangents were added.
 };
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "worker/lifting/lifter.hpp"
 #include "worker/lifting/row_products.hpp"
 #include "worker/lifting/shared_arguments.hpp"
+#include "worker/lifting/solved_forms.hpp"
 
 namespace minlp {
 namespace {
@@ -72,6 +73,7 @@ std::optional<Lifting> lift(const Model& model, const Levers& levers, const Stop
     lifting.source.variables[j].upper = box.upper[j];
   }
   recover_extrema(lifting.source);
+  solve_equations_of_two_variables(lifting.source);
   share_linear_arguments(lifting.source, stop);
   try {
     Lifter(lifting, stop).run();

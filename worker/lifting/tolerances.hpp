@@ -11,6 +11,15 @@ inline constexpr double harmless_size = feasibility_tolerance / 10 / proof_toler
 /// A smaller value of a curve may be what underflow has left.
 inline constexpr double underflow = 1e-280;
 
+/// A row whose sides are this near, relative to them, is an equation that rounding has widened.
+inline constexpr double equation_width = 1e-10;
+/// An equation is not solved for a variable whose coefficient varies by a larger factor over the box.
+inline constexpr double widest_slope_ratio = 1e6;
+/// A binary switches a column off if it leaves it at most this share of its range.
+inline constexpr double switched_off_share = 1e-6;
+/// A binary that is nearer than this to switching a piece off gets no switched estimator.
+inline constexpr double least_switch_fraction = 1e-4;
+
 /// Nothing is resolved outside these magnitudes.
 inline constexpr double nearest_to_zero = 1e-40;
 inline constexpr double farthest_resolved = 1e20;
@@ -22,6 +31,8 @@ inline constexpr double search_accuracy = 1e-10;
 inline constexpr double envelope_accuracy = 1e-3;
 /// A point at an end of the box moves inwards by this share, since the slope there may be infinite.
 inline constexpr double inward_share = 1e-6;
+/// The tangents beside an incumbent lie this share of the argument's size away.
+inline constexpr double bracket_share = 0.01;
 /// The axis is lengthened by this share, for the errors of the eigenvectors.
 inline constexpr double cone_opening = 1e-12;
 /// An axis whose lowest value is above minus this counts as never negative, and is shifted by twice as much.

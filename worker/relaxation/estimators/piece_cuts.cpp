@@ -93,17 +93,34 @@ void PieceCuts::separate(const LiftedPoint& point, std::vector<LpRow>& cuts) {
   }
 }
 
+void PieceCuts::add_tangents(const Piece& piece, const LiftedPoint& point, std::vector<LpRow>& cuts) const {
+  for (const EstimatorSide side : {EstimatorSide::under, EstimatorSide::over}) {
+    if (!enforced_[piece.result()].has(side) || !box_[1].contains(at_[1]) || !piece.is_convex(side, box_)) continue;
+    std::optional<LpRow> cut = estimate(piece, side, point);
+    if (!cut || !std::isfinite(cut->upper)) continue;
+    const double slope = std::abs(cut->terms[1].coefficient);
+    if (slope < lifting_tolerance::steepest_estimator && slope > 1 / lifting_tolerance::steepest_estimator)
+      cuts.push_back(std::move(*cut));
+  }
+}
+
 void PieceCuts::linearise_at(const LiftedPoint& point, std::vector<LpRow>& cuts) {
   for (const auto& piece : lifting_.pieces) {
     if (piece->columns().size() != 2) continue;
     gather(*piece, point);
-    for (const EstimatorSide side : {EstimatorSide::under, EstimatorSide::over}) {
-      if (!enforced_[piece->result()].has(side) || !box_[1].contains(at_[1]) || !piece->is_convex(side, box_)) continue;
-      std::optional<LpRow> cut = estimate(*piece, side, point);
-      if (!cut || !std::isfinite(cut->upper)) continue;
-      const double slope = std::abs(cut->terms[1].coefficient);
-      if (slope < lifting_tolerance::steepest_estimator && slope > 1 / lifting_tolerance::steepest_estimator)
-        cuts.push_back(std::move(*cut));
+    add_tangents(*piece, point, cuts);
+  }
+}
+
+void PieceCuts::bracket(const LiftedPoint& point, std::vector<LpRow>& cuts) {
+  for (const auto& piece : lifting_.pieces) {
+    if (piece->columns().size() != 2) continue;
+    gather(*piece, point);
+    const double centre = at_[1];
+    const double reach = lifting_tolerance::bracket_share * std::min(width(box_[1]), 1 + std::abs(centre));
+    for (const double t : {centre - reach, centre + reach}) {
+      at_[1] = t;
+      add_tangents(*piece, point, cuts);
     }
   }
 }

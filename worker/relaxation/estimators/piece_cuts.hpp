@@ -17,8 +17,11 @@ class PieceCuts final : public Separator {
   void separate(const LiftedPoint& point, std::vector<LpRow>& cuts) override;
   /// The tangents of the convex sides at a point that lies on all pieces, whether or not they cut anything off.
   void linearise_at(const LiftedPoint& point, std::vector<LpRow>& cuts);
+  /// The same a little to each side. One tangent alone leaves the LP flat, and its vertices far away.
+  void bracket(const LiftedPoint& point, std::vector<LpRow>& cuts);
 
  private:
+  void add_tangents(const Piece& piece, const LiftedPoint& point, std::vector<LpRow>& cuts) const;
   void gather(const Piece& piece, const LiftedPoint& point);
   void cut_off(const Piece& piece, EstimatorSide side, const LiftedPoint& point, std::vector<LpRow>& cuts);
   std::optional<LpRow> estimate(const Piece& piece, EstimatorSide side, const LiftedPoint& point) const;

@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "common/model/intervals/outward.hpp"
+#include "worker/lifting/column_arguments.hpp"
+#include "worker/lifting/solved_forms.hpp"
 #include "worker/relaxation/reduced_space/balls.hpp"
 #include "worker/relaxation/reduced_space/tolerances.hpp"
 
@@ -18,19 +20,6 @@ struct Definition {
   int variable;
 };
 
-/// The columns from which an auxiliary column is computed.
-std::vector<int> arguments_of(const Lifting& lifting, int column) {
-  std::vector<int> arguments;
-  if (const int piece = lifting.piece_of[column]; piece >= 0) {
-    const std::span<const int> columns = lifting.pieces[piece]->columns();
-    arguments.assign(columns.begin() + 1, columns.end());
-  } else if (const int row = lifting.defining_row_of[column]; row >= 0) {
-    for (const LinearTerm& term : lifting.linear.rows[row].body.linear) arguments.push_back(term.variable);
-    arguments.pop_back();
-  }
-  return arguments;
-}
-
 /// Orders the equalities from the last to be solved to the first: a variable that only one of the remaining rows reads
 /// can be solved for after all the others. Where there is none, a row is torn and stays a constraint. Linear in time.
 class Peeling {
@@ -41,7 +30,7 @@ class Peeling {
         rows_of_(lifting.variable_count()),
         is_open_(lifting.source.rows.size()) {
     for (int i = 0; i < lifting.source.row_count(); ++i) {
-      if (lifting.source.rows[i].lower != lifting.source.rows[i].upper) continue;
+      if (!is_equation(lifting.source.rows[i])) continue;
       is_open_[i] = 1;
       for (const LinearTerm& term : terms(i)) {
         ++readers_[term.variable];

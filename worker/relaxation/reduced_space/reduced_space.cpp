@@ -4,9 +4,13 @@
 #include <cmath>
 #include <utility>
 
+#include "worker/lifting/solved_forms.hpp"
 #include "worker/relaxation/reduced_space/back_substitution.hpp"
 #include "worker/relaxation/reduced_space/balls.hpp"
+#include "worker/relaxation/reduced_space/big_m_kinks.hpp"
+#include "worker/relaxation/reduced_space/configurations.hpp"
 #include "worker/relaxation/reduced_space/epigraphs.hpp"
+#include "worker/relaxation/reduced_space/explicit_rows.hpp"
 #include "worker/relaxation/reduced_space/unit_box_qp.hpp"
 
 namespace minlp::reduced_space {
@@ -26,10 +30,11 @@ constexpr int work_of_a_unit = 2;
 
 class ReducedSpace final : public Relaxator {
  public:
-  ReducedSpace(const Model& model, Program program, std::vector<Epigraph> epigraphs)
+  ReducedSpace(const Model& model, Program program, std::vector<Epigraph> epigraphs, std::vector<BigMKink> kinks)
       : model_(model),
         program_(std::move(program)),
         epigraphs_(std::move(epigraphs)),
+        kinks_(std::move(kinks)),
         n_(program_.independent_count),
         models_(program_),
         backward_(program_, models_),
@@ -62,7 +67,8 @@ class ReducedSpace final : public Relaxator {
 
   bool is_open() const { return result_.bound < cutoff_; }
 
-  /// The program has moved each epigraph's variable as far as it goes, which may be out of the node's box.
+  /// The program has moved each epigraph's variable as far as it goes, and fixed each kink's binary at 0. Both may be
+  /// out of the node's box.
   bool enclose(const BoxRequest& request) {
     lower_.assign(request.lower.begin(), request.lower.end());
     upper_.assign(request.upper.begin(), request.upper.end());
@@ -70,6 +76,7 @@ class ReducedSpace final : public Relaxator {
       if (epigraph.falls) lower_[epigraph.variable] = -infinity;
       if (!epigraph.falls) upper_[epigraph.variable] = infinity;
     }
+    for (const BigMKink& kink : kinks_) lower_[kink.binary] = 0;
     return models_.enclose(lower_, upper_);
   }
 
@@ -258,6 +265,7 @@ class ReducedSpace final : public Relaxator {
         is_better = false;
       if (program_.steps[s].variable >= 0) result_.x[program_.steps[s].variable] = nearest;
     }
+    for (const BigMKink& kink : kinks_) result_.x[kink.binary] = kink.case_at(result_.x);
     if (is_better) result_.points.push_back(result_.x);
   }
 
@@ -308,6 +316,7 @@ class ReducedSpace final : public Relaxator {
   const Model& model_;
   const Program program_;
   const std::vector<Epigraph> epigraphs_;
+  const std::vector<BigMKink> kinks_;
   const int n_;
   const Function objective_{.linear = {{program_.objective(), 1}}};
   TaylorModels models_;
@@ -333,37 +342,54 @@ bool defines_all(const Program& program, std::span<const Epigraph> epigraphs) {
   });
 }
 
-bool is_worthwhile(const Program& program) {
+bool is_worthwhile(const Program& program, Demands demands) {
   const auto pieces = std::ranges::count_if(program.steps, [](const Step& step) { return step.piece != nullptr; });
-  return pieces >= std::int64_t{least_pieces_for_each_independent} * program.independent_count &&
+  return program.independent_count <= demands.most_independents &&
+         pieces >= std::int64_t{demands.least_pieces_for_each_independent} * program.independent_count &&
          std::int64_t{program.size()} * coefficient_count(program.independent_count) <= most_coefficients;
 }
 
+std::int64_t count_open(const Model& model) {
+  return std::ranges::count_if(model.variables, [](const Variable& each) { return each.lower < each.upper; });
+}
+
 }  // namespace
+
+std::unique_ptr<Relaxator> make_within(const Model& model, Demands demands, const StopRule& stop) {
+  // Each row defines one variable at most.
+  if (!model.ordered_sets.empty() || count_open(model) - model.row_count() > most_independents) return nullptr;
+  std::vector<BigMKink> kinks = find_big_m_kinks(model);
+  if (std::ranges::count_if(model.variables, &Variable::is_discrete) - std::ssize(kinks) > most_independents) {
+    return nullptr;
+  }
+  Model closed = model;
+  restate_as_extrema(closed, kinks);
+  std::vector<Epigraph> epigraphs = find_epigraphs(closed);
+  for (const Epigraph& epigraph : epigraphs) close_epigraph(closed, epigraph);
+  if (count_open(closed) - std::ranges::count_if(closed.rows, is_equation) > demands.most_independents) return nullptr;
+  make_rows_explicit(closed);
+  std::optional<Lifting> lifting = lift(closed, {.rlt = false}, stop);
+  if (!lifting || lifting->is_infeasible) return nullptr;
+  std::optional<Program> program = eliminate(std::move(*lifting));
+  if (!program || !is_worthwhile(*program, demands) || !defines_all(*program, epigraphs)) return nullptr;
+  return std::make_unique<ReducedSpace>(model, std::move(*program), std::move(epigraphs), std::move(kinks));
+}
+
 }  // namespace minlp::reduced_space
 
 namespace minlp {
 
 std::unique_ptr<Relaxator> make_reduced_space(const Model& model, const StopRule& stop) {
   using namespace reduced_space;
-  // Each row defines one variable at most.
-  const auto is_open = [](const Variable& variable) { return variable.lower < variable.upper; };
-  const auto is_equality = [](const Row& row) { return row.lower == row.upper; };
-  const auto open_count = std::ranges::count_if(model.variables, is_open);
-  if (!model.ordered_sets.empty() || open_count - model.row_count() > most_independents ||
-      std::ranges::count_if(model.variables, &Variable::is_discrete) > most_independents) {
-    return nullptr;
-  }
-  std::vector<Epigraph> epigraphs = find_epigraphs(model);
-  if (open_count - std::ranges::count_if(model.rows, is_equality) - std::ssize(epigraphs) > most_independents)
-    return nullptr;
-  Model closed = model;
-  for (const Epigraph& epigraph : epigraphs) close_epigraph(closed, epigraph);
-  std::optional<Lifting> lifting = lift(closed, {.rlt = false}, stop);
-  if (!lifting || lifting->is_infeasible) return nullptr;
-  std::optional<Program> program = eliminate(std::move(*lifting));
-  if (!program || !is_worthwhile(*program) || !defines_all(*program, epigraphs)) return nullptr;
-  return std::make_unique<ReducedSpace>(model, std::move(*program), std::move(epigraphs));
+  std::unique_ptr<Relaxator> by_configuration = make_configuration_space(model, stop);
+  if (by_configuration) return by_configuration;
+  return make_within(model, {most_independents, least_pieces_for_each_independent}, stop);
+}
+
+std::unique_ptr<Relaxator> make_reduced_space_of_kinks(const Model& model, const StopRule& stop) {
+  using namespace reduced_space;
+  if (find_big_m_kinks(model).empty()) return nullptr;
+  return make_within(model, {most_independents, least_pieces_for_each_independent}, stop);
 }
 
 }  // namespace minlp

@@ -7,6 +7,17 @@ namespace minlp::reduced_space {
 inline constexpr int most_independents = 12;
 /// With fewer nonlinear pieces for each independent variable, the LP is small, and tighter.
 inline constexpr int least_pieces_for_each_independent = 2;
+/// Each configuration of a superstructure gets a reduced space of its own, if it has at most so many, and so many
+/// variables. The search for them takes at most so many steps for each that is allowed.
+inline constexpr int most_configurations = 512;
+inline constexpr int most_configured_variables = 400;
+inline constexpr int steps_for_each_configuration = 8;
+/// With more degrees of freedom in a configuration, the LP's bound stays ahead.
+inline constexpr int most_configured_independents = 6;
+/// Rounds of substitution that a configuration's model gets.
+inline constexpr int most_simplifying_rounds = 8;
+/// A big-M row and the row that opposes it make a kink if they leave no more room than this.
+inline constexpr double kink_width = 1e-11;
 /// A bounded variable above more rows than this stays independent.
 inline constexpr int most_pieces_of_a_maximum = 2;
 /// The Taylor models of all steps together hold at most so many coefficients.
