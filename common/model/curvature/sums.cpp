@@ -4,7 +4,7 @@
 #include "common/model/algebra/disjoint_sets.hpp"
 #include "common/model/algebra/quadratic_form.hpp"
 #include "common/model/curvature/prover.hpp"
-#include "common/model/intervals/line_function.hpp"
+#include "common/model/formula/formula.hpp"
 
 namespace minlp {
 namespace {
@@ -108,20 +108,24 @@ bool ConvexityProver::group_quadratics(std::span<const WeightedTerm> terms, std:
   return true;
 }
 
-// Bisects the variable's range until the second derivative is nonnegative on every piece.
+// Bisects the variable's range until the second derivative is nonnegative on every piece. A piece says nothing of its
+// ends, so the function must be smooth where two meet.
 bool ConvexityProver::univariate_is_convex(std::span<const WeightedTerm> terms, int variable) {
   if (variable < 0) return false;
-  LineFunction function(graph_, terms, [](int) { return AffineRelation{1, 0}; });
+  const Formula function = Formula::along(graph_, terms, [](int) { return AffineRelation{1, 0}; });
+  if (!function.is_smooth()) return false;
   std::vector<Interval> pieces{bounds_of(facts_.model().variables[variable])};
-  for (int left = std::min(most_pieces, most_evaluations / function.node_count()); !pieces.empty(); --left) {
+  for (int left = std::min(most_pieces, most_evaluations / function.size()); !pieces.empty(); --left) {
     const Interval piece = pieces.back();
     pieces.pop_back();
     if (left <= 0) return false;
-    const auto jet = function.over(piece);
-    if (jet && jet->second.lower >= 0) continue;
-    if (jet && jet->second.upper < 0) return false;
-    pieces.push_back({piece.lower, split_point(piece)});
-    pieces.push_back({split_point(piece), piece.upper});
+    const Interval curvature = function.jet(piece).second;
+    if (curvature.lower >= 0) continue;
+    const double middle = split_point(piece);
+    const Formula::Tangent joint = function.tangent(middle, 1);
+    if (curvature.upper < 0 || !std::isfinite(joint.value + joint.slope)) return false;
+    pieces.push_back({piece.lower, middle});
+    pieces.push_back({middle, piece.upper});
   }
   return true;
 }

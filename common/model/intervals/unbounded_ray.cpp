@@ -1,6 +1,6 @@
 #include <array>
 
-#include "common/model/intervals/line_function.hpp"
+#include "common/model/formula/formula.hpp"
 #include "common/model/intervals/outer_function.hpp"
 #include "common/model/point_check.hpp"
 #include "common/model/propagation.hpp"
@@ -70,9 +70,15 @@ AffineRelation affine_part(const Function& function, const Ray& ray) {
   return line;
 }
 
+// None unless the sum is defined and continuous for all these steps.
+std::optional<Jet> jet_along(const Model& model, std::span<const WeightedTerm> terms, const Ray& ray, Interval steps) {
+  const Jet jet = Formula::along(model.graph, terms, std::cref(ray)).jet(steps);
+  return jet.has_slope() ? std::optional(jet) : std::nullopt;
+}
+
 std::optional<Jet> jet_of(const Model& model, const Function& function, const Ray& ray, Interval steps) {
   const Terms nonlinear = terms_of(model.graph, function.nonlinear);
-  auto jet = LineFunction(model.graph, nonlinear.terms, std::cref(ray)).over(steps);
+  auto jet = jet_along(model, nonlinear.terms, ray, steps);
   if (!jet) return std::nullopt;
   const auto [slope, offset] = affine_part(function, ray);
   jet->value = jet->value + slope * steps + (offset + nonlinear.constant);
@@ -89,17 +95,15 @@ bool keeps_row(const Model& model, const Row& row, const Ray& ray) {
 // For a fall like that of -log t, whose slope tends to zero: no term rises without end, and one falls without end.
 bool has_diverging_term(const Model& model, const Ray& ray, double sign) {
   if (sign * affine_part(model.objective, ray).slope > 0) return false;
-  const auto jet_along = [&](const WeightedTerm& term) {
-    return LineFunction(model.graph, std::span(&term, 1), std::cref(ray)).over({1, infinity});
-  };
+  const auto tail_of = [&](const WeightedTerm& term) { return jet_along(model, {&term, 1}, ray, {1, infinity}); };
   bool diverges = false;
   for (const WeightedTerm& term : terms_of(model.graph, model.objective.nonlinear, sign).terms) {
-    const auto jet = jet_along(term);
+    const auto jet = tail_of(term);
     if (!jet || jet->value.upper == infinity) return false;
     const auto outer = outer_function_of(model.graph, term.expression);
     if (!outer || term.weight * outer->scale >= 0) continue;
     if (outer->op != Op::log && (outer->op != Op::power || outer->parameter <= 0)) continue;
-    const auto inner = jet_along({1, outer->operand});
+    const auto inner = tail_of({1, outer->operand});
     diverges = diverges || (inner && inner->first.lower > 0);
   }
   return diverges;

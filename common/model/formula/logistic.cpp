@@ -1,4 +1,4 @@
-#include "worker/lifting/logistic.hpp"
+#include "common/model/formula/logistic.hpp"
 
 #include <algorithm>
 #include <cmath>

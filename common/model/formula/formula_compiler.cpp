@@ -1,13 +1,14 @@
 // From the graph to a Formula's steps.
 #include <algorithm>
 #include <iterator>
+#include <map>
 #include <utility>
 
 #include "common/model/algebra/quadratic_form.hpp"
 #include "common/model/algebra/terms.hpp"
+#include "common/model/formula/formula.hpp"
+#include "common/model/formula/logistic.hpp"
 #include "common/model/operators/handler.hpp"
-#include "worker/lifting/formula.hpp"
-#include "worker/lifting/logistic.hpp"
 
 namespace minlp {
 namespace {
@@ -22,12 +23,13 @@ constexpr int deepest_stage = 200;
 
 class Formula::Compiler {
  public:
-  Compiler(const ExpressionGraph& graph, std::span<const Leaf> leaves, std::vector<Step>& steps)
+  Compiler(const ExpressionGraph& graph, std::span<const Leaf> leaves, int arguments, std::vector<Step>& steps)
       : graph_(graph), leaves_(leaves), steps_(steps) {
-    for (int k = 0; k < std::ssize(leaves); ++k) add({.kind = Kind::argument, .operands = {k}});
+    for (int k = 0; k < arguments; ++k) add({.kind = Kind::argument, .operands = {k}});
     for (int k = 0; k < std::ssize(leaves); ++k) {
       const auto [node, scale, offset] = leaves[k];
-      known_[node] = scale == 1 && offset == 0 ? k : add({.operands = {k}, .weights = {scale}, .constant = offset});
+      const int t = std::min(k, arguments - 1);
+      known_[node] = scale == 1 && offset == 0 ? t : add({.operands = {t}, .weights = {scale}, .constant = offset});
       leaf_steps_[node] = known_[node];
     }
   }
@@ -256,14 +258,19 @@ class Formula::Compiler {
   int steps_above_ = 0;  ///< The operators with jumps that the node in hand lies below.
 };
 
-Formula::Formula(const ExpressionGraph& graph, std::span<const WeightedTerm> terms, std::span<const Leaf> leaves) {
-  Compiler compiler(graph, leaves, steps_);
+Formula::Formula(const ExpressionGraph& graph, std::span<const WeightedTerm> terms, std::span<const Leaf> leaves,
+                 int arguments) {
+  Compiler compiler(graph, leaves, arguments, steps_);
   compiler.compile_deep_parts(terms);
   compiler.sum(terms, 0);
   values_.resize(steps_.size());
   slopes_.resize(steps_.size());
   errors_.resize(steps_.size());
   jets_.resize(steps_.size());
+}
+
+bool Formula::is_smooth() const {
+  return std::ranges::all_of(steps_, [](const Step& step) { return handler_of(step.op).shape == Shape::smooth; });
 }
 
 }  // namespace minlp

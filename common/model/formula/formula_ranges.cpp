@@ -3,12 +3,11 @@
 #include <cmath>
 #include <numbers>
 
-#include "common/model/intervals/jet_rules.hpp"
+#include "common/model/formula/formula.hpp"
+#include "common/model/formula/logistic.hpp"
 #include "common/model/intervals/outward.hpp"
+#include "common/model/intervals/rounding.hpp"
 #include "common/model/operators/handler.hpp"
-#include "worker/lifting/formula.hpp"
-#include "worker/lifting/logistic.hpp"
-#include "worker/lifting/rounding.hpp"
 
 namespace minlp {
 namespace {
@@ -38,13 +37,31 @@ Interval logistic_range(Interval u) {
   return {outward::around(logistic(u.lower)).lower, std::min(outward::around_positive(logistic(u.upper)).upper, 1.0)};
 }
 
-bool has_slope(const Jet& jet) { return jet.first != whole_line; }
+/// Whether it holds a real number, and no NaN.
+bool is_sound(Interval a) { return a.lower <= a.upper && a.lower < infinity && a.upper > -infinity; }
+
+void add(Jet& total, double weight, const Jet& term) {
+  total = {total.value + weight * term.value, total.first + weight * term.first, total.second + weight * term.second};
+}
+
+Jet product(const Jet& a, const Jet& b) {
+  return {a.value * b.value, a.first * b.value + a.value * b.first,
+          a.second * b.value + 2 * (a.first * b.first) + a.value * b.second};
+}
 
 /// A step's own range is tighter than the one that comes with its derivatives.
 void take_derivatives(const Jet& from, Jet& jet) { jet = {jet.value, from.first, from.second}; }
 
+/// The outer function's derivatives are taken over the values of `inner`.
 void chain(const Jet& inner, Interval first, Interval second, Jet& jet) {
-  jet = jets::chain({jet.value, first, second}, inner);
+  jet = {jet.value, first * inner.first, second * power(inner.first, 2) + first * inner.second};
+}
+
+/// The divisor has one sign.
+Jet quotient(const Jet& dividend, const Jet& divisor) {
+  Jet inverse{reciprocal(divisor.value)};
+  chain(divisor, -power(divisor.value, -2), 2 * power(divisor.value, -3), inverse);
+  return product(dividend, inverse);
 }
 
 /// The larger of two, after both were multiplied by `sign`.
@@ -58,9 +75,9 @@ Jet extremum(const Jet& a, const Jet& b, double sign) {
 
 void differentiate_remainder(const Jet& dividend, const Jet& modulus, Jet& jet) {
   if (modulus.value.contains(0)) return;
-  const Interval quotient = outward::quotient(dividend.value, modulus.value);
-  const double times = std::trunc(quotient.lower);
-  if (times != std::trunc(quotient.upper)) return;
+  const Interval ratio = outward::quotient(dividend.value, modulus.value);
+  const double times = std::trunc(ratio.lower);
+  if (times != std::trunc(ratio.upper)) return;
   jet.first = dividend.first - times * modulus.first;
   jet.second = dividend.second - times * modulus.second;
 }
@@ -162,14 +179,14 @@ void Formula::differentiate(const Step& step, Jet& jet) const {
   const auto operand = [&](std::size_t k) -> const Jet& { return jets_[step.operands[k]]; };
   if (step.kind == Kind::operation && step.op == Op::if_then_else) {
     const Interval condition = operand(0).value;
-    if (has_slope(operand(0)) && (condition == zero || !condition.contains(0)))
+    if (operand(0).has_slope() && (condition == zero || !condition.contains(0)))
       jet = operand(condition == zero ? 2 : 1);
     return;
   }
-  if (!std::ranges::all_of(step.operands, [&](int s) { return has_slope(jets_[s]); })) return;
+  if (!std::ranges::all_of(step.operands, [&](int s) { return jets_[s].has_slope(); })) return;
   if (step.kind == Kind::sum) {
     Jet total;
-    for (std::size_t k = 0; k < step.operands.size(); ++k) jets::add(total, step.weights[k], operand(k));
+    for (std::size_t k = 0; k < step.operands.size(); ++k) add(total, step.weights[k], operand(k));
     take_derivatives(total, jet);
     return;
   }
@@ -192,7 +209,7 @@ void Formula::differentiate(const Step& step, Jet& jet) const {
     }
     take_derivatives(chosen, jet);
   } else if (step.op == Op::multiply) {
-    take_derivatives(jets::product(u, operand(1)), jet);
+    take_derivatives(product(u, operand(1)), jet);
   } else if (step.outer) {
     const Jet& inner = jets_[step.outer->operand];
     if (intersection(step.outer->domain(), inner.value) != inner.value) return;
@@ -200,12 +217,12 @@ void Formula::differentiate(const Step& step, Jet& jet) const {
     const auto [first, second] = step.outer->derivatives(inner.value);
     if (first != whole_line) chain(inner, first, second, jet);
   } else if (step.op == Op::divide) {
-    if (operand(1).value.has_one_sign()) take_derivatives(jets::quotient(u, operand(1)), jet);
+    if (operand(1).value.has_one_sign()) take_derivatives(quotient(u, operand(1)), jet);
   } else if (step.op == Op::power) {
     if (u.value.lower <= 0) return;
     Jet logarithm{image(Op::log, u.value)};
     chain(u, reciprocal(u.value), -power(u.value, -2), logarithm);
-    chain(jets::product(logarithm, operand(1)), jet.value, jet.value, jet);
+    chain(product(logarithm, operand(1)), jet.value, jet.value, jet);
   } else if (step.op == Op::remainder) {
     differentiate_remainder(u, operand(1), jet);
   } else if (step.op == Op::atan2) {
@@ -220,8 +237,8 @@ Jet Formula::jet(Interval t) const {
   for (std::size_t s = 1; s < steps_.size(); ++s) {
     Jet jet{step_range(steps_[s]), whole_line, whole_line};
     if (!jet.value.is_empty()) differentiate(steps_[s], jet);
-    if (!jets::is_sound(jet.first)) jet.first = whole_line;
-    if (!jets::is_sound(jet.second) || !has_slope(jet)) jet.second = whole_line;
+    if (!is_sound(jet.first)) jet.first = whole_line;
+    if (!is_sound(jet.second) || !jet.has_slope()) jet.second = whole_line;
     jets_[s] = jet;
   }
   return jets_.back();

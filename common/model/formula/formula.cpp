@@ -1,11 +1,11 @@
 // A Formula at a point. formula_ranges.cpp has it on a box.
-#include "worker/lifting/formula.hpp"
+#include "common/model/formula/formula.hpp"
 
 #include <cmath>
 #include <limits>
 
-#include "worker/lifting/logistic.hpp"
-#include "worker/lifting/rounding.hpp"
+#include "common/model/formula/logistic.hpp"
+#include "common/model/intervals/rounding.hpp"
 
 namespace minlp {
 namespace {
