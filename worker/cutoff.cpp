@@ -10,9 +10,6 @@
 namespace minlp {
 namespace {
 
-/// Coefficients have at most four decimals.
-constexpr double units_in_one = 1e4;
-constexpr double largest_units = 1e11;
 using proof_tolerance::margin_in_steps;
 using proof_tolerance::step_margin_of_objective;
 
@@ -22,14 +19,14 @@ double objective_step(const Model& model) {
   if (!model.objective.is_linear()) return 0;
   std::int64_t divisor = 0;
   for (const auto& [j, coefficient] : model.objective.linear) {
-    const double units = std::abs(coefficient) * units_in_one;
-    if (model.variables[j].domain != Domain::integer || units > largest_units ||
+    const double units = std::abs(coefficient) * search_tolerance::cost_units_in_one;
+    if (model.variables[j].domain != Domain::integer || units > search_tolerance::most_cost_units ||
         std::abs(units - std::round(units)) > search_tolerance::decimal_error * units) {
       return 0;
     }
     divisor = std::gcd(divisor, static_cast<std::int64_t>(std::llround(units)));
   }
-  return static_cast<double>(divisor) / units_in_one;
+  return static_cast<double>(divisor) / search_tolerance::cost_units_in_one;
 }
 
 double Cutoff::operator()() const {

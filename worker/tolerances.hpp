@@ -35,7 +35,6 @@ inline constexpr double least_tangent_efficacy = 1e-7;
 /// A constraint with less slack than this, relatively, counts as active.
 inline constexpr double active_slack = 1e-4;
 
-/// A smaller coefficient, relative to the largest, moves into the side. Without a bound for that it may stay, down to
 /// A smaller coefficient of a cut, relative to the largest, moves into the side. Without a bound for that it may stay,
 /// down to the second share.
 inline constexpr double least_cut_coefficient = 1e-10;
@@ -79,5 +78,9 @@ inline constexpr double least_diving_rise = 1e-6;
 
 /// A variable this near to the point of the tangents counts as being there.
 inline constexpr double at_the_point = 1e-6;
+
+/// An objective lies on a grid if its costs have at most four decimals, and no more than the second number of units.
+inline constexpr double cost_units_in_one = 1e4;
+inline constexpr double most_cost_units = 1e11;
 
 }  // namespace minlp::search_tolerance

@@ -3,20 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "worker/barrier/tolerances.hpp"
+
 namespace minlp::barrier {
 namespace {
 
 // The constants of Wächter and Biegler (2006).
-constexpr double violation_range = 1e4;
-constexpr double violation_margin = 1e-5;
-constexpr double objective_margin = 1e-8;
-constexpr double armijo_share = 1e-8;
 constexpr double slope_exponent = 2.3;
 constexpr double violation_exponent = 1.1;
 constexpr double step_safety = 0.05;
 constexpr double rounding = 10 * std::numeric_limits<double>::epsilon();
-// No gain in feasibility is worth an objective that grows by this factor.
-constexpr double most_objective_growth = 1e5;
 // Entries that shorten this many steps in a row are forgotten, a few times at most.
 constexpr int most_blocked_steps = 5;
 constexpr int most_resets = 5;
@@ -24,8 +20,8 @@ constexpr int most_resets = 5;
 }  // namespace
 
 Filter::Filter(double first_violation)
-    : small_violation_(std::max(1.0, first_violation) / violation_range),
-      largest_violation_(std::max(1.0, first_violation) * violation_range) {}
+    : small_violation_(std::max(1.0, first_violation) / tolerance::violation_range),
+      largest_violation_(std::max(1.0, first_violation) * tolerance::violation_range) {}
 
 void Filter::aim(Merit from, double slope) {
   from_ = from;
@@ -34,8 +30,8 @@ void Filter::aim(Merit from, double slope) {
 }
 
 double Filter::shortest_step() const {
-  double step = violation_margin;
-  if (slope_ < 0) step = std::min(step, objective_margin * from_.violation / -slope_);
+  double step = tolerance::violation_margin;
+  if (slope_ < 0) step = std::min(step, tolerance::objective_margin * from_.violation / -slope_);
   if (slope_ < 0 && from_.violation <= small_violation_) {
     step = std::min(step, std::pow(from_.violation, violation_exponent) / std::pow(-slope_, slope_exponent));
   }
@@ -65,7 +61,8 @@ void Filter::record(Merit trial, double step) {
 }
 
 void Filter::forbid_origin() {
-  entries_.push_back({(1 - violation_margin) * from_.violation, from_.objective - objective_margin * from_.violation});
+  entries_.push_back({(1 - tolerance::violation_margin) * from_.violation,
+                      from_.objective - tolerance::objective_margin * from_.violation});
 }
 
 bool Filter::is_for_objective(double step) const {
@@ -73,14 +70,15 @@ bool Filter::is_for_objective(double step) const {
 }
 
 bool Filter::meets_armijo(Merit trial, double step) const {
-  return trial.objective - from_.objective <= armijo_share * step * slope_ + rounding * std::abs(from_.objective);
+  return trial.objective - from_.objective <=
+         tolerance::armijo_share * step * slope_ + rounding * std::abs(from_.objective);
 }
 
 bool Filter::improves_on_origin(Merit trial) const {
   const double rise = trial.objective - from_.objective;
-  if (rise > most_objective_growth * std::max(10.0, std::abs(from_.objective))) return false;
-  return trial.violation <= (1 - violation_margin) * from_.violation ||
-         rise <= rounding * std::abs(from_.objective) - objective_margin * from_.violation;
+  if (rise > tolerance::most_objective_growth * std::max(10.0, std::abs(from_.objective))) return false;
+  return trial.violation <= (1 - tolerance::violation_margin) * from_.violation ||
+         rise <= rounding * std::abs(from_.objective) - tolerance::objective_margin * from_.violation;
 }
 
 bool Filter::is_forbidden(Merit trial) const {

@@ -10,23 +10,18 @@
 namespace minlp::barrier {
 namespace {
 
-constexpr double largest_first_multiplier = 1e3;
 // A barrier problem is solved once its error is this multiple of mu. Then mu falls by a factor or by a power.
 constexpr double solved_factor = 10;
 constexpr double wary_solved_factor = 0.1;
-constexpr double least_real_convexity = 1e-6;
 constexpr double mu_factor = 0.2;
 constexpr double mu_exponent = 1.5;
 constexpr double least_tau = 0.99;
 constexpr int most_corrections = 4;
 constexpr double correction_contraction = 0.99;
-// The tolerances say too little about an objective that scaling has made smaller than this.
-constexpr double least_objective_size = 1e-2;
 constexpr int most_near_iterations = 8;
 constexpr int most_iterations_for_one_mu = 600;
 constexpr int progress_span = 100;
 constexpr double span_contraction = 0.9;
-constexpr double least_span_gain = 1e-4;
 // A start is jammed if so many steps leave this share of its violation, which is large.
 constexpr int trial_steps = 10;
 constexpr double jammed_share = 0.3;
@@ -95,7 +90,7 @@ bool InteriorPoint::begin(const Start& start) {
 Ending InteriorPoint::at_optimum() const {
   const double size = std::max(
       {form_.objective_scale(), std::abs(iterate_.point.objective), largest_magnitude(iterate_.point.gradient)});
-  return size < least_objective_size ? Ending::badly_scaled : Ending::converged;
+  return size < tolerance::least_objective_size ? Ending::badly_scaled : Ending::converged;
 }
 
 // By least squares.
@@ -108,7 +103,7 @@ void InteriorPoint::estimate_multipliers() {
   for (const PrimalDual::Bound& bound : iterate_.bounds) direction_[bound.variable] += bound.sign * bound.multiplier;
   if (!system_.factorise(form_, iterate_.point, diagonal_, mu_) || !system_.solve(direction_)) return;
   const std::span<const double> y = std::span(direction_).subspan(form_.size());
-  if (largest_magnitude(y) <= largest_first_multiplier) std::ranges::copy(y, iterate_.y.begin());
+  if (largest_magnitude(y) <= tolerance::largest_first_multiplier) std::ranges::copy(y, iterate_.y.begin());
 }
 
 double InteriorPoint::measure_error() {
@@ -119,7 +114,7 @@ double InteriorPoint::measure_error() {
 // Negative curvature shows that the point is no minimum, however small its error. Were mu to fall then, the iterates
 // would have to creep along the bounds to the minimum.
 void InteriorPoint::lower_mu() {
-  const bool is_wary = system_.convexity() > least_real_convexity && form_.objective_scale() != 0;
+  const bool is_wary = system_.convexity() > tolerance::least_real_convexity && form_.objective_scale() != 0;
   const double solved = is_wary ? wary_solved_factor : solved_factor;
   while (mu_ > least_mu_ && (std::exchange(step_was_tiny_, false) ||
                              std::max(feasibility_error_, iterate_.complementarity_error(mu_)) <= solved * mu_)) {
@@ -136,7 +131,7 @@ bool InteriorPoint::crawls(bool mu_fell) {
   const Merit before = std::exchange(span_merit_, iterate_.merit(iterate_.point, mu_));
   const bool gained =
       (before.violation > tolerance::near_optimality && span_merit_.violation < span_contraction * before.violation) ||
-      before.objective - span_merit_.objective > least_span_gain * std::abs(before.objective);
+      before.objective - span_merit_.objective > tolerance::least_span_gain * std::abs(before.objective);
   return !mu_fell && (!gained || iterations_for_mu_ >= most_iterations_for_one_mu);
 }
 

@@ -4,31 +4,21 @@
 #include <cmath>
 #include <utility>
 
+#include "worker/barrier/tolerances.hpp"
+
 namespace minlp::barrier {
 namespace {
 
 // Wächter and Biegler's inertia correction.
-constexpr double first_convexity = 1e-4;
-constexpr double least_convexity = 1e-20;
-constexpr double most_convexity = 1e20;
 constexpr double convexity_decay = 1.0 / 3;
 constexpr double convexity_growth = 8;
 constexpr double first_convexity_growth = 100;
-constexpr double regularity_factor = 1e-8;
 constexpr double regularity_exponent = 0.25;
 // After this many singular systems in a row the rows are taken to be dependent everywhere.
 constexpr int singular_for_good = 3;
 
-// Sparse pivots first; an inaccurate solve raises the threshold.
-constexpr double first_pivot_threshold = 1e-8;
-constexpr double last_pivot_threshold = 1e-3;
 constexpr double pivot_threshold_growth = 100;
-constexpr double least_row_size = 1e-20;
 
-// Residuals, relative to the right-hand side and the solution.
-constexpr double accurate = 1e-10;
-constexpr double usable = 1e-5;
-constexpr double largest_solution_ratio = 1e6;
 constexpr int most_refinements = 6;
 
 }  // namespace
@@ -54,7 +44,7 @@ NewtonSystem::NewtonSystem(const StandardForm& form, std::vector<grg::Position> 
       scaled_(pattern_.size()),
       scales_(order_),
       ldl_(std::move(tree)),
-      pivot_threshold_(first_pivot_threshold),
+      pivot_threshold_(tolerance::first_pivot_threshold),
       reduced_(order_) {}
 
 bool NewtonSystem::factorise(const StandardForm& form, const Point& point, std::span<const double> diagonal,
@@ -114,7 +104,7 @@ void NewtonSystem::equilibrate() {
     const auto [i, j] = pattern_[e];
     scales_[i] = std::max(scales_[i], std::abs(values_[e]) * scales_[j]);
   }
-  for (int i = n; i < order_; ++i) scales_[i] = 1 / std::max(scales_[i], least_row_size);
+  for (int i = n; i < order_; ++i) scales_[i] = 1 / std::max(scales_[i], tolerance::least_row_size);
   for (int e = 0; const auto [i, j] : pattern_) {
     scaled_[e] = values_[e] * scales_[i] * scales_[j];
     ++e;
@@ -125,15 +115,16 @@ bool NewtonSystem::raise_convexity() {
   if (convexity_ > 0) {
     convexity_ *= last_convexity_ > 0 ? convexity_growth : first_convexity_growth;
   } else {
-    convexity_ = last_convexity_ > 0 ? std::max(least_convexity, convexity_decay * last_convexity_) : first_convexity;
+    convexity_ = last_convexity_ > 0 ? std::max(tolerance::least_convexity, convexity_decay * last_convexity_)
+                                     : tolerance::first_convexity;
   }
-  return convexity_ <= most_convexity;
+  return convexity_ <= tolerance::most_convexity;
 }
 
 // False if that was done already.
 bool NewtonSystem::regularise() {
   if (regularity_ > 0 || form_->row_count() == 0) return false;
-  regularity_ = regularity_factor * std::pow(mu_, regularity_exponent);
+  regularity_ = tolerance::regularity_factor * std::pow(mu_, regularity_exponent);
   return true;
 }
 
@@ -141,8 +132,8 @@ bool NewtonSystem::solve(std::vector<double>& v) {
   rhs_ = v;
   for (bool was_raised = false;;) {
     const double error = refine(rhs_, v);
-    if (error <= usable) return true;
-    if (pivot_threshold_ < last_pivot_threshold) {
+    if (error <= tolerance::usable_residual) return true;
+    if (pivot_threshold_ < tolerance::last_pivot_threshold) {
       pivot_threshold_ *= pivot_threshold_growth;
     } else if (!regularise() && (std::exchange(was_raised, true) || !raise_convexity())) {
       return std::isfinite(error);
@@ -156,7 +147,7 @@ double NewtonSystem::refine(std::span<const double> rhs, std::vector<double>& so
   solution.assign(rhs.size(), 0.0);
   add_solution(rhs, solution);
   double error = load_residual(rhs, solution);
-  for (int round = 0; round < most_refinements && error > accurate; ++round) {
+  for (int round = 0; round < most_refinements && error > tolerance::accurate_residual; ++round) {
     add_solution(residual_, solution);
     const double previous = std::exchange(error, load_residual(rhs, solution));
     if (!(error < previous / 2)) break;
@@ -198,7 +189,7 @@ double NewtonSystem::load_residual(std::span<const double> rhs, std::span<const 
   for (int j = n; const auto [i, sign] : form_->slacks()) subtract_entry(size + i, j++, sign);
   const double given = largest_magnitude(rhs), residual = largest_magnitude(residual_);
   if (residual == 0 || residual == infinity) return residual;
-  return residual / (given + std::min(largest_magnitude(solution), largest_solution_ratio * given));
+  return residual / (given + std::min(largest_magnitude(solution), tolerance::largest_solution_ratio * given));
 }
 
 }  // namespace minlp::barrier

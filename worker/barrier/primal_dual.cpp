@@ -3,14 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "worker/barrier/tolerances.hpp"
+
 namespace minlp::barrier {
 namespace {
 
-constexpr double one_sided_damping = 1e-5;
 constexpr double ordinary_multiplier = 100;
-constexpr double widest_product_ratio = 1e10;
-// A bound gives way when the distance to it is lost in the rounding of its side.
-constexpr double least_distance = 1e-15;
 
 double multiplier_scale(double sum, std::size_t count) {
   return count == 0 ? 1 : std::max(1.0, sum / static_cast<double>(count) / ordinary_multiplier);
@@ -21,8 +19,8 @@ double multiplier_scale(double sum, std::size_t count) {
 PrimalDual::PrimalDual(const StandardForm& standard_form) : form(standard_form), y(form.row_count()) {
   for (int j = 0; j < form.size(); ++j) {
     const double lower = form.lower()[j], upper = form.upper()[j];
-    if (lower > -infinity) bounds.push_back({j, lower, 1, upper < infinity ? 0 : one_sided_damping});
-    if (upper < infinity) bounds.push_back({j, upper, -1, lower > -infinity ? 0 : one_sided_damping});
+    if (lower > -infinity) bounds.push_back({j, lower, 1, upper < infinity ? 0 : tolerance::one_sided_damping});
+    if (upper < infinity) bounds.push_back({j, upper, -1, lower > -infinity ? 0 : tolerance::one_sided_damping});
   }
 }
 
@@ -91,10 +89,11 @@ void PrimalDual::move_bound_multipliers(std::span<const double> dz, double mu, d
 
 void PrimalDual::safeguard(double mu) {
   for (Bound& bound : bounds) {
-    const double least = least_distance * std::abs(bound.side);
+    const double least = tolerance::least_distance * std::abs(bound.side);
     if (bound.distance(point.z) < least) bound.side -= bound.sign * least;
     const double central = mu / bound.distance(point.z);
-    bound.multiplier = std::clamp(bound.multiplier, central / widest_product_ratio, central * widest_product_ratio);
+    bound.multiplier = std::clamp(bound.multiplier, central / tolerance::widest_product_ratio,
+                                  central * tolerance::widest_product_ratio);
   }
 }
 

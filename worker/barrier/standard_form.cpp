@@ -3,22 +3,23 @@
 #include <algorithm>
 #include <cmath>
 
+#include "worker/barrier/tolerances.hpp"
+
 namespace minlp::barrier {
 namespace {
 
 constexpr int no_index = -1;
-// A function is scaled so that its largest derivative at the start lies between these, by no more than widest_scale.
-constexpr double largest_derivative = 100;
-constexpr double least_derivative = 1e-2;
-constexpr double widest_scale = 1e8;
 // The variables return into their box at the end, and their moves add up in a row.
 constexpr double variable_tolerance_share = 0.01;
 
 // A derivative may be small by accident, but then the value is not.
 double scale_for(double derivative, double value) {
-  if (derivative > largest_derivative) return std::max(largest_derivative / derivative, 1 / widest_scale);
+  if (derivative > tolerance::largest_derivative)
+    return std::max(tolerance::largest_derivative / derivative, 1 / tolerance::widest_scale);
   const double size = std::max(derivative, std::abs(value));
-  return size > 0 && size < least_derivative ? std::min(least_derivative / size, widest_scale) : 1;
+  return size > 0 && size < tolerance::least_derivative
+             ? std::min(tolerance::least_derivative / size, tolerance::widest_scale)
+             : 1;
 }
 
 }  // namespace

@@ -24,7 +24,6 @@ constexpr double damping_decay = 0.1;
 constexpr double damping_jump = 1e3;
 constexpr double weight_memory = 0.1;
 constexpr double basis_growth = 4;
-constexpr double far_out = 1e10;
 
 }  // namespace
 
@@ -251,7 +250,7 @@ double FeasiblePath::precision() const {
 // Rounding may hold a point back long before it has diverged, so a far step is also tried as a ray.
 bool FeasiblePath::diverged() {
   const double farthest = largest_magnitude(nlp_.x());
-  if (idle_steps_ > 0 || farthest <= far_out) return false;
+  if (idle_steps_ > 0 || farthest <= tolerance::runaway_size) return false;
   for (int j = 0; j < nlp_.variable_count(); ++j) work_.ray[j] = (iterate_.z[j] - origin_[j]) * nlp_.unit(j);
   if (farthest > tolerance::divergence) return true;
   for (int j = 0; j < nlp_.variable_count(); ++j) {

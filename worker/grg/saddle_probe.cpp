@@ -3,14 +3,14 @@
 #include <array>
 #include <random>
 
+#include "worker/grg/tolerances.hpp"
+
 namespace minlp::grg {
 namespace {
 
 // Relative to each variable's size. The first two are opposite, for an inflection; the others draw new signs,
 // which only a flat spot in several variables needs.
 constexpr std::array probe_radii{0.02, -0.02, 0.05, 0.05};
-// A bound whose multiplier is worth fewer precisions than this, over the variable's size, holds nothing.
-constexpr double loose_multiplier = 1e3;
 constexpr int descent_iterations = 200;
 
 }  // namespace
@@ -50,7 +50,7 @@ bool SaddleProbe::find_loose_variables() {
     const int n = nlp_.variable_count();
     const double slope = j < n ? work_.lagrangian.gradient()[j] : work_.multipliers[j - n];
     const bool on_bound = iterate_.role[j] > Role::held;
-    if (on_bound && std::abs(slope) * iterate_.size(j) > loose_multiplier * work_.precision()) continue;
+    if (on_bound && std::abs(slope) * iterate_.size(j) > tolerance::loose_multiplier * work_.precision()) continue;
     loose_.push_back(j);
     is_flat_ |= slope == 0 && j < n && nlp_.is_nonlinear(j);
   }

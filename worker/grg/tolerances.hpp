@@ -87,4 +87,19 @@ inline constexpr double small_pivot = 1e-4;
 /// A step that gains this share of the precision counts as one of length zero.
 inline constexpr double idle_share = 1e-6;
 
+/// An iterate of this size is running off.
+inline constexpr double runaway_size = 1e10;
+
+/// Devex weights start again once they have grown this far.
+inline constexpr double largest_devex_weight = 1e8;
+
+/// An edge on which a basic moves this fast calls for another basis.
+inline constexpr double steep_edge = 1e4;
+
+/// A gradient may vanish at the optimum, but its rounding error does not. Relative to the precision.
+inline constexpr double least_gradient_norm = 1e5;
+
+/// A bound whose multiplier is worth fewer precisions than this, over the variable's size, holds nothing.
+inline constexpr double loose_multiplier = 1e3;
+
 }  // namespace minlp::grg::tolerance

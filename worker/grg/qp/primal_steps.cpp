@@ -9,8 +9,6 @@ namespace {
 constexpr double precision_share = 0.01;
 // After this many steps of length zero, ties are broken at random, against cycling.
 constexpr int patience = 50;
-// Devex weights start again once they have grown this far.
-constexpr double largest_weight = 1e8;
 
 }  // namespace
 
@@ -103,7 +101,7 @@ TangentQp::Block TangentQp::primal_ratio_test(double longest, double sign) {
 
 void TangentQp::update_primal_weights(int leaving, int entering) {
   const double weight = weights_[entering] / (rates_[entering] * rates_[entering]);
-  if (weight > largest_weight) return void(std::ranges::fill(weights_, 1.0));
+  if (weight > tolerance::largest_devex_weight) return void(std::ranges::fill(weights_, 1.0));
   rates_.for_each([&](int j, double rate) { weights_[j] = std::max(weights_[j], weight * rate * rate); });
   weights_[leaving] = std::max(weight, 1.0);
 }

@@ -15,8 +15,6 @@ constexpr int most_conjugate_gradients = 100;
 // New sparse factors cost about this many rounds of conjugate gradients, and would end each solve in two.
 constexpr int rounds_to_factorise = 8;
 constexpr int rounds_with_new_factors = 2;
-// An edge on which a basic moves this fast calls for another basis.
-constexpr double steep_edge = 1e4;
 constexpr double tolerated_growth = 10;
 // Each reflected pivot enlarges the next, which can double them all the way to overflow. Once one is this many times
 // the largest curvature, all nonlinear variables get a shift instead: a share of that curvature, and then more.
@@ -142,7 +140,7 @@ bool ReducedHessian::build(bool may_give_up) {
     bool steep = false;
     edge_.drain([&](int k, double value) {
       if (k >= n) return;
-      steep |= std::abs(value) > steep_edge;
+      steep |= std::abs(value) > tolerance::steep_edge;
       if (kept && nlp_.is_nonlinear(k)) edge_rows_[k].push_back({size() - 1, value});
     });
     if (cascaded_ || (steep && may_give_up)) return false;

@@ -7,8 +7,6 @@ namespace {
 
 constexpr int pivots_per_variable = 5;
 constexpr int spare_pivots = 200;
-// A gradient may vanish at the optimum, but its rounding error does not. Relative to the precision.
-constexpr double least_gradient_norm = 1e5;
 // The newest superbasic enters the basis unless another's pivot is this much larger: it leaves the factor for free.
 constexpr double newest_bonus = 10;
 
@@ -33,7 +31,7 @@ TangentQp::TangentQp(Iterate& iterate, Basis& basis, ReducedHessian& hessian, La
 QpStatus TangentQp::start(double value, std::span<const double> gradient, double precision) {
   value_ = value;
   precision_ = precision;
-  gradient_norm_ = least_gradient_norm * precision;
+  gradient_norm_ = tolerance::least_gradient_norm * precision;
   const bool corrected = load_corrections();
   change_.clear();
   if (corrected) {

@@ -12,13 +12,10 @@
 #include "common/model/point_check.hpp"
 #include "common/model/propagation.hpp"
 #include "worker/relaxation/convex/split_cones.hpp"
+#include "worker/relaxation/convex/tolerances.hpp"
 
 namespace minlp {
 namespace {
-
-/// A square is multiplied out only within these bounds. Farther out, its terms would cancel each other's digits.
-constexpr double largest_expanded_bound = 1e3;
-constexpr double largest_column_weight = 1e3;
 
 /// square × x² + slope × x + constant.
 struct Parabola {
@@ -109,7 +106,7 @@ class Formulator {
     const std::vector<int> variables = variables_of(model_.graph, part.expression);
     if (variables.size() != 1) return std::nullopt;
     const Variable& variable = model_.variables[variables[0]];
-    if (std::max(-variable.lower, variable.upper) > largest_expanded_bound) return std::nullopt;
+    if (std::max(-variable.lower, variable.upper) > convex_tolerance::largest_expanded_bound) return std::nullopt;
     const Terms sum = terms_of(model_.graph, part.expression, part.weight);
     const auto form = expand_quadratic(model_.graph, sum.terms, sum.constant);
     if (!form) return std::nullopt;
@@ -127,7 +124,8 @@ class Formulator {
     const auto [entry, is_new] =
         constraint_of_.try_emplace({part.expression, part.weight > 0}, result_.constraints.size());
     if (is_new) {
-      const double outside = std::clamp(std::abs(part.weight), 1 / largest_column_weight, largest_column_weight);
+      const double outside = std::clamp(std::abs(part.weight), 1 / convex_tolerance::largest_column_weight,
+                                        convex_tolerance::largest_column_weight);
       result_.constraints.push_back({part.weight / outside, part.expression, {{column_count_++, -1}}, 0});
     }
     const ConvexConstraint& constraint = result_.constraints[entry->second];

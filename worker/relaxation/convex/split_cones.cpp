@@ -10,16 +10,13 @@
 #include "common/model/algebra/terms.hpp"
 #include "common/model/proof_tolerances.hpp"
 #include "worker/lp/linear_program.hpp"
+#include "worker/relaxation/convex/tolerances.hpp"
 
 namespace minlp {
 namespace {
 
 /// Tangents of the whole norm do as well on fewer legs.
 constexpr std::size_t least_legs = 4;
-/// The LP would not notice a smaller violation.
-constexpr double least_violation = 2e-8;
-/// A leg that is shorter than this, beside the norm, has the tangent `column ≥ 0`.
-constexpr double least_ratio = 1e-5;
 
 double value_of(const Function& form, std::span<const double> x) {
   return form.constant + activity(form.linear, x.data());
@@ -50,7 +47,8 @@ std::vector<Function> legs_of(ExpressionGraph& graph, const ConvexConstraint& co
 /// 2 ratio × leg - ratio² × axis ≤ column, the tangent of leg² / axis.
 LpRow tangent(const SplitCone& cone, std::size_t k, double ratio) {
   const Function& leg = cone.legs[k];
-  if (std::abs(ratio) < least_ratio) return {.terms = {{cone.first_column + static_cast<int>(k), -1}}, .upper = 0};
+  if (std::abs(ratio) < convex_tolerance::shortest_leg)
+    return {.terms = {{cone.first_column + static_cast<int>(k), -1}}, .upper = 0};
   const double of_leg = 2 * ratio * leg.constant;
   LpRow cut{.upper = -of_leg + proof_tolerance::activity_rounding * std::abs(of_leg)};
   for (const auto& [j, coefficient] : leg.linear) cut.terms.push_back({j, 2 * ratio * coefficient});
@@ -95,7 +93,8 @@ void separate_legs(const SplitCone& cone, std::span<const double> x, double tole
   const double excess = norm - x[cone.axis_column()];
   if (!(excess > tolerance * norm) || norm == infinity) return;
   // The legs' violations add up to the excess at least.
-  const double least = std::max(least_violation, excess / static_cast<double>(2 * cone.legs.size()));
+  const double least =
+      std::max(convex_tolerance::least_leg_violation, excess / static_cast<double>(2 * cone.legs.size()));
   for (std::size_t k = 0; k < cone.legs.size(); ++k) {
     LpRow cut = tangent(cone, k, value_of(cone.legs[k], x) / norm);
     if (activity(cut.terms, x.data()) - cut.upper > least) cuts.push_back(std::move(cut));

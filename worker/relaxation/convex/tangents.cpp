@@ -6,24 +6,19 @@
 #include "common/model/proof_tolerances.hpp"
 #include "worker/relaxation/convex/interior_point.hpp"
 #include "worker/relaxation/convex/split_cones.hpp"
+#include "worker/relaxation/convex/tolerances.hpp"
 #include "worker/tolerances.hpp"
 
 namespace minlp {
 namespace {
 
 constexpr std::size_t most_switches = 12;
-/// A tangent steeper than this is no use to an LP. The point then moves inwards, by each of these shares in turn.
-constexpr double steepest_slope = 1e9;
+/// Where a tangent is too steep, the point moves inwards by each of these shares in turn.
 constexpr double retreats[] = {1e-6, 1e-4, 1e-2, 0.1, 0.3, 0.5, 0.5, 0.5, 0.5, 0.9, 1};
-/// The first tangents span a variable's range up to this width. In a wider one they stay near the interior point.
-constexpr double first_reach = 1e3;
 /// Where in that range. Terms that binaries switch on mostly share a load, and so have a small part of their range
 /// each. A round of cuts would only halve the distance to it.
 constexpr double first_shares[] = {0.5, 0, 1, 0.25, 0.125, 0.0625};
 constexpr std::size_t plain_shares = 3;
-/// A chord's slope is a difference, which loses digits in proportion to the steps from zero to its ends.
-constexpr double farthest_chord = 1e4;
-constexpr double far_out = 1e8;
 
 std::vector<ExprId> expressions_of(const Formulation& formulation) {
   std::vector<ExprId> expressions;
@@ -114,7 +109,7 @@ void Tangents::start(std::vector<LpRow>& cuts) {
     const std::size_t count = variables.size() > 1 ? 1 : switches_[k].empty() ? plain_shares : std::size(first_shares);
     for (const double share : std::span(first_shares, count)) {
       for (const int j : variables) {
-        const bool is_narrow = box_.upper[j] - box_.lower[j] <= first_reach;
+        const bool is_narrow = box_.upper[j] - box_.lower[j] <= convex_tolerance::first_reach;
         const double lower = is_narrow ? box_.lower[j] : std::max(box_.lower[j], centre[j] - 1);
         const double upper = is_narrow ? box_.upper[j] : std::min(box_.upper[j], centre[j] + 1);
         x[j] = lower + share * (upper - lower);
@@ -221,7 +216,7 @@ bool Tangents::underestimate_by_chord(int k) {
   const double right = variable.step(left, +1);
   if (left < box_.lower[j] || right > box_.upper[j] || right <= left) return false;
   const double steps_from_zero = std::abs(left) / (right - left);
-  if (steps_from_zero > farthest_chord) return false;
+  if (steps_from_zero > convex_tolerance::farthest_chord) return false;
   const auto value_at = [&](double member) {
     point_[j] = member;
     return constraints_[k].weight * evaluator_.value(k, point_);
@@ -233,7 +228,7 @@ bool Tangents::underestimate_by_chord(int k) {
   intercept_ = left_value - slopes_[0] * left;
   intercept_ -=
       proof_tolerance::activity_rounding * (1 + steps_from_zero) * (std::abs(left_value) + std::abs(slopes_[0] * left));
-  return std::abs(slopes_[0]) <= steepest_slope && std::isfinite(intercept_);
+  return std::abs(slopes_[0]) <= convex_tolerance::steepest_slope && std::isfinite(intercept_);
 }
 
 bool Tangents::underestimate_here(int k) {
@@ -248,14 +243,14 @@ bool Tangents::underestimate_here(int k) {
   double farthest = 0;
   for (std::size_t v = 0; v < variables.size(); ++v) {
     slopes_[v] *= weight;
-    if (!(std::abs(slopes_[v]) <= steepest_slope)) return false;
+    if (!(std::abs(slopes_[v]) <= convex_tolerance::steepest_slope)) return false;
     intercept_ -= slopes_[v] * point_[variables[v]];
     magnitude += std::abs(slopes_[v] * point_[variables[v]]);
     steepest = std::max(steepest, std::abs(slopes_[v]));
     farthest = std::max(farthest, std::abs(point_[variables[v]]));
   }
   // Far out a slope may be what is left of terms that cancelled, as in (x + y) log(1 + x / y).
-  if (farthest > far_out) magnitude += steepest * farthest;
+  if (farthest > convex_tolerance::farthest_tangent) magnitude += steepest * farthest;
   // Nor is a value more exact than log(1 + t) is near 0, or than x log(1 + 1 / x) is far out.
   intercept_ -= proof_tolerance::activity_rounding * magnitude +
                 proof_tolerance::function_rounding * std::abs(weight) * (1 + farthest);
