@@ -19,6 +19,7 @@ Knowledge without_pseudocosts(std::span<const std::shared_ptr<const Knowledge>> 
   for (const auto& piece : pieces) {
     all.cuts.insert(all.cuts.end(), piece->cuts.begin(), piece->cuts.end());
     all.bounds.insert(all.bounds.end(), piece->bounds.begin(), piece->bounds.end());
+    all.components.insert(all.components.end(), piece->components.begin(), piece->components.end());
     for (const std::vector<int>& literals : piece->nogoods) nogoods.push_back(&literals);
     if (piece->relaxation != 0) all.relaxation = piece->relaxation;
   }
@@ -40,7 +41,7 @@ KnowledgeRelay::KnowledgeRelay(int clients, int workers, bool has_foremen)
 
 void KnowledgeRelay::add(int worker, Knowledge knowledge, bool is_of_a_root) {
   if (seen_.size() == 1) return;
-  const bool lasts = is_of_a_root || knowledge.relaxation != 0;
+  const bool lasts = is_of_a_root || knowledge.relaxation != 0 || !knowledge.components.empty();
   if (!lasts) {
     if (pseudocosts_) pseudocosts_->add(worker, knowledge.pseudocosts);
     for (const BoundChange& change : std::exchange(knowledge.bounds, {})) tighten(change);

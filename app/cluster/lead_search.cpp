@@ -92,7 +92,7 @@ SearchResult lead_search(Exchange& exchange, int job, const Problem& problem, co
 
 void dismiss_ranks(Exchange& exchange) {
   if (exchange.size() == 1) return;
-  exchange.post(all_other_ranks, Farewell{});
+  exchange.post(all_other_ranks, Farewell{!exchange.lost_ranks().empty()});
   const Stopwatch clock;
   std::set<int> gone(exchange.lost_ranks().begin(), exchange.lost_ranks().end());
   const auto waiting = [&] { return exchange.size() - 1 - std::ssize(gone); };

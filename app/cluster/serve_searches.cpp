@@ -115,7 +115,9 @@ void serve_searches(Exchange& exchange, std::span<const BlackBox> black_boxes, c
           if (workers) workers->deliver(std::move(*delivery));
         } else {
           workers.reset();
-          is_dismissed = std::holds_alternative<Farewell>(letter.packet);
+          const auto* farewell = std::get_if<Farewell>(&letter.packet);
+          is_dismissed = farewell != nullptr;
+          if (is_dismissed && farewell->follows_a_death) exchange.channel().note_a_death();
         }
       } catch (...) {
         exchange.post(0, Failure{job_id, describe(std::current_exception())});

@@ -14,6 +14,16 @@ struct PseudocostSample {
   double total = 0;
 };
 
+/// How far a worker has come with one component of a model that falls apart.
+struct ComponentResult {
+  int component = 0;
+  double bound = -infinity;
+  double value = infinity;  ///< Of the best point.
+  std::vector<double> x;    ///< That point, in the component's variables, if it is new.
+  bool has_ended = false;
+  bool is_unbounded = false;
+};
+
 /// What one worker has learned and the others can use. Losing it costs time, never correctness.
 struct Knowledge {
   std::vector<PseudocostSample> pseudocosts;
@@ -24,9 +34,11 @@ struct Knowledge {
   std::vector<std::vector<int>> nogoods;
   /// The root's choice between relaxations, once it is made: 1 for GRG, 2 for outer approximation.
   int relaxation = 0;
+  std::vector<ComponentResult> components;
 
   bool empty() const {
-    return pseudocosts.empty() && cuts.empty() && bounds.empty() && nogoods.empty() && relaxation == 0;
+    return pseudocosts.empty() && cuts.empty() && bounds.empty() && nogoods.empty() && relaxation == 0 &&
+           components.empty();
   }
 };
 

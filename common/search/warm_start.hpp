@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "common/model/model.hpp"
@@ -40,8 +41,9 @@ struct WarmStart {
   std::vector<double> x;
   std::vector<BasisStatus> status;  ///< The variables, then the rows.
   std::vector<double> multipliers;  ///< Of the nonlinear rows only.
-  /// Instead of the above, when an LP bounded the parent. It stays in this process: it is neither sent nor stored.
+  /// Instead of the above, when an LP or a relaxator bounded the parent. Checkpoints leave both out.
   std::shared_ptr<const LpBasis> lp_basis;
+  std::string relaxator_state;
 };
 
 }  // namespace minlp

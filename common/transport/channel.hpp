@@ -26,6 +26,8 @@ class Channel {
   /// The ranks whose death has come to light since the last call. Nothing more arrives from them, and what is sent to
   /// them is dropped. Without fault tolerance a death ends the job instead.
   virtual std::vector<int> take_lost_ranks() { return {}; }
+  /// Some rank has died that this one does not talk to, so the job cannot end in step.
+  virtual void note_a_death() {}
   /// What the user should know about how the channel was set up.
   virtual std::optional<std::string> warning() const { return std::nullopt; }
   /// Whether a transfer is under way, and needs more calls of receive() to end.

@@ -119,7 +119,7 @@ class MpiChannel final : public Channel {
     int finalised = 0;
     MPI_Finalized(&finalised);
     // Open MPI 5.0 sometimes waits in MPI_Finalize for a dead rank, for ever.
-    if (finalised != 0 || knows_of_a_death(communicator_)) return;
+    if (finalised != 0 || has_heard_of_a_death_ || knows_of_a_death(communicator_)) return;
     MPI_Comm_free(&communicator_);
     if (owns_job_) MPI_Finalize();
   }
@@ -129,6 +129,7 @@ class MpiChannel final : public Channel {
   bool is_busy() const override { return !departures_.empty() || !arrivals_.empty(); }
   bool owns_job() const override { return owns_job_; }
   std::vector<int> take_lost_ranks() override { return std::exchange(newly_lost_, {}); }
+  void note_a_death() override { has_heard_of_a_death_ = true; }
   std::optional<std::string> warning() const override { return warning_; }
 
   void send(int to, std::shared_ptr<const std::string> bytes) override {
@@ -184,7 +185,7 @@ class MpiChannel final : public Channel {
     }
     for (const int dead : other == MPI_ANY_SOURCE ? acknowledge_deaths(communicator_) : std::vector{other}) {
       if (!is_lost_[dead]) newly_lost_.push_back(dead);
-      is_lost_[dead] = true;
+      is_lost_[dead] = has_heard_of_a_death_ = true;
     }
     return false;
   }
@@ -218,6 +219,7 @@ class MpiChannel final : public Channel {
   int rank_ = 0;
   int size_ = 1;
   std::optional<std::string> warning_ = check_thread_level();
+  bool has_heard_of_a_death_ = false;
   std::vector<bool> is_lost_;
   std::vector<int> newly_lost_;
   std::list<Departure> departures_;

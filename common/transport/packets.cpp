@@ -44,9 +44,15 @@ void serialize(Archive& archive, LpRow& cut, unsigned /*version*/) {
 }
 
 template <class Archive>
+void serialize(Archive& archive, ComponentResult& result, unsigned /*version*/) {
+  auto& [component, bound, value, x, has_ended, is_unbounded] = result;
+  transfer(archive, component, bound, value, x, has_ended, is_unbounded);
+}
+
+template <class Archive>
 void serialize(Archive& archive, Knowledge& knowledge, unsigned /*version*/) {
-  auto& [pseudocosts, cuts, bounds, nogoods, relaxation] = knowledge;
-  transfer(archive, pseudocosts, cuts, bounds, nogoods, relaxation);
+  auto& [pseudocosts, cuts, bounds, nogoods, relaxation, components] = knowledge;
+  transfer(archive, pseudocosts, cuts, bounds, nogoods, relaxation, components);
 }
 
 namespace {
@@ -183,7 +189,7 @@ class PacketTransfer {
   void operator()(Stop& /*empty*/) {}
   void operator()(EndOfJob& /*empty*/) {}
   void operator()(RankLost& /*empty*/) {}
-  void operator()(Farewell& /*empty*/) {}
+  void operator()(Farewell& farewell) { transfer(archive_, farewell.follows_a_death); }
 
  private:
   Archive& archive_;

@@ -28,7 +28,9 @@ struct Delivery {
 struct EndOfJob {};
 
 /// From rank 0, the last packet that a rank gets; from that rank, the last that it sends.
-struct Farewell {};
+struct Farewell {
+  bool follows_a_death = false;  ///< Only rank 0 is sure to have heard of one.
+};
 
 struct Answer {
   int job = 0;

@@ -97,9 +97,9 @@ class NodeTransfer {
   }
 
   void transfer_fields(WarmStart& start) {
-    auto& [x, status, multipliers, lp_basis] = start;
+    auto& [x, status, multipliers, lp_basis, relaxator_state] = start;
     std::string packed = lp_basis ? rows_->pack(*lp_basis) : "";
-    transfer(archive_, x, status, multipliers, packed);
+    transfer(archive_, x, status, multipliers, packed, relaxator_state);
     if (is_loading<Archive> && !packed.empty()) lp_basis = rows_->unpack(packed);
   }
 

@@ -36,7 +36,11 @@ class AutomaticSolver final : public NodeSolver {
       heuristics_.start();
     }
     if (has_two_trees_ && (node.depth > 0 || node.stage > 0)) heuristics_.catch_up(nlp_);
-    if (local_ && (node.tree == Tree::local || !proving_)) return local_->solve(node, outcome);
+    if (local_ && (node.tree == Tree::local || !proving_)) {
+      // The local tree of a model that falls apart is the product of its parts', and would hold the workers for ever.
+      if (proving_ && proving_->uses_components() && context_.worker_count() > 1) proving_->assist();
+      return local_->solve(node, outcome);
+    }
     proving_->solve(node, outcome);
     if (has_two_trees_ && outcome.dropped) explore_to_the_end(outcome);
   }

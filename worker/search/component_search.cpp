@@ -1,6 +1,7 @@
 #include "worker/search/component_search.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -13,11 +14,12 @@
 namespace minlp {
 namespace {
 
-// In nominal seconds. The turns double with each round.
+// In nominal seconds. Each turn of a component is twice as long as its last.
 constexpr double overhead_of_a_component = 5e-4;
 constexpr double first_turn = 0.01;
 constexpr double longest_turn = 0.1;
 constexpr double component_slice = 0.1;
+constexpr double assisting_slice = 0.02;
 /// The components together may use this share of the gap.
 constexpr double share_of_gap = 0.5;
 
@@ -33,6 +35,11 @@ Options options_for_components(const SearchContext& context, std::size_t count) 
   // Points then come with the reports.
   options.deterministic = true;
   return options;
+}
+
+/// The first of a worker's components. With more workers than components, most blocks are empty.
+std::size_t block_start(std::size_t components, int worker, int workers) {
+  return (components * worker + workers - 1) / workers;
 }
 
 }  // namespace
@@ -82,8 +89,12 @@ ComponentSearch::ComponentSearch(SearchContext& context, Decomposition decomposi
       options_(options_for_components(context, decomposition_.components.size())),
       standings_(decomposition_.components.size()),
       x_(context.problem().model.variables.size()),
-      open_count_(standings_.size()),
-      turn_work_(first_turn) {}
+      block_begin_(
+          block_start(standings_.size(), context.worker_index() % context.worker_count(), context.worker_count())),
+      block_end_(
+          block_start(standings_.size(), context.worker_index() % context.worker_count() + 1, context.worker_count())),
+      next_(block_begin_),
+      open_count_(standings_.size()) {}
 
 ComponentSearch::~ComponentSearch() = default;
 
@@ -94,10 +105,10 @@ double ComponentSearch::expected_overhead() const {
 void ComponentSearch::solve(const Subproblem& root, NodeOutcome& outcome) {
   const double end = context_.work_seconds() + component_slice;
   const std::int64_t node_limit = context_.options().node_limit;
-  do {
-    take_turn();
-  } while (open_count_ > 0 && context_.work_seconds() < end && context_.statistics().nodes < node_limit &&
-           !context_.stop().reached());
+  while (open_count_ > 0) {
+    take_turn(next_open(0, standings_.size(), others_count_ == open_count_).value());
+    if (context_.work_seconds() >= end || context_.statistics().nodes >= node_limit || context_.stop().reached()) break;
+  }
   offer_point();
   const double proved = std::max(root.bound, bound());
   outcome.unbounded = is_unbounded_ && context_.incumbent() != nullptr;
@@ -117,11 +128,28 @@ void ComponentSearch::solve(const Subproblem& root, NodeOutcome& outcome) {
   }
 }
 
-void ComponentSearch::take_turn() {
-  for (; standings_[next_ % standings_.size()].has_ended; ++next_) continue;
-  if (next_ >= standings_.size()) turn_work_ = std::min(2 * turn_work_, longest_turn);
-  const std::size_t k = next_ % standings_.size();
-  next_ = k + 1;
+bool ComponentSearch::assist() {
+  // Only the master could hold the nodes of several workers to a limit.
+  if (context_.options().node_limit != unlimited) return false;
+  const double start = context_.work_seconds();
+  while (open_count_ > 0 && context_.work_seconds() < start + assisting_slice && !context_.stop().reached()) {
+    const std::optional<std::size_t> k = next_open(block_begin_, block_end_ - block_begin_, true);
+    if (!k) break;
+    take_turn(*k);
+  }
+  return context_.work_seconds() > start;
+}
+
+std::optional<std::size_t> ComponentSearch::next_open(std::size_t first, std::size_t count, bool takes_others) {
+  for (std::size_t looks = 0; looks < count; ++looks) {
+    if (next_ < first || next_ >= first + count) next_ = first;
+    const Standing& standing = standings_[next_++];
+    if (!standing.has_ended && (takes_others || !standing.is_anothers)) return next_ - 1;
+  }
+  return std::nullopt;
+}
+
+void ComponentSearch::take_turn(std::size_t k) {
   const Component& component = decomposition_.components[k];
   Standing& standing = standings_[k];
   if (!standing.search) {
@@ -130,24 +158,63 @@ void ComponentSearch::take_turn() {
                     work_rate::presolved_item * item_count(component.model));
   }
   const std::int64_t nodes_left = context_.options().node_limit - context_.statistics().nodes;
+  const double turn = std::min(std::ldexp(first_turn, standing.turns++), longest_turn);
   const Report& report = standing.search->run(
-      {.nodes = std::max<std::int64_t>(1, nodes_left), .work = std::llround(turn_work_ * work_in_a_second)});
+      {.nodes = std::max<std::int64_t>(1, nodes_left), .work = std::llround(turn * work_in_a_second)});
   Statistics added = report.statistics;
   added.dropped_nodes = 0;
   context_.statistics() += added;
   add_to(context_.profile(), report.profile);
-  is_unbounded_ = is_unbounded_ || report.unbounded;
+  ComponentResult result{.component = static_cast<int>(k),
+                         .bound = standing.search->bound(),
+                         .has_ended = standing.search->has_ended(),
+                         .is_unbounded = report.unbounded};
   if (report.solution && report.solution->objective < standing.value) {
-    standing.value = report.solution->objective;
-    const std::vector<double> point = standing.search->point_of(*report.solution);
-    for (std::size_t j = 0; j < point.size(); ++j) x_[component.variables[j]] = point[j];
+    result.value = report.solution->objective;
+    result.x = standing.search->point_of(*report.solution);
+  }
+  record(result);
+  // Every worker keeps every result, so a bound alone is passed on ever more rarely.
+  const bool is_due =
+      result.has_ended || !result.x.empty() || std::has_single_bit(static_cast<unsigned>(standing.turns));
+  if (!is_due || context_.worker_count() == 1) return;
+  // An earlier report may have been dropped, so the last result stands alone.
+  if (result.has_ended && result.x.empty() && standing.value < infinity) {
+    result.value = standing.value;
+    for (const int j : component.variables) result.x.push_back(x_[j]);
+  }
+  unshared_.push_back(std::move(result));
+}
+
+void ComponentSearch::learn(std::span<const ComponentResult> results) {
+  for (ComponentResult result : results) {
+    const auto k = static_cast<std::size_t>(result.component);
+    Standing& standing = standings_[k];
+    // The others do not know of the finer gap.
+    if (has_restarted_) result.has_ended = false;
+    const bool is_outside_block = k < block_begin_ || k >= block_end_;
+    if (is_outside_block && !has_restarted_ && !standing.has_ended && !std::exchange(standing.is_anothers, true)) {
+      ++others_count_;
+    }
+    record(result);
+  }
+}
+
+void ComponentSearch::record(const ComponentResult& result) {
+  Standing& standing = standings_[result.component];
+  is_unbounded_ = is_unbounded_ || result.is_unbounded;
+  if (!result.x.empty() && result.value < standing.value) {
+    standing.value = result.value;
+    const std::vector<int>& variables = decomposition_.components[result.component].variables;
+    for (std::size_t j = 0; j < variables.size(); ++j) x_[variables[j]] = result.x[j];
     has_news_ = true;
   }
-  standing.bound = std::max(standing.bound, standing.search->bound());
-  if (!standing.search->has_ended()) return;
-  standing.has_ended = true;
+  standing.bound = std::max(standing.bound, result.bound);
+  if (!result.has_ended || std::exchange(standing.has_ended, true)) return;
   standing.search.reset();
-  open_count_ = standing.bound == infinity ? 0 : open_count_ - 1;
+  if (std::exchange(standing.is_anothers, false)) --others_count_;
+  is_infeasible_ = is_infeasible_ || standing.bound == infinity;
+  open_count_ = is_infeasible_ ? 0 : open_count_ - 1;
 }
 
 double ComponentSearch::bound() const {

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "worker/node_solver.hpp"
@@ -9,7 +12,11 @@
 namespace minlp {
 
 /// Solves the root of a model that falls apart by a search of each component, so that their trees add up instead of
-/// multiplying. The trees stay in this worker: to the master the root is suspended until all have ended.
+/// multiplying. To the master the root is suspended until all have ended.
+///
+/// Each worker has a block of the components, searches those as it assists, and tells the others its results. The
+/// worker that holds the root also searches all that nobody has reported on, and at last any that are left, so it waits
+/// for none.
 class ComponentSearch {
  public:
   /// The context must outlive this.
@@ -20,6 +27,11 @@ class ComponentSearch {
   double expected_overhead() const;
   /// One slice of the work.
   void solve(const Subproblem& root, NodeOutcome& outcome);
+  /// A shorter slice, of this worker's block. False if that has ended.
+  bool assist();
+  /// What has changed since the last call.
+  std::vector<ComponentResult> take_results() { return std::exchange(unshared_, {}); }
+  void learn(std::span<const ComponentResult> results);
 
  private:
   class Part;
@@ -28,10 +40,15 @@ class ComponentSearch {
     double bound = -infinity;
     double value = infinity;
     bool has_ended = false;
+    bool is_anothers = false;      ///< The worker of its block has reported on it.
     std::unique_ptr<Part> search;  ///< Only while it goes on.
+    int turns = 0;
   };
 
-  void take_turn();
+  /// The next open component, in a cycle, among `count` from `first` on.
+  std::optional<std::size_t> next_open(std::size_t first, std::size_t count, bool takes_others);
+  void take_turn(std::size_t k);
+  void record(const ComponentResult& result);
   double bound() const;
   void offer_point();
   bool restart_with_finer_gap();
@@ -41,11 +58,15 @@ class ComponentSearch {
   Options options_;
   std::vector<Standing> standings_;
   std::vector<double> x_;
-  std::size_t next_ = 0;
+  std::vector<ComponentResult> unshared_;
+  const std::size_t block_begin_;
+  const std::size_t block_end_;
+  std::size_t next_;
   std::size_t open_count_;
-  double turn_work_;
+  std::size_t others_count_ = 0;  ///< Open, and another's.
   bool has_news_ = false;
   bool has_restarted_ = false;
+  bool is_infeasible_ = false;
   bool is_unbounded_ = false;  ///< Some component is, and so is the model if the others have points.
 };
 

@@ -40,10 +40,7 @@ void ProvingSearch::solve_root(const Subproblem& root, NodeOutcome& outcome) {
   solve_whole(root, outcome);
   root_work_ += context.work_seconds() - start;
   if (outcome.interrupted || outcome.children.empty()) return;
-  if (!std::exchange(has_decomposed_, true) && context.options().levers.presolve) {
-    Decomposition decomposition = decompose(context.problem().model);
-    if (!decomposition.components.empty()) components_.emplace(context, std::move(decomposition));
-  }
+  set_up_components();
   uses_components_ = components_ && (!outcome.is_suspended || root_work_ > components_->expected_overhead());
   if (!uses_components_) return;
   Subproblem again{.bound = root.bound, .stage = 1};
@@ -62,6 +59,13 @@ void ProvingSearch::solve_whole(const Subproblem& node, NodeOutcome& outcome) {
   if (node.depth == 0 && race_ && !race_->is_over()) return race_->run(node, outcome);
   has_lp_won_ = true;
   solve_by_cuts(node, outcome);
+}
+
+void ProvingSearch::set_up_components() {
+  SearchContext& context = tools_.context;
+  if (std::exchange(has_decomposed_, true) || !context.options().levers.presolve) return;
+  Decomposition decomposition = decompose(context.problem().model);
+  if (!decomposition.components.empty()) components_.emplace(context, std::move(decomposition));
 }
 
 void ProvingSearch::set_up_relaxators() {
@@ -117,6 +121,7 @@ void ProvingSearch::set_up_cuts() {
 }
 
 bool ProvingSearch::assist() {
+  if (uses_components_) return components_->assist();
   if (!has_set_up_cuts_) {
     set_up_relaxators();
     // The LP of a dense form takes long to build, and may never be needed.
@@ -128,10 +133,17 @@ bool ProvingSearch::assist() {
 
 /// While the LP may still lose the race, what it has learned would only make the other workers build theirs.
 Knowledge ProvingSearch::take_knowledge() {
+  if (uses_components_) return {.components = components_->take_results()};
   return cuts_ && (has_lp_won_ || !race_) ? cuts_->take_knowledge() : Knowledge{};
 }
 
 void ProvingSearch::learn(const Knowledge& from_others) {
+  if (!from_others.components.empty()) {
+    set_up_components();
+    uses_components_ = true;
+    components_.value().learn(from_others.components);
+  }
+  if (uses_components_) return;
   if (!from_others.bounds.empty() || !from_others.cuts.empty() || from_others.relaxation != 0) set_up_cuts();
   if (cuts_) cuts_->learn(from_others);
 }

@@ -21,10 +21,12 @@ class ProvingSearch final : public NodeSolver {
   bool assist() override;
   Knowledge take_knowledge() override;
   void learn(const Knowledge& from_others) override;
+  bool uses_components() const { return uses_components_; }
 
  private:
   void solve_root(const Subproblem& root, NodeOutcome& outcome);
   void solve_whole(const Subproblem& node, NodeOutcome& outcome);
+  void set_up_components();
   void set_up_cuts();
   void set_up_relaxators();
   void solve_by_cuts(const Subproblem& node, NodeOutcome& outcome);
