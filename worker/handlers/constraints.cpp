@@ -51,7 +51,7 @@ bool Constraints::propagate(NodeDomain::Mark since, double cutoff) {
 
 /// Always false.
 bool Constraints::learn_from_failure(NodeDomain::Mark since) {
-  if (domain_.failure().by == nullptr || !context_.options().levers.propagation) return false;
+  if (domain_.failure().by == nullptr || !context_.options().levers.conflicts) return false;
   TimedCall call(conflict_tally_);
   call.succeeds_if(conflicts_.learn(since));
   context_.charge(work_rate::propagated_term * static_cast<double>(domain_.mark()));

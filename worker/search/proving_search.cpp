@@ -18,7 +18,8 @@ std::uint32_t columns_id_of(std::size_t relaxator) { return static_cast<std::uin
 std::vector<std::unique_ptr<Relaxator>> relaxators_for(const SearchContext& context) {
   const Problem& problem = context.problem();
   const bool is_discrete = std::ranges::all_of(problem.model.variables, &Variable::is_discrete);
-  if (context.options().global == GlobalEffort::off || (problem.convex && !is_discrete)) return {};
+  const Options& options = context.options();
+  if (!options.levers.relaxators || options.global == GlobalEffort::off || (problem.convex && !is_discrete)) return {};
   std::vector<std::unique_ptr<Relaxator>> found = make_quadratic_relaxators(problem.model, context.stop());
   if (!problem.convex) found.push_back(make_reduced_space(problem.model, context.stop()));
   std::erase(found, nullptr);
@@ -63,7 +64,7 @@ void ProvingSearch::solve_whole(const Subproblem& node, NodeOutcome& outcome) {
 
 void ProvingSearch::set_up_components() {
   SearchContext& context = tools_.context;
-  if (std::exchange(has_decomposed_, true) || !context.options().levers.presolve) return;
+  if (std::exchange(has_decomposed_, true) || !context.options().levers.components) return;
   Decomposition decomposition = decompose(context.problem().model);
   if (!decomposition.components.empty()) components_.emplace(context, std::move(decomposition));
 }
