@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from sample_models import full_tree, needle, spread
@@ -114,14 +115,17 @@ def wait_for(job: subprocess.Popen[str]) -> str:
         sys.exit(f"a job hangs: {job.args!r}")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def parser_for(description: str, kills: int) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("program", help="the minlp_mpi to test")
-    parser.add_argument("--mpirun", help="run on MPI ranks with this launcher, instead of on threads")
-    parser.add_argument("--kills", type=int, default=100)
+    parser.add_argument("--kills", type=int, default=kills)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
+    return parser
+
+
+def run_searches(arguments: argparse.Namespace, kill: Callable[[Search, int], int]) -> int:
+    """Returns how many searches the kills took. `kill` gets the number of kills left, and returns those it made."""
     dice = random.Random(arguments.seed)
     kills = searches = 0
     while kills < arguments.kills:
@@ -130,12 +134,26 @@ def main() -> None:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             method = arguments.methods[searches % len(arguments.methods)]
             search = Search(arguments.program, arguments.mpirun, method, Path(folder), dice)
-            last_kill = min(kills + dice.randint(1, KILLS_IN_A_SEARCH), arguments.kills)
-            while kills < last_kill and search.kill_a_job():
-                kills += 1
-            search.finish()
+            kills += kill(search, arguments.kills - kills)
         searches += 1
-    print(f"{kills} kills in {searches} searches, each of which resumed to its optimum")
+    return searches
+
+
+def kill_and_resume(search: Search, kills_left: int) -> int:
+    most = min(search.dice.randint(1, KILLS_IN_A_SEARCH), kills_left)
+    kills = 0
+    while kills < most and search.kill_a_job():
+        kills += 1
+    search.finish()
+    return kills
+
+
+def main() -> None:
+    parser = parser_for(__doc__, kills=100)
+    parser.add_argument("--mpirun", help="run on MPI ranks with this launcher, instead of on threads")
+    arguments = parser.parse_args()
+    searches = run_searches(arguments, kill_and_resume)
+    print(f"{arguments.kills} kills in {searches} searches, each of which resumed to its optimum")
 
 
 if __name__ == "__main__":

@@ -4,18 +4,15 @@
 The program must be built with Open MPI 5, whose fault tolerance this switches on.
 """
 
-import argparse
 import contextlib
 import os
-import random
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
-from kill_and_resume import METHODS, PATIENCE, Search, children_of, wait_for
+from kill_and_resume import PATIENCE, Search, children_of, parser_for, run_searches, wait_for
 
 RANKS = 3
 LATEST_KILL = 0.15  # Seconds after the first checkpoint.
@@ -51,22 +48,11 @@ def survives_a_kill(search: Search, mpirun: str) -> bool:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("program", help="the minlp_mpi to test")
+    parser = parser_for(__doc__, kills=50)
     parser.add_argument("--mpirun", default="mpirun", help="Open MPI 5's launcher")
-    parser.add_argument("--kills", type=int, default=50)
-    parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    dice = random.Random(arguments.seed)
-    kills = searches = 0
-    while kills < arguments.kills:
-        if searches > 10 * arguments.kills:
-            sys.exit("the searches end before a rank can be killed")
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            search = Search(arguments.program, arguments.mpirun, METHODS[searches % len(METHODS)], Path(folder), dice)
-            kills += survives_a_kill(search, arguments.mpirun)
-        searches += 1
-    print(f"{kills} of {searches} searches lost a rank before they ended, and each proved its optimum")
+    searches = run_searches(arguments, lambda search, _: survives_a_kill(search, arguments.mpirun))
+    print(f"{arguments.kills} of {searches} searches lost a rank before they ended, and each proved its optimum")
 
 
 if __name__ == "__main__":
