@@ -87,6 +87,7 @@ ComponentSearch::ComponentSearch(SearchContext& context, Decomposition decomposi
     : context_(context),
       decomposition_(std::move(decomposition)),
       options_(options_for_components(context, decomposition_.components.size())),
+      assisting_(tally_of(context.profile(), "engine/components, assisting")),
       standings_(decomposition_.components.size()),
       x_(context.problem().model.variables.size()),
       block_begin_(
@@ -131,13 +132,14 @@ void ComponentSearch::solve(const Subproblem& root, NodeOutcome& outcome) {
 bool ComponentSearch::assist() {
   // Only the master could hold the nodes of several workers to a limit.
   if (context_.options().node_limit != unlimited) return false;
+  TimedCall call(assisting_);
   const double start = context_.work_seconds();
   while (open_count_ > 0 && context_.work_seconds() < start + assisting_slice && !context_.stop().reached()) {
     const std::optional<std::size_t> k = next_open(block_begin_, block_end_ - block_begin_, true);
     if (!k) break;
     take_turn(*k);
   }
-  return context_.work_seconds() > start;
+  return call.succeeds_if(context_.work_seconds() > start);
 }
 
 std::optional<std::size_t> ComponentSearch::next_open(std::size_t first, std::size_t count, bool takes_others) {

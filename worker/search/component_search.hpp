@@ -56,6 +56,7 @@ class ComponentSearch {
   SearchContext& context_;
   const Decomposition decomposition_;
   Options options_;
+  Tally& assisting_;
   std::vector<Standing> standings_;
   std::vector<double> x_;
   std::vector<ComponentResult> unshared_;

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <array>
@@ -24,6 +25,24 @@ SearchResult search_on_hosts(Model model, const Options& options, std::uint64_t 
   return simulate({.workers = 6, .threads = 2, .node_seconds = 0.05, .seed = timing}, problem, options,
                   std::move(state), make_automatic_solver)
       .result;
+}
+
+TEST(SpatialSearch, SharesComponentsAmongTheWorkersOfAllHosts) {
+  // On the sphere of radius √3, x y z is at least -1. The second shift makes the blocks' values cancel.
+  for (const int shift : {0, 78}) {
+    const std::string text = fmt::format(
+        "set K := 1..12; var x{{K, 1..3}} >= -2, <= 2.5;"
+        "minimize f: {} + sum{{k in K}} k * x[k,1] * x[k,2] * x[k,3];"
+        "s.t. sphere{{k in K}}: sum{{i in 1..3}} x[k,i]^2 = 3;",
+        shift);
+    Options options{.global = GlobalEffort::on, .absolute_gap = 1e-3};
+    options.levers.symmetry = false;
+    const SearchResult result = search_on_hosts(parse_mod({{"blocks.mod", text}}), options, shift);
+    ASSERT_EQ(result.status, Status::optimal);
+    EXPECT_NEAR(result.best.value().objective, shift - 78, 1e-2);
+    EXPECT_LE(result.bound, shift - 78 + 1e-9);
+    EXPECT_GT(result.profile.at("engine/components, assisting").successes, 0);
+  }
 }
 
 TEST(SpatialSearch, OnSeveralHostsLosesNoSampledPointOfGeneratedModels) {

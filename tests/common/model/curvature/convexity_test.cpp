@@ -67,6 +67,14 @@ TEST_F(Convexity, RecognisesExponentialsAndLogarithms) {
                  p * log(p / r), p * exp(p), pow(2, x), exp(p) * exp(q), -log(p * q), exp(p) / r});
 }
 
+TEST_F(Convexity, IsNotPiecedTogetherAcrossAKinkOrAPole) {
+  // Bisection splits this range at 0, on either side of which each function is convex.
+  const Formula t = sketch.real(-1, 1);
+  for (const Formula& f : {t * t - abs(t), t * t - sqrt(t * t), pow(t, -2) + t * t * t, pow(t, 4) - pow(t * t, 0.25)}) {
+    EXPECT_NE(curvature(sketch, f), Curvature::convex);
+  }
+}
+
 TEST_F(Convexity, RecognisesMonomialsAndGeometricMeans) {
   expect_convex({-sqrt(p * q), -pow(p, 0.3) * pow(q, 0.7), 5 / (r * p), pow(p, -0.3) * pow(q, -2),
                  pow(p, 3) / square(r), -pow(p * q * r, 1.0 / 3), pow(p, 1.5), pow(x, 4), 40 / r});

@@ -132,6 +132,14 @@ class Unboundedness : public testing::Test {
   Formula n = sketch.integer(0, infinity);
 };
 
+TEST_F(Unboundedness, IsProvedAcrossAKinkOnlyIfTheRowHoldsBeyondIt) {
+  sketch.minimise(-x);
+  sketch.at_least(max(x, 5) + n, 2);
+  EXPECT_TRUE(proved_along({1, 0}));
+  sketch.at_most(abs(x - 5) + n, 6);
+  EXPECT_FALSE(proved_along({1, 0}));
+}
+
 TEST_F(Unboundedness, IsProvedAlongARayThatKeepsTheRows) {
   sketch.at_most(square(x - 2 * n), 4);
   sketch.minimise(-x);
