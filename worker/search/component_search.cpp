@@ -94,7 +94,7 @@ ComponentSearch::ComponentSearch(SearchContext& context, Decomposition decomposi
           block_start(standings_.size(), context.worker_index() % context.worker_count(), context.worker_count())),
       block_end_(
           block_start(standings_.size(), context.worker_index() % context.worker_count() + 1, context.worker_count())),
-      next_(block_begin_),
+      root_turns_(block_begin_),
       open_count_(standings_.size()) {}
 
 ComponentSearch::~ComponentSearch() = default;
@@ -107,7 +107,7 @@ void ComponentSearch::solve(const Subproblem& root, NodeOutcome& outcome) {
   const double end = context_.work_seconds() + component_slice;
   const std::int64_t node_limit = context_.options().node_limit;
   while (open_count_ > 0) {
-    take_turn(next_open(0, standings_.size(), others_count_ == open_count_).value());
+    take_turn(next_for_root());
     if (context_.work_seconds() >= end || context_.statistics().nodes >= node_limit || context_.stop().reached()) break;
   }
   offer_point();
@@ -135,18 +135,26 @@ bool ComponentSearch::assist() {
   TimedCall call(assisting_);
   const double start = context_.work_seconds();
   while (open_count_ > 0 && context_.work_seconds() < start + assisting_slice && !context_.stop().reached()) {
-    const std::optional<std::size_t> k = next_open(block_begin_, block_end_ - block_begin_, true);
+    const std::optional<std::size_t> k = next_in_block();
     if (!k) break;
     take_turn(*k);
   }
   return call.succeeds_if(context_.work_seconds() > start);
 }
 
-std::optional<std::size_t> ComponentSearch::next_open(std::size_t first, std::size_t count, bool takes_others) {
-  for (std::size_t looks = 0; looks < count; ++looks) {
-    if (next_ < first || next_ >= first + count) next_ = first;
-    const Standing& standing = standings_[next_++];
-    if (!standing.has_ended && (takes_others || !standing.is_anothers)) return next_ - 1;
+std::size_t ComponentSearch::next_for_root() {
+  const bool takes_others = others_count_ == open_count_;
+  for (;; ++root_turns_) {
+    const Standing& standing = standings_[root_turns_ % standings_.size()];
+    if (!standing.has_ended && (takes_others || !standing.is_anothers)) return root_turns_++ % standings_.size();
+  }
+}
+
+std::optional<std::size_t> ComponentSearch::next_in_block() {
+  const std::size_t size = block_end_ - block_begin_;
+  for (std::size_t looks = 0; looks < size; ++looks) {
+    const std::size_t k = block_end_ - 1 - block_turns_++ % size;
+    if (!standings_[k].has_ended) return k;
   }
   return std::nullopt;
 }

@@ -45,8 +45,10 @@ class ComponentSearch {
     int turns = 0;
   };
 
-  /// The next open component, in a cycle, among `count` from `first` on.
-  std::optional<std::size_t> next_open(std::size_t first, std::size_t count, bool takes_others);
+  /// The root's worker cycles forwards through all components, and the others backwards through their blocks, so that
+  /// two are rarely at the same one. Some component must be open.
+  std::size_t next_for_root();
+  std::optional<std::size_t> next_in_block();
   void take_turn(std::size_t k);
   void record(const ComponentResult& result);
   double bound() const;
@@ -62,7 +64,8 @@ class ComponentSearch {
   std::vector<ComponentResult> unshared_;
   const std::size_t block_begin_;
   const std::size_t block_end_;
-  std::size_t next_;
+  std::size_t root_turns_;
+  std::size_t block_turns_ = 0;
   std::size_t open_count_;
   std::size_t others_count_ = 0;  ///< Open, and another's.
   bool has_news_ = false;
