@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/search/seekers.hpp"
 #include "master/pool_segments.hpp"
 
 namespace minlp {
@@ -96,11 +97,25 @@ void Dispatcher::enlist_assistants(const TaskPlanner& planner, double now) {
   std::erase_if(waiting_, [&](int client) {
     if (news_count() < clients_[client].cannot_assist_until) return false;
     if (!options_.deterministic && now < clients_[client].idle_since + idle_seconds_before_assisting) return false;
-    Task task{.is_assist = true, .budget = planner.assist_budget(client)};
-    issue(leases_.open({.task = std::move(task), .owner = client, .issued = now}), client, now);
+    issue_assist(client, planner, now);
     return true;
   });
   next_enlisting_ = now + enlisting_seconds_per_idle_client * static_cast<double>(waiting_.size());
+}
+
+std::optional<int> Dispatcher::enlist_seeker(const TaskPlanner& planner, double now) {
+  if (waiting_.empty()) return std::nullopt;
+  const int client = waiting_.back();
+  const bool is_seeker = client < seeker_count(topology_.worker_count()) && !topology_.is_foreman(client);
+  if (!is_seeker || news_count() < clients_[client].cannot_assist_until) return std::nullopt;
+  waiting_.pop_back();
+  issue_assist(client, planner, now);
+  return client;
+}
+
+void Dispatcher::issue_assist(int client, const TaskPlanner& planner, double now) {
+  Task task{.is_assist = true, .budget = planner.assist_budget(client)};
+  issue(leases_.open({.task = std::move(task), .owner = client, .issued = now}), client, now);
 }
 
 void Dispatcher::issue(Lease& lease, int client, double now) {

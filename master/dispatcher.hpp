@@ -42,6 +42,8 @@ class Dispatcher {
   /// Gives idle clients the stalled tasks, and then those that `next` opens, until that returns null.
   void serve_idle_clients(const std::function<Lease*(int client)>& next, double now);
   void enlist_assistants(const TaskPlanner& planner, double now);
+  /// If the last client to report is one of the seekers and has something to try, it assists next. Returns that client.
+  std::optional<int> enlist_seeker(const TaskPlanner& planner, double now);
   void issue(Lease& lease, int client, double now);
   /// Each of them is given to a second client, and the first report counts.
   std::vector<const Lease*> find_stalled(double now);
@@ -60,6 +62,7 @@ class Dispatcher {
   /// Grows with each event that may give an assistant something new to try.
   std::int64_t news_count() const { return incumbent_count_ + relay_.lasting_count(); }
   Lease* next_stalled();
+  void issue_assist(int client, const TaskPlanner& planner, double now);
 
   const Options& options_;
   Transport& transport_;

@@ -14,6 +14,8 @@ namespace {
 constexpr double grace_seconds = 0.25;
 // As small a model as this is solved before a second worker has set itself up.
 constexpr std::int64_t work_before_assisting = 15'000'000;
+// The seekers go back to the tree once the search has lasted this many times as long as it took to find the incumbent.
+constexpr double seeking_patience = 2;
 constexpr double seconds_between_iterates = 0.45;
 
 OpenNodes take_nodes_of(Tree tree, std::vector<Subproblem>& nodes, int workers, const Options& options) {
@@ -192,6 +194,7 @@ Master::Turn Master::take_back(int client, const Lease& lease, Report& report, d
 void Master::offer(std::shared_ptr<const Solution> solution, double now) {
   if (!solution || solution->objective >= findings_.incumbent_value()) return;
   findings_.incumbent = std::move(solution);
+  improved_at_ = now;
   shares_.note_incumbent();
   dispatcher_.spread(findings_.incumbent);
   if (!limit_.admits(findings_.incumbent_value())) return;
@@ -226,6 +229,9 @@ void Master::assign_work(double now, Turn turn) {
 }
 
 void Master::give_out_tasks(double now, Turn turn) {
+  if (const auto seeker = is_seeking_worthwhile(now) ? dispatcher_.enlist_seeker(planner_, now) : std::nullopt) {
+    for (const Tree tree : both_trees) open_[tree].release_stack(*seeker);
+  }
   dispatcher_.serve_idle_clients([&](int client) { return next_lease(client, now); }, now);
   if (turn.lease != nullptr) continue_turn(turn, now);
   if (options_.grain > 0 || topology_.client_count() == 1) return;
@@ -233,6 +239,11 @@ void Master::give_out_tasks(double now, Turn turn) {
   const auto is_exhausted = [&](Tree tree) { return !is_searched(tree) || open_[tree].size() <= starved_threads_ / 2; };
   if (!options_.deterministic && std::ranges::all_of(both_trees, is_exhausted))
     leases_.recall(idle_clients(), transport_);
+}
+
+bool Master::is_seeking_worthwhile(double now) const {
+  const bool shares_freely = options_.method == Method::automatic && !options_.deterministic && options_.grain == 0;
+  return shares_freely && has_solved_a_node_[Tree::proving] && !suspended_ && now < seeking_patience * improved_at_;
 }
 
 // A tree's first node is solved alone, so that all other workers start from what it teaches.

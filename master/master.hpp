@@ -62,6 +62,7 @@ class Master {
 
   void assign_work(double now, Turn turn);
   void give_out_tasks(double now, Turn turn);
+  bool is_seeking_worthwhile(double now) const;
   bool can_give(Tree tree) const;
   bool has_time_to_assist() const;
   Lease* next_lease(int client, double now);
@@ -105,6 +106,7 @@ class Master {
   std::vector<std::int64_t> starved_;  ///< For each foreman that works, its threads that got no node.
   std::int64_t starved_threads_ = 0;
   std::int64_t starved_foremen_ = 0;
+  double improved_at_ = 0;
   double last_iterate_ = -infinity;
   bool is_started_ = false;
   bool is_over_ = false;  ///< By itself, and not at a limit.

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "common/search/seekers.hpp"
 #include "common/search/two_trees.hpp"
 #include "worker/search/proving_search.hpp"
 #include "worker/search/sub_search.hpp"
@@ -47,7 +48,8 @@ class AutomaticSolver final : public NodeSolver {
 
   bool assist() override {
     if (proving_ && proving_->assist()) return true;
-    return (context_.incumbent() == nullptr || local_) && heuristics_.keep_looking(nlp_);
+    const bool is_seeker = context_.worker_index() < seeker_count(context_.worker_count());
+    return (context_.incumbent() == nullptr || local_ || is_seeker) && heuristics_.keep_looking(nlp_);
   }
 
   Knowledge take_knowledge() override {
