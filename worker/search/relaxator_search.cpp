@@ -36,16 +36,24 @@ Next RelaxatorSearch::bound() {
   BoxBound result;
   {
     TimedCall call(tally_);
+    const std::string_view start = node_.start ? node_.start->relaxator_state : std::string_view{};
     result = relaxator_->bound(
-        {box.lower, box.upper, node_.cutoff(), node_.subproblem().depth, work_limit, tree_.context.stop()});
+        {box.lower, box.upper, node_.cutoff(), node_.subproblem().depth, work_limit, tree_.context.stop(), start});
     call.succeeds_if(result.bound >= node_.cutoff());
   }
   tree_.context.charge(static_cast<double>(result.work));
   node_.objective = node_.bound = std::max(node_.bound, result.bound);
+  if (!result.start.empty()) {
+    node_.start = std::make_shared<const WarmStart>(WarmStart{.relaxator_state = std::move(result.start)});
+  }
   node_.check("bounding");
   look_for_points(result);
   if (node_.is_pruned()) return node_.close();
-  if (result.is_paused) return tree_.context.stop().reached() ? node_.interrupt() : node_.suspend();
+  if (result.is_paused) {
+    // The race waits for a root whose bound is still to rise.
+    node_.objective = std::max(node_.objective, result.expected);
+    return tree_.context.stop().reached() ? node_.interrupt() : node_.suspend();
+  }
   const NodeDomain::Mark before = tree_.domain.mark();
   if (!tree_.domain.narrow(result.changes) || !tree_.constraints.propagate(before, node_.cutoff())) {
     return node_.close_as_empty();
