@@ -19,7 +19,8 @@ constexpr double overhead_of_a_component = 5e-4;
 constexpr double first_turn = 0.01;
 constexpr double longest_turn = 0.1;
 constexpr double component_slice = 0.1;
-constexpr double assisting_slice = 0.02;
+/// Workers hear of each other's results only between slices.
+constexpr double shared_slice = 0.02;
 /// The components together may use this share of the gap.
 constexpr double share_of_gap = 0.5;
 
@@ -104,7 +105,7 @@ double ComponentSearch::expected_overhead() const {
 }
 
 void ComponentSearch::solve(const Subproblem& root, NodeOutcome& outcome) {
-  const double end = context_.work_seconds() + component_slice;
+  const double end = context_.work_seconds() + (context_.worker_count() > 1 ? shared_slice : component_slice);
   const std::int64_t node_limit = context_.options().node_limit;
   while (open_count_ > 0) {
     take_turn(next_for_root());
@@ -134,7 +135,7 @@ bool ComponentSearch::assist() {
   if (context_.options().node_limit != unlimited) return false;
   TimedCall call(assisting_);
   const double start = context_.work_seconds();
-  while (open_count_ > 0 && context_.work_seconds() < start + assisting_slice && !context_.stop().reached()) {
+  while (open_count_ > 0 && context_.work_seconds() < start + shared_slice && !context_.stop().reached()) {
     const std::optional<std::size_t> k = next_in_block();
     if (!k) break;
     take_turn(*k);

@@ -27,7 +27,7 @@ class ComponentSearch {
   double expected_overhead() const;
   /// One slice of the work.
   void solve(const Subproblem& root, NodeOutcome& outcome);
-  /// A shorter slice, of this worker's block. False if that has ended.
+  /// A slice of this worker's block. False if that has ended.
   bool assist();
   /// What has changed since the last call.
   std::vector<ComponentResult> take_results() { return std::exchange(unshared_, {}); }
