@@ -112,7 +112,8 @@ by_no_mpi() {
 
 by_portable() {
   local wheel bare_python
-  wheel=$("$root/run_scripts/wheel.sh" "$scratch/portable")
+  # Its compiler is not the one for which the code is kept free of warnings.
+  wheel=$(CMAKE_ARGS='' "$root/run_scripts/wheel.sh" "$scratch/portable")
   [[ $wheel == *manylinux_2_17_x86_64* ]]
   debootstrap --variant=minbase --include=python3-venv bookworm bare >/dev/null
   cp "$wheel" model.mod "$root/examples/tour.py" bare

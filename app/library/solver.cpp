@@ -38,8 +38,8 @@ struct Configuration {
   bool shapes_search = false;  ///< An option was set that only the full search follows.
 };
 
-constexpr std::array<std::string_view, 5> options_of_any_search{"threads", "time_limit", "memory_limit", "gap",
-                                                                "absolute_gap"};
+constexpr auto options_of_any_search =
+    std::to_array<std::string_view>({"threads", "time_limit", "memory_limit", "gap", "absolute_gap", "assume_convex"});
 
 std::optional<double> if_finite(double value) {
   return std::isfinite(value) ? std::optional(value + 0.0) : std::nullopt;

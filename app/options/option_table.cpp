@@ -79,6 +79,9 @@ std::int64_t count(Text text, std::int64_t least, std::int64_t most = largest_co
 
 std::int64_t count_or_auto(Text text, std::int64_t most) { return text == "auto" ? 0 : count(text, 1, most); }
 
+/// Other solvers write auto as 0, and MindtPy passes that on.
+int thread_count(Text text) { return text == "0" ? 0 : static_cast<int>(count_or_auto(text, most_threads)); }
+
 std::uint64_t seed(Text text) {
   const std::optional<std::uint64_t> exact = parse<std::uint64_t>(text);
   return exact ? *exact : count(text, 0);
@@ -196,7 +199,7 @@ constexpr auto limit_options = std::to_array<OptionSpec>({
 
 constexpr auto parallel_options = std::to_array<OptionSpec>({
     {"threads", "N", "auto", "Workers in each process. auto is the cores it may use, or one under an MPI launcher.",
-     [](Settings& s, Text v) { s.search.threads = static_cast<int>(count_or_auto(v, most_threads)); }},
+     [](Settings& s, Text v) { s.search.threads = thread_count(v); }},
     {"grain", "N", "auto", "Nodes in a worker's task. auto adapts to the load.",
      [](Settings& s, Text v) { s.search.grain = count_or_auto(v, largest_count); }},
     {"deterministic", "", "", "Give the same nodes and answer on every run with the same number of workers.",

@@ -200,6 +200,10 @@ class Model:
         Interrupted, which holds the result.
         """
         check_on_interrupt(on_interrupt)
+        if options.keys() & {"ranks", "launcher"}:
+            raise SolverError(
+                "a Model is solved on threads; for MPI ranks, write it and pass the file to minlp_mpi.solve"
+            )
         core = self._core
         listener = _Listener(on_log=_echo if tee else None)
         if on_progress is not None:

@@ -36,6 +36,12 @@ class Vector:
         wrapped[()] = self
         return wrapped
 
+    def __array_function__(self, function: object, types: object, arguments: Any, keywords: Any) -> Any:
+        """NumPy's other functions raise TypeError. They would take the vector for a single number."""
+        if function is np.sum and len(arguments) == 1 and not keywords:
+            return self.sum()
+        return arguments[0] @ arguments[1] if function is np.dot and not keywords else NotImplemented
+
     def __len__(self) -> int:
         return self.matrix.height
 

@@ -54,6 +54,7 @@ TEST(CommandLine, SetsEachFieldOfTheSearch) {
   EXPECT_EQ(options.method, Method::bbb);
   EXPECT_EQ(options.criterion, Criterion::largest_penalty);
   EXPECT_EQ(options.threads, 5);
+  EXPECT_EQ(search_options({"m.nl", "threads=0"}).threads, search_options({"m.nl", "threads=auto"}).threads);
   EXPECT_EQ(options.node_limit, 1000);
   EXPECT_EQ(options.memory_limit_mb, 64);
   EXPECT_EQ(options.relative_gap, 0.1);

@@ -40,6 +40,15 @@ class Cvxpy(unittest.TestCase):
             self.assertEqual(problem.status, cp.OPTIMAL)
             np.testing.assert_array_equal(x.value, min(points, key=lambda p: np.sum((a @ p - b.value) ** 2)))
 
+    def test_a_parameter_in_the_matrix_the_bounds_or_the_offset_is_followed(self) -> None:
+        weight, most, offset = cp.Parameter(), cp.Parameter(), cp.Parameter()
+        n = cp.Variable(integer=True)
+        problem = cp.Problem(cp.Maximize(n + offset), [weight * n <= 7, n <= most])
+        for values, optimum in (((2, 9, 0), 3), ((1, 9, 0), 7), ((1, 5, 0), 5), ((1, 5, 10), 15)):
+            weight.value, most.value, offset.value = values
+            problem.solve(solver=cvxpy_solver.MinlpMpi())
+            self.assertEqual((problem.value, problem.solver_stats.extra_stats.objective), (optimum, -optimum))
+
 
 class Pulp(unittest.TestCase):
     def test_a_knapsack_has_its_optimum_its_relaxation_and_its_verdict(self) -> None:

@@ -165,6 +165,8 @@ class Building(unittest.TestCase):
             (mm.SolverError, "vector of variables", lambda: m.set_cost(2 * v, 1)),
             (mm.SolverError, "missing.nl", lambda: mm.Model.read("missing.nl")),
             (ValueError, r"shape \(2, 3\)", lambda: np.ones((2, 3)) @ v),
+            (mm.SolverError, "pass the file to minlp_mpi.solve", lambda: m.solve(ranks=2)),
+            (TypeError, "numpy.concatenate", lambda: np.concatenate([v, v])),
             (TypeError, "two constraints", lambda: 0 <= x <= 1),
             (TypeError, "not Expression", lambda: m.subject_to(x)),
             (TypeError, "not str", lambda: m.minimize("1")),
