@@ -7,7 +7,7 @@ _minlp_mpi() {
     --method) offer=(-W 'auto dak bbb') ;;
     --criterion) offer=(-W '1 2 3 4 reliability') ;;
     --global) offer=(-W 'auto on off') ;;
-    --disable) offer=(-W 'presolve probing propagation reduced_cost_fixing best_bound outer_approximation cuts perspective splitting rounding diving pump neighbourhood multistart local_search obbt rlt quadratic_cuts cones symmetry') ;;
+    --disable) offer=(-W 'presolve probing propagation reduced_cost_fixing best_bound outer_approximation cuts perspective splitting rounding diving pump neighbourhood multistart local_search obbt rlt quadratic_cuts cones symmetry conflicts restarts tree_cuts components relaxators') ;;
     --solutions) offer=(-W '') ;;
     --cutoff) offer=(-W '') ;;
     --feasibility-tolerance) offer=(-W '') ;;

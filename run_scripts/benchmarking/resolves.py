@@ -3,7 +3,7 @@
 Usage: python resolves.py {model,files,scip} [COUNT]
   model  changes one minlp_mpi.Model
   files  writes each model and runs the program on it, through minlp_mpi.solve
-  scip   changes one PySCIPOpt model
+  scip   changes one PySCIPOpt model, and gives each solve 5 s of CPU
 """
 
 import argparse
@@ -71,7 +71,7 @@ def by_scip() -> Solve:
 
     model = Model()
     model.hideOutput()
-    model.setParam("limits/gap", 1e-4)
+    model.setParams({"limits/gap": 1e-4, "limits/time": 5, "timing/clocktype": 1})
     x = [model.addVar(vtype="B" if IS_BINARY[j] else "C", ub=UPPER[j]) for j in range(SIZE)]
     form = model.addVar(lb=None)
     model.addCons(quicksum(Q[i, j] * x[i] * x[j] for i in range(SIZE) for j in range(SIZE)) <= form)

@@ -82,6 +82,7 @@ class Building(unittest.TestCase):
             lambda v: (c - scipy.sparse.coo_array(q) @ (v * c))[[3, 0, 0]],
             lambda v: v @ q @ v + c @ v + v @ c + v @ v + v[-1],
             lambda v: (a @ v - 1) @ (a @ v + 2) + (v + c).sum() + sum(v[1:]),
+            lambda v: np.sum(np.dot(a, v)) + np.dot(v, c),
         ):
             np.testing.assert_allclose(result[formula(x)], formula(point), atol=1e-12)
 
