@@ -342,6 +342,18 @@ TEST(PartLoad, BecomesOneCurveAndKeepsItsOptimum) {
   }
 }
 
+TEST(LiftedCuts, AreNotMadeOfWhatCancellingTermsLeave) {
+  const Model model = read_text("var y binary; minimize f: y;");
+  const NodeDomain domain(model);
+  const std::vector<double> x{1};
+  const auto is_cut = [&](double other) {
+    LpRow cut{.terms = {{0, 0.666666666666667}, {0, other}}, .upper = 0};
+    return finish_cut(cut, {x, domain, 0});
+  };
+  EXPECT_FALSE(is_cut(-0.6666666666665));
+  EXPECT_TRUE(is_cut(-0.6));
+}
+
 TEST(PiecePropagator, ForgivesAResultThatRoundingHasMoved) {
   const Lifting lifting = lift(read_text("var v >= 0 <= 6; minimize f: v^0.6;"), {}).value_or(Lifting{});
   const auto is_feasible = [&](double least_result) {

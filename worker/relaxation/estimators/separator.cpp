@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/model/algebra/functions.hpp"
+#include "common/model/proof_tolerances.hpp"
 #include "worker/tolerances.hpp"
 
 namespace minlp {
@@ -11,13 +12,38 @@ namespace {
 
 constexpr double largest_side = 1e20;
 
+/// Adds the terms of each column. What is left of terms that cancel may come from data that disagree in their last
+/// digits, and a cut of such rests alone would be scaled up to anything. So it moves into the side.
+void gather_without_noise(LpRow& cut, const Box& box) {
+  std::ranges::sort(cut.terms, {}, &LinearTerm::variable);
+  std::size_t count = 0;
+  for (std::size_t next = 0; next < cut.terms.size();) {
+    const int j = cut.terms[next].variable;
+    double sum = 0;
+    double size = 0;
+    for (; next < cut.terms.size() && cut.terms[next].variable == j; ++next) {
+      sum = cancelling_sum(sum, cut.terms[next].coefficient);
+      size += std::abs(cut.terms[next].coefficient);
+    }
+    if (sum == 0) continue;
+    const double least = (sum * box[j]).lower;
+    if (std::abs(sum) < propagation_slack * size && std::isfinite(least)) {
+      cut.upper -= least;
+    } else {
+      cut.terms[count++] = {j, sum};
+    }
+  }
+  cut.terms.resize(count);
+}
+
 }  // namespace
 
 bool finish_cut(LpRow& cut, const LiftedPoint& point) {
-  gather_terms(cut.terms);
+  const Box& box = cut.is_local ? point.box() : point.domain.root();
+  gather_without_noise(cut, box);
   if (!std::ranges::all_of(cut.terms, [](const LinearTerm& term) { return std::isfinite(term.coefficient); }))
     return false;
-  remove_small_terms(cut, cut.is_local ? point.box() : point.domain.root(), search_tolerance::least_cut_coefficient);
+  remove_small_terms(cut, box, search_tolerance::least_cut_coefficient);
   double largest = 0;
   double smallest = infinity;
   for (const LinearTerm& term : cut.terms) {
