@@ -49,6 +49,8 @@ class Relaxator {
 
   /// For the statistics, such as "engine/semidefinite".
   virtual std::string_view name() const = 0;
+  /// Whether its bound says little until its tree is nearly done, so that a race must not judge it early.
+  virtual bool starts_slowly() const { return false; }
   virtual BoxBound bound(const BoxRequest& request) = 0;
 };
 

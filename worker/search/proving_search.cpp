@@ -14,14 +14,16 @@ namespace {
 /// A lifting's fingerprint is odd, and 0 stands for the model's own variables.
 std::uint32_t columns_id_of(std::size_t relaxator) { return static_cast<std::uint32_t>(2 * (relaxator + 1)); }
 
-/// Where GRG bounds a model exactly, they can gain only from integrality, and not enough beside continuous variables.
+/// Where GRG bounds a model exactly, they can gain only from integrality. Beside continuous variables that is enough
+/// only if the binaries spell kinks.
 std::vector<std::unique_ptr<Relaxator>> relaxators_for(const SearchContext& context) {
   const Problem& problem = context.problem();
   const bool is_discrete = std::ranges::all_of(problem.model.variables, &Variable::is_discrete);
   const Options& options = context.options();
-  if (!options.levers.relaxators || options.global == GlobalEffort::off || (problem.convex && !is_discrete)) return {};
-  std::vector<std::unique_ptr<Relaxator>> found = make_quadratic_relaxators(problem.model, context.stop());
-  if (!problem.convex) found.push_back(make_reduced_space(problem.model, context.stop()));
+  if (!options.levers.relaxators || options.global == GlobalEffort::off) return {};
+  std::vector<std::unique_ptr<Relaxator>> found;
+  if (!problem.convex || is_discrete) found = make_quadratic_relaxators(problem.model, context.stop());
+  found.push_back((problem.convex ? make_reduced_space_of_kinks : make_reduced_space)(problem.model, context.stop()));
   std::erase(found, nullptr);
   return found;
 }
@@ -79,11 +81,12 @@ void ProvingSearch::set_up_relaxators() {
 }
 
 void ProvingSearch::start_race(const Subproblem& root) {
-  std::vector<Race::Solve> ways;
+  std::vector<Race::Way> ways;
   for (const auto& search : relaxators_) {
-    ways.emplace_back([&search](const Subproblem& node, NodeOutcome& outcome) { search->solve(node, outcome); });
+    ways.push_back({[&search](const Subproblem& node, NodeOutcome& outcome) { search->solve(node, outcome); },
+                    search->starts_slowly()});
   }
-  ways.emplace_back([this](const Subproblem& node, NodeOutcome& outcome) { solve_by_cuts(node, outcome); });
+  ways.push_back({[this](const Subproblem& node, NodeOutcome& outcome) { solve_by_cuts(node, outcome); }});
   race_.emplace(tools_.context, root, std::move(ways));
 }
 

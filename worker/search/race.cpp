@@ -22,9 +22,9 @@ constexpr double awaited_share = 0.5;
 
 }  // namespace
 
-Race::Race(SearchContext& context, const Subproblem& root, std::vector<Solve> ways)
+Race::Race(SearchContext& context, const Subproblem& root, std::vector<Way> ways)
     : context_(context), next_judgement_(first_judgement) {
-  for (Solve& way : ways) {
+  for (Way& way : ways) {
     std::vector first{root};
     runners_.emplace_back(Runner{std::move(way)}).open.absorb(first);
   }
@@ -36,7 +36,7 @@ void Race::run(const Subproblem& root, NodeOutcome& outcome) {
     const double best = best_bound();
     const auto share_taken = [&](const Runner& each) {
       if (work_ >= last_judgement && is_awaited(each)) return 0.0;
-      return each.work / (each.bound() == best ? leaders_weight : 1);
+      return each.work / (each.bound() == best || each.way.starts_slowly ? leaders_weight : 1);
     };
     advance(*std::ranges::min_element(runners_, {}, share_taken), outcome);
     eliminate();
@@ -62,7 +62,7 @@ void Race::advance(Runner& runner, NodeOutcome& outcome) {
   const double start = context_.work_seconds();
   std::vector taken{runner.open.pop(false)};
   NodeOutcome own;
-  runner.solve(taken[0], own);
+  runner.way.solve(taken[0], own);
   runner.work += context_.work_seconds() - start;
   work_ += context_.work_seconds() - start;
   outcome.interrupted = own.interrupted || context_.stop().reached();
@@ -110,7 +110,8 @@ void Race::eliminate() {
   const double top = best_bound();
   if (top == -infinity) return;
   for (Runner& runner : runners_) {
-    runner.is_out = top - runner.bound() > (hopeless_ratio - 1) * gap_above(top) && !is_awaited(runner);
+    runner.is_out = top - runner.bound() > (hopeless_ratio - 1) * gap_above(top) && !is_awaited(runner) &&
+                    !runner.way.starts_slowly;
   }
   std::erase_if(runners_, [](const Runner& runner) { return runner.is_out; });
 }

@@ -14,9 +14,13 @@ namespace minlp {
 class Race {
  public:
   using Solve = std::function<void(const Subproblem&, NodeOutcome&)>;
+  struct Way {
+    Solve solve;
+    bool starts_slowly = false;  ///< It gets the share of a leader, and stays until the last judgement.
+  };
 
   /// The context must outlive this. A tie goes to the first way.
-  Race(SearchContext& context, const Subproblem& root, std::vector<Solve> ways);
+  Race(SearchContext& context, const Subproblem& root, std::vector<Way> ways);
 
   /// One slice of the race. Until that is over, the outcome is the root suspended.
   void run(const Subproblem& root, NodeOutcome& outcome);
@@ -24,7 +28,7 @@ class Race {
 
  private:
   struct Runner {
-    Solve solve;
+    Way way;
     NodeQueue open;
     double closed_bound = infinity;
     bool has_dropped = false;

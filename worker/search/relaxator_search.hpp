@@ -14,6 +14,7 @@ class RelaxatorSearch final : public NodeSolver {
   RelaxatorSearch(const SearchTools& tools, std::unique_ptr<Relaxator> relaxator, std::uint32_t id);
 
   void solve(const Subproblem& node, NodeOutcome& outcome) override;
+  bool starts_slowly() const { return relaxator_->starts_slowly(); }
 
  private:
   Next bound();

@@ -72,6 +72,7 @@ class ConfigurationSpace final : public Relaxator {
       : model_(model), boxed_(model), discrete_(discrete_variables(model)) {}
 
   std::string_view name() const override { return "engine/configurations"; }
+  bool starts_slowly() const override { return true; }
 
   /// Tries those with the fewest and the most units, as far as the order of the search tells.
   bool is_applicable(const StopRule& stop) {
