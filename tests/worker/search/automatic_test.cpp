@@ -142,6 +142,10 @@ TEST(ObjectiveStep, IsTheCommonDivisorOfTheCostsOfIntegers) {
     return objective_step(sketch.model);
   };
   EXPECT_DOUBLE_EQ(step_of(0.75 * a - 1.25 * b + 0.1), 0.25);
+  EXPECT_EQ(step_of(a + x), 1);
+  sketch.at_least(4 * x - a, -2);
+  EXPECT_EQ(step_of(a + x), 0.25);
+  sketch.at_least(x + sketch.real(0, 1), 1);
   EXPECT_EQ(step_of(a + x), 0);
   EXPECT_EQ(step_of(a + std::sqrt(2.0) * b), 0);
   EXPECT_EQ(step_of(b + square(a - 0.3)), 0);
