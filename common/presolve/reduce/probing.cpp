@@ -12,6 +12,9 @@ constexpr double least_progress = 1e-3;
 // One pass of probing reads at most this many terms, plus so many for each nonzero.
 constexpr long least_work = 50'000;
 constexpr long work_per_nonzero = 40;
+// It also ends when this part of those terms has brought nothing.
+constexpr long patience_parts = 8;
+constexpr long least_patience = 200'000;
 constexpr double largest_shaved_bound = 1e6;
 // A continuous variable is replaced by a binary only if the step between its two values is in this range.
 constexpr Interval stable_steps{1e-4, 1e6};
@@ -47,6 +50,7 @@ class Prober {
   void run(const StopRule& stop) {
     work_.infeasible = !propagator_.propagate_all(root_.lower, root_.upper);
     branches_ = {root_, root_};
+    last_success_ = work_done();
     for (int j = 0; j < model_.variable_count() && !work_.infeasible; ++j) {
       if (work_.is_removed(j) || !model_.variables[j].is_discrete()) continue;
       if (is_exhausted() || stop.reached()) break;
@@ -64,7 +68,11 @@ class Prober {
   }
 
  private:
-  bool is_exhausted() const { return propagator_.work() + tightener_.work() > work_limit_; }
+  long work_done() const { return propagator_.work() + tightener_.work(); }
+  bool is_exhausted() const {
+    return work_done() > work_limit_ ||
+           work_done() - last_success_ > std::max(least_patience, work_limit_ / patience_parts);
+  }
 
   void set_everywhere(int j, Interval bounds) {
     for (Box* box : {&root_, &branches_[0], &branches_[1]}) {
@@ -95,6 +103,7 @@ class Prober {
       if (bounds.contains(next) && is_refuted(j, hull(Interval::point(inner), Interval::point(outer)))) {
         set_everywhere(j, end > 0 ? Interval{bounds.lower, next} : Interval{next, bounds.upper});
         width *= 2;
+        last_success_ = work_done();
       } else {
         width = width > 1 ? std::ceil(width / 4) : 0;
       }
@@ -110,6 +119,8 @@ class Prober {
   }
 
   void probe(int binary) {
+    const std::size_t determined_before = determined_.size();
+    const long changes_before = work_.change_count();
     touched_ = {binary};
     const std::array feasible{try_value(binary, 0), try_value(binary, 1)};
     if (!feasible[0] && !feasible[1]) work_.infeasible = true;
@@ -118,6 +129,10 @@ class Prober {
         for (const int value : {0, 1}) tightener_.tighten_at(i, binary, value, branches_[value]);
       }
       for (const int j : touched_) note_if_determined(j, binary);
+    }
+    if (!feasible[0] || !feasible[1] || determined_.size() > determined_before ||
+        work_.change_count() > changes_before) {
+      last_success_ = work_done();
     }
     for (const int j : touched_) {
       set_everywhere(
@@ -146,6 +161,7 @@ class Prober {
   std::vector<int> touched_;
   std::vector<std::pair<int, Function>> determined_;
   long work_limit_ = least_work;
+  long last_success_ = 0;
 };
 
 }  // namespace
