@@ -46,9 +46,9 @@ Dive::Outcome Dive::solve() {
   const std::span<const double> x = relaxation_.x();
   find_candidates(workspace_.model, workspace_.discrete, x, integrality_tolerance, candidates_);
   if (!candidates_.empty()) return Outcome::fractional;
-  const bool is_settled = relaxation_.is_exact() && workspace_.offer(result, x);
+  const bool is_settled = (relaxation_.is_exact() || workspace_.linear) && workspace_.offer(result, x);
   const bool can_round = !workspace_.discrete.empty() || !workspace_.model.ordered_sets.empty();
-  if (!is_settled && can_round) workspace_.complete(x);
+  if (!is_settled && can_round) workspace_.complete(x, workspace_.linear ? &relaxation_ : nullptr);
   return Outcome::integral;
 }
 

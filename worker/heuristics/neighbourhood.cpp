@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "worker/branching/branching_rule.hpp"
@@ -18,12 +19,22 @@ constexpr double least_free_share = 0.01;
 constexpr double most_free_share = 0.9;
 /// A neighbourhood grows by this factor when it was searched to the end in vain, and shrinks when it was too large.
 constexpr double growth = 1.25;
+/// The roundings of an LP's optimum are worth a search even beside an incumbent, first of all and once in so many runs.
+constexpr int runs_for_each_enclosure = 5;
 /// Of the starts on a nonconvex model: those that are random, and of them those that keep the continuous values.
 constexpr double random_start_share = 0.7;
 constexpr double keeps_continuous_share = 0.5;
 /// With more variables a random start seldom reaches a feasible point within the budget.
 constexpr int small_neighbourhood_model = 300;
 constexpr double random_start_share_when_large = 0.2;
+
+constexpr double least_wide_range = 100;
+constexpr double radius_growth = 4;
+constexpr double largest_radius = 200;
+
+bool is_wide(const Variable& variable) {
+  return variable.domain == Domain::integer && variable.upper - variable.lower >= least_wide_range;
+}
 
 /// Fixes most discrete variables and hands the rest to the real search.
 class Neighbourhood final : public Heuristic {
@@ -35,10 +46,12 @@ class Neighbourhood final : public Heuristic {
 
   void run(const HeuristicNode& node, Relaxation& /*relaxation*/) override {
     workspace_.enter_root();
-    if (workspace_.context.incumbent() == nullptr) {
-      if (enclose(node.x)) search(node.x);
+    if (workspace_.context.incumbent() == nullptr || (workspace_.linear && calls_++ % runs_for_each_enclosure == 0)) {
+      if (enclose(node.x, 0)) search(node.x);
       return;
     }
+    if (has_wide_ranges_ && !std::exchange(was_around_root_, true)) return search_around_root();
+    was_around_root_ = false;
     const Solution centre = *workspace_.context.incumbent();
     const auto kind = static_cast<Kind>(runs_++ % kind_count);
     double& free_share = free_share_[kind];
@@ -52,15 +65,28 @@ class Neighbourhood final : public Heuristic {
  private:
   enum Kind : std::uint8_t { disagreeing, connected, kind_count };
 
-  /// Berthold's RENS: every rounding of x.
-  bool enclose(std::span<const double> x) {
+  /// Berthold's RENS: every rounding of x, and of what lies within the radius.
+  bool enclose(std::span<const double> x, double radius) {
     std::vector<BoundChange> changes;
     for (const int j : workspace_.discrete) {
       const Variable& variable = workspace_.model.variables[j];
-      changes.push_back(
-          {j, variable.floor(x[j] + integrality_tolerance), variable.ceiling(x[j] - integrality_tolerance)});
+      const double reach = (is_wide(variable) ? radius : 0) - integrality_tolerance;
+      changes.push_back({j, variable.floor(x[j] - reach), variable.ceiling(x[j] + reach)});
     }
     return workspace_.narrow(changes, infinity);
+  }
+
+  /// A tree moves integers with wide ranges one step at a time, and can drift far from the relaxation's optimum. So
+  /// boxes around that are searched, of each size in turn.
+  void search_around_root() {
+    if (root_x_.empty()) {
+      Relaxation& nlp = workspace_.nlp();
+      if (workspace_.solve(nlp, start_at(workspace_.context.incumbent()->x)).feasible) {
+        root_x_.assign(nlp.x().begin(), nlp.x().end());
+      }
+    }
+    if (!root_x_.empty() && enclose(root_x_, radius_)) search(root_x_);
+    radius_ = radius_ < largest_radius ? radius_growth * radius_ : radius_growth;
   }
 
   /// RINS (Danna, Rothberg and Le Pape): first the variables in which the relaxation differs from the incumbent.
@@ -115,6 +141,11 @@ class Neighbourhood final : public Heuristic {
   Incidence incidence_;
   std::array<double, kind_count> free_share_{};
   int runs_ = 0;
+  int calls_ = 0;
+  const bool has_wide_ranges_ = workspace_.convex && std::ranges::any_of(workspace_.model.variables, is_wide);
+  std::vector<double> root_x_;
+  double radius_ = radius_growth;
+  bool was_around_root_ = false;
 };
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/model/box.hpp"
+#include "common/model/linear_model.hpp"
 #include "common/search/mostly_convex.hpp"
 #include "common/search/two_trees.hpp"
 #include "worker/heuristics/pace.hpp"
@@ -19,6 +20,10 @@ namespace {
 /// The budget of one run: this, and more for each variable and row.
 constexpr double least_budget = 500;
 constexpr double budget_per_entry = 2;
+/// A wide LP needs far fewer iterations than it has columns, so a linear model's is also held to those of its tree.
+constexpr double budget_per_tree_work = 1;
+/// In nominal seconds.
+constexpr double longest_wait = 0.25;
 /// Later runs may take this share of all that the heuristic has had, so that long searches get deeper runs.
 constexpr double budget_growth = 0.1;
 /// Shares are multiplied by this until a point is known.
@@ -77,6 +82,7 @@ struct HeuristicSchedule::Implementation {
       : context(search), sub_solver(std::move(solver)) {
     const Problem& problem = context.problem();
     is_mostly_convex = has_two_trees(problem, context.options()) && minlp::is_mostly_convex(problem);
+    const bool is_linear = has_only_linear_functions(problem.model);
     const bool has_discrete = std::ranges::any_of(problem.model.variables, &Variable::is_discrete);
     for (const Plan& plan : plans) {
       const double share = problem.convex ? plan.convex_share : plan.nonconvex_share;
@@ -84,11 +90,19 @@ struct HeuristicSchedule::Implementation {
       if (!(context.options().levers.*plan.lever) || share + tree_share == 0 ||
           (!sub_solver && !plan.suits_sub_problems))
         continue;
+      if (is_linear && plan.needs == Needs::linear_tree) continue;
       // Without discrete variables each of them is a source of further starts.
       const bool applies = has_discrete || (plan.needs == Needs::nothing && context.options().levers.multistart);
       if (applies) accounts.push_back({&plan, share, tree_share});
     }
     budget = least_budget + budget_per_entry * size_of(problem.model);
+    // What came before a restart earns the new heuristics nothing.
+    if (is_linear) {
+      const Statistics& earlier = context.statistics();
+      heuristic_work = grg_over_lp * static_cast<double>(earlier.grg_iterations) +
+                       static_cast<double>(earlier.lp_iterations) +
+                       work_of_a_solve * static_cast<double>(earlier.nodes);
+    }
   }
 
   void prepare() {
@@ -98,13 +112,21 @@ struct HeuristicSchedule::Implementation {
   void run_those_due(const HeuristicNode& node, Relaxation& relaxation) {
     if (node.depth > 0 && !roster.includes_this_worker()) return;
     const double tree_work = workspace->work() - heuristic_work;
+    bool has_improved = false;
     for (Account& account : accounts) {
       if (account.tree_share == 0) continue;
-      if ((workspace->convex || is_mostly_convex) && tree_work < account.plan->wait * budget) continue;
+      const bool is_early = (workspace->convex || is_mostly_convex) && tree_work < account.plan->wait * budget;
+      // A better point may shrink the model first.
+      if (is_early && (has_improved || !is_overdue(account))) continue;
       if (account.plan->needs == Needs::linear_tree && relaxation.is_exact()) continue;
       if (account.tree_work > current_share(account) * tree_work || !is_ready(account)) continue;
-      run(account, account.tree_work, node, relaxation);
+      has_improved = run(account, account.tree_work, node, relaxation) || has_improved;
     }
+  }
+
+  /// A wide LP's iterations are few and dear, and it gains most from a neighbourhood, which is narrow.
+  bool is_overdue(const Account& account) const {
+    return workspace->linear && account.plan->make == make_neighbourhood && now() > longest_wait;
   }
 
   /// A nonconvex tree prunes on local optima and may end at once, so the search for other basins cannot wait for it.
@@ -193,8 +215,14 @@ struct HeuristicSchedule::Implementation {
     TimedCall call(tally_of(context.profile(), account.plan->name));
     const double value_before = incumbent_value();
     const double work_before = workspace->work();
+    const double seconds_before = now();
     const double reach = workspace->convex ? 1 : account.plan->reach;
-    workspace->allow(std::max(least_budget + reach * (budget - least_budget), budget_growth * charged));
+    double allowed = least_budget + reach * (budget - least_budget);
+    if (workspace->linear) {
+      allowed =
+          std::min(allowed, urgency_now() * (least_budget + budget_per_tree_work * (work_before - heuristic_work)));
+    }
+    workspace->allow(std::max(allowed, budget_growth * charged));
     workspace->charge(work_of_a_solve);
     if (account.plan->needs == Needs::linear_tree) {
       HeuristicNode without_start = node;
@@ -203,10 +231,13 @@ struct HeuristicSchedule::Implementation {
     } else {
       account.heuristic->run(node, relaxation);
     }
-    const double work = workspace->work() - work_before;
+    double work = workspace->work() - work_before;
+    heuristic_work += work;
+    // Propagation and presolve of a wide model cost many of its iterations.
+    if (workspace->linear && seconds_before > 0)
+      work = std::max(work, work_before * (now() - seconds_before) / seconds_before);
     const double value = incumbent_value();
     const bool improved = value < infinity && value + least_gain * (1 + std::abs(value)) < value_before;
-    heuristic_work += work;
     if (!improved || value + rewarded_gain * std::abs(value) >= value_before) charged += work;
     account.fruitless_work = improved ? 0 : account.fruitless_work + work;
     return call.succeeds_if(improved);

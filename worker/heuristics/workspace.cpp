@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "common/model/box.hpp"
+#include "common/model/linear_model.hpp"
+#include "common/model/polish.hpp"
 #include "common/presolve/presolve.hpp"
 #include "worker/branching/branching_rule.hpp"
 #include "worker/handlers/ordered_sets.hpp"
@@ -29,9 +31,20 @@ constexpr double farthest = 1e12;
 constexpr std::size_t most_remembered = 100'000;
 /// From this many variables and rows on, presolve costs less than it saves a cold solve.
 constexpr int worth_presolving = 300;
+constexpr double polished_share_of_tolerance = 1e-2;
+/// After so many variables in a row could be fixed, several are tried at once.
+constexpr std::size_t streak_for_batches = 16;
 
 int warm_patience(const Model& model) {
   return std::min(least_warm_patience + model.variable_count(), most_warm_patience);
+}
+
+/// An LP meets its rows in its own units, so its point may need a few steps to meet them in the model's.
+std::optional<double> offer_vertex(SearchContext& context, std::span<const double> x) {
+  if (const std::optional<double> value = context.offer(x)) return value;
+  const Problem& problem = context.problem();
+  const auto polished = polish(problem.model, x, polished_share_of_tolerance * problem.tolerance);
+  return polished ? context.offer(*polished) : std::nullopt;
 }
 
 /// GRG on another model than the search's.
@@ -66,6 +79,7 @@ HeuristicWorkspace::HeuristicWorkspace(SearchContext& search, SubSolver* sub_sol
     : context(search),
       model(search.problem().model),
       convex(search.problem().convex),
+      linear(has_only_linear_functions(model)),
       discrete(discrete_variables(model)),
       random(mix_bits(search.options().seed) ^ mix_bits(~static_cast<std::uint64_t>(search.worker_index()))),
       domain(model),
@@ -191,6 +205,10 @@ std::optional<double> HeuristicWorkspace::complete(std::span<const double> x, Re
     if (solve(*screen, {.lower = fixed_lower_, .upper = fixed_upper_}).status != NlpStatus::optimal)
       return std::nullopt;
     x = screen->x();
+    if (linear) {
+      completed_.assign(x.begin(), x.end());
+      return offer_vertex(context, completed_);
+    }
     // Without nonlinear rows it is feasible already, and the NLP of a large model may be a long wait.
     if (context.incumbent() == nullptr) context.offer(x);
   }
@@ -242,13 +260,33 @@ std::optional<double> HeuristicWorkspace::solve_fixed_presolved(std::span<const 
   return offer(result, completed_);
 }
 
+bool HeuristicWorkspace::fix_together(std::span<const int> order, std::size_t count, std::span<const double> target,
+                                      double cutoff) {
+  std::vector<BoundChange> changes;
+  for (auto place = order.begin(); place != order.end() && changes.size() < count; ++place) {
+    if (domain.box().is_fixed(*place)) continue;
+    const double value = nearest(*place, target[*place]);
+    changes.push_back({*place, value, value});
+  }
+  return narrow(changes, cutoff);
+}
+
 bool HeuristicWorkspace::fix_in_turn(std::span<int> order, std::span<const double> target, double cutoff) {
+  std::size_t streak = 0;
   for (auto place = order.begin(); place != order.end(); ++place) {
     const int j = *place;
     if (domain.box().is_fixed(j)) continue;
     if (context.stop().reached()) return false;
+    if (streak >= streak_for_batches) {
+      // Each propagation reads the whole objective, so one for each variable would take quadratic time.
+      const bool fits = fix_together({place, order.end()}, streak / 2, target, cutoff);
+      streak = fits ? streak + streak / 2 : streak / 4;
+      if (fits) continue;
+    }
     const double value = nearest(j, target[j]);
+    ++streak;
     if (fix(j, value, cutoff)) continue;
+    streak = 0;
     const int side = target[j] < value ? -1 : +1;
     const auto fixes_neighbour = [&](int direction) {
       const double neighbour = model.variables[j].step(value, direction);

@@ -34,6 +34,7 @@ class HeuristicWorkspace {
   SearchContext& context;
   const Model& model;
   const bool convex;
+  const bool linear;  ///< The LP's points then need no NLP.
   const std::vector<int> discrete;
   Random random;
   NodeDomain domain;
@@ -95,6 +96,7 @@ class HeuristicWorkspace {
   template <class Solver>
   NlpResult solve_cold(Solver& solver, NlpRequest request);
   bool keep_if(bool is_feasible, NodeDomain::Mark before);
+  bool fix_together(std::span<const int> order, std::size_t count, std::span<const double> target, double cutoff);
   bool fix_discrete(std::span<const double> x);
   std::optional<double> solve_fixed(std::shared_ptr<const WarmStart> start);
   std::optional<double> solve_fixed_cold(std::span<const double> x);
