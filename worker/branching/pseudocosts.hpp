@@ -40,13 +40,17 @@ class Pseudocosts {
   std::vector<PseudocostSample> take_samples() {
     std::vector<PseudocostSample> samples;
     for (const int variable : touched_) {
-      for (const int direction : {-1, +1}) {
-        const History& history = unshared_[variable][side(direction)];
-        if (history.count > 0) samples.push_back({variable, direction, static_cast<int>(history.count), history.total});
-      }
+      append(variable, unshared_[variable], samples);
       unshared_[variable] = {};
     }
     touched_.clear();
+    return samples;
+  }
+
+  /// All that is known.
+  std::vector<PseudocostSample> totals() const {
+    std::vector<PseudocostSample> samples;
+    for (int variable = 0; variable < std::ssize(known_); ++variable) append(variable, known_[variable], samples);
     return samples;
   }
 
@@ -63,6 +67,12 @@ class Pseudocosts {
   using Sides = std::array<History, 2>;
 
   static int side(int direction) { return direction > 0 ? 1 : 0; }
+  static void append(int variable, const Sides& sides, std::vector<PseudocostSample>& samples) {
+    for (const int direction : {-1, +1}) {
+      const History& history = sides[side(direction)];
+      if (history.count > 0) samples.push_back({variable, direction, static_cast<int>(history.count), history.total});
+    }
+  }
 
   std::vector<Sides> known_;
   std::vector<Sides> unshared_;

@@ -22,11 +22,11 @@ constexpr double larger_share = 0.02;
 constexpr double decay = 6;
 
 /// Pseudocosts are trusted after so many observations, or after one once half of the trials' share is spent.
-constexpr double long_history = 5;
+constexpr double long_history = 3;
 /// Nominal seconds that trials may take before the tree has earned them.
 constexpr double trial_allowance = 2e-3;
 /// Trials stop after this many options in a row that are no better than the best.
-constexpr int lookahead = 8;
+constexpr int lookahead = 6;
 constexpr int spatial_lookahead = 4;
 constexpr int multiway_lookahead = 4;
 constexpr int most_trials = 60;

@@ -8,6 +8,11 @@ namespace {
 
 /// Each node visits a share of them all, and four times as many made no tree smaller.
 constexpr std::size_t capacity = 2000;
+/// A nogood goes once the propagations since its last use, times the square of its length, exceed this.
+constexpr double most_staleness = 1e5;
+/// A general integer's threshold is seldom met again, and each costs a look at every node.
+constexpr double length_of_a_threshold = 8;
+constexpr int calls_between_purges = 256;
 constexpr std::size_t longest_shared = 10;
 constexpr std::size_t most_shared = 200;
 constexpr std::size_t most_further_thresholds = 2000;
@@ -56,18 +61,16 @@ void Nogoods::learn(std::span<const std::vector<Literal>> nogoods) {
 }
 
 void Nogoods::store(std::span<const Literal> literals) {
-  if (nogoods_.size() >= capacity) forget_half();
-  nogoods_.push_back({static_cast<int>(literals_.size()), static_cast<int>(literals.size()), ++clock_});
+  nogoods_.push_back({static_cast<int>(literals_.size()), static_cast<int>(literals.size()), clock_});
   literals_.insert(literals_.end(), literals.begin(), literals.end());
   watch(static_cast<int>(nogoods_.size()) - 1);
-
-  for (const Literal literal : literals) {
-    if (std::exchange(is_listed_[literal / 2], 1) == 0) listed_.push_back(literal / 2);
-  }
 }
 
 void Nogoods::watch(int nogood) {
   const Literal* literals = &literals_[nogoods_[nogood].first];
+  for (const Literal literal : std::span(literals, nogoods_[nogood].size)) {
+    if (std::exchange(is_listed_[literal / 2], 1) == 0) listed_.push_back(literal / 2);
+  }
   if (nogoods_[nogood].size == 1) return watches_[literals[0]].push_back({nogood, literals[0]});
   watches_[literals[0]].push_back({nogood, literals[1]});
   watches_[literals[1]].push_back({nogood, literals[0]});
@@ -76,6 +79,7 @@ void Nogoods::watch(int nogood) {
 // The search jumps between nodes, so every literal that holds is visited, not only the new ones.
 bool Nogoods::propagate(std::span<const double> lower, std::span<const double> upper,
                         std::vector<BoundChange>& changes) {
+  if (++clock_ % calls_between_purges == 0) forget_half();
   const auto holds = [&](Literal literal) {
     const auto& [j, below, above] = thresholds_[literal / 2];
     return literal % 2 == 1 ? lower[j] >= above : upper[j] <= below;
@@ -112,10 +116,18 @@ bool Nogoods::propagate(std::span<const double> lower, std::span<const double> u
 
 /// Keeps the short and the lately useful.
 void Nogoods::forget_half() {
-  std::ranges::stable_sort(nogoods_, {}, [&](const Nogood& nogood) {
-    return static_cast<double>(clock_ - nogood.last_use + 1) * nogood.size * nogood.size;
-  });
-  nogoods_.resize(nogoods_.size() / 2);
+  const auto staleness = [&](const Nogood& nogood) {
+    const bool is_binary =
+        std::ranges::max(std::span(literals_).subspan(nogood.first, nogood.size)) < 2 * column_count_;
+    const double length = nogood.size + (is_binary ? 0 : length_of_a_threshold);
+    return static_cast<double>(clock_ - nogood.last_use + 1) * length * length;
+  };
+  const auto is_stale = [&](const Nogood& nogood) { return staleness(nogood) > most_staleness; };
+  if (std::erase_if(nogoods_, is_stale) == 0 && nogoods_.size() < capacity) return;
+  if (nogoods_.size() >= capacity) {
+    std::ranges::stable_sort(nogoods_, {}, staleness);
+    nogoods_.resize(nogoods_.size() / 2);
+  }
   std::vector<Literal> kept;
   for (Nogood& nogood : nogoods_) {
     const auto first = literals_.begin() + nogood.first;
@@ -123,7 +135,10 @@ void Nogoods::forget_half() {
     kept.insert(kept.end(), first, first + nogood.size);
   }
   literals_ = std::move(kept);
-  for (std::vector<Watch>& watches : watches_) watches.clear();
+  for (const int threshold : std::exchange(listed_, {})) {
+    is_listed_[threshold] = 0;
+    for (const int side : {0, 1}) watches_[2 * threshold + side].clear();
+  }
   for (int k = 0; k < static_cast<int>(nogoods_.size()); ++k) watch(k);
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/model/linear_model.hpp"
 #include "worker/relaxation/cuts/separators.hpp"
 #include "worker/relaxation/cuts/tolerances.hpp"
 
@@ -17,6 +18,9 @@ constexpr int most_returns_with_cuts = 4;
 constexpr int most_stalled_cut_rounds = 3;
 /// A round stalls if it gains less than this share of what the rounds have gained so far.
 constexpr double least_share_of_gain = 0.01;
+/// After a restart the easy cuts are there already, and a round must also close this share of the gap.
+constexpr double least_share_of_gap = 0.03;
+constexpr int most_rounds_after_restart = 10;
 /// The root's rounds may take as much work as all before them, and this many seconds of it more.
 constexpr double spare_cut_seconds = 0.7;
 
@@ -38,6 +42,12 @@ constexpr std::size_t cuts_in_a_root_round = 100;
 /// A large linear model gets more: one for this many rows.
 constexpr std::size_t rows_for_each_cut = 5;
 constexpr std::size_t cuts_at_a_node = 20;
+/// A separator that finds nothing sits out twice as many rounds each time, up to this.
+constexpr int longest_rest = 15;
+/// A small tree is only slowed by new cuts. A larger one gives them a share of its work.
+constexpr int nodes_before_tree_cuts = 1000;
+constexpr double share_for_tree_cuts = 0.02;
+constexpr std::size_t longest_tree_cut = 40;
 constexpr std::size_t short_cuts_for_each_long = 2;
 // The optima in a row at which a cut may be slack before it leaves the pool.
 constexpr int pool_patience_at_root = 10;
@@ -55,11 +65,6 @@ double lasting_entries(const DualSimplex& simplex) {
   return entries;
 }
 
-bool has_only_linear_functions(const Model& model) {
-  return model.objective.is_linear() &&
-         std::ranges::all_of(model.rows, [](const Row& row) { return row.body.is_linear(); });
-}
-
 }  // namespace
 
 IntegerCuts::IntegerCuts(const HandlerContext& context, CutLp& lp)
@@ -68,6 +73,7 @@ IntegerCuts::IntegerCuts(const HandlerContext& context, CutLp& lp)
       lp_(lp),
       has_envelopes_(context.extended.lifting() != nullptr),
       is_linear_(has_only_linear_functions(search_.problem().model)),
+      is_restart_(is_linear_ && search_.statistics().lp_iterations > 0),
       phase_(is_linear_ && search_.options().levers.probing ? Phase::short_first : Phase::short_only),
       rounding_(lp.simplex().lp(), root_, lp.implications()),
       long_cuts_(root_.size()) {}
@@ -84,9 +90,10 @@ bool IntegerCuts::wants_round(const CutRound& round) const {
 bool IntegerCuts::has_stalled(const CutRound& round) const {
   const int rounds = round.index() - rounds_before_;
   const double gained = std::accumulate(round.gains.begin(), round.gains.end(), 0.0);
-  const double least_gain =
-      std::max(least_share_of_gain * gained, cut_tolerance::least_gain * std::abs(round.objective));
-  return rounds >= most_cut_rounds || is_over_budget() ||
+  const double gap = search_.incumbent() != nullptr ? round.gap : 0;
+  const double least_gain = std::max({least_share_of_gain * gained, is_restart_ ? least_share_of_gap * gap : 0,
+                                      cut_tolerance::least_gain * std::abs(round.objective)});
+  return rounds >= (is_restart_ ? most_rounds_after_restart : most_cut_rounds) || is_over_budget() ||
          (rounds >= most_stalled_cut_rounds && round.has_stalled(most_stalled_cut_rounds, least_gain));
 }
 
@@ -96,7 +103,7 @@ bool IntegerCuts::separate(const CutRound& round) {
   if (!round.is_solved) return false;
   const bool is_first_visit = round.stage == CutRound::Stage::strengthen && round.earlier_visits == 0;
   if (!is_first_visit && phase_ == Phase::long_on_trial) phase_ = Phase::long_kept;
-  if (round.stage == CutRound::Stage::node) return add_pooled_cuts(cuts_at_a_node, pool_patience);
+  if (round.stage == CutRound::Stage::node) return separate_at_node();
   if (last_work_second_ == infinity) last_work_second_ = 2 * search_.work_seconds() + spare_cut_seconds;
   if (phase_ == Phase::short_first && is_first_visit) {
     if (!has_stalled(round) && run_round()) return true;
@@ -106,22 +113,37 @@ bool IntegerCuts::separate(const CutRound& round) {
   return run_round();
 }
 
+bool IntegerCuts::separate_at_node() {
+  const double now = search_.work_seconds();
+  if (++nodes_ == nodes_before_tree_cuts) tree_start_ = now;
+  if (is_linear_ && search_.options().levers.tree_cuts && tree_cut_work_ < share_for_tree_cuts * (now - tree_start_)) {
+    find_cuts(phase_ == Phase::long_kept ? longest_tree_cut : 0);
+    tree_cut_work_ += search_.work_seconds() - now;
+  }
+  return add_pooled_cuts(cuts_at_a_node, pool_patience);
+}
+
 bool IntegerCuts::run_round() {
-  find_cuts();
+  find_cuts(phase_ == Phase::long_on_trial || phase_ == Phase::long_kept ? root_.lower.size() : 0);
   const std::size_t rows = is_linear_ ? lp_.simplex().lp().first_cut() - root_.size() : 0;
   return add_pooled_cuts(std::max(cuts_in_a_root_round, rows / rows_for_each_cut), pool_patience_at_root);
 }
 
-void IntegerCuts::find_cuts() {
+/// Short cuts are always taken, and long ones of up to so many terms.
+void IntegerCuts::find_cuts(std::size_t longest) {
   const CutLengths lengths = has_envelopes_ ? lengths_beside_envelopes : lengths_alone;
-  const bool takes_long = phase_ == Phase::long_on_trial || phase_ == Phase::long_kept;
   const auto run = [&](std::string_view name, std::size_t longest_short, const auto& separate) {
+    Rest& rest = rests_[name];
+    if (rest.left-- > 0) return;
     TimedCall call(tally_of(search_.profile(), name));
     separate();
-    call.succeeds_if(!found_.empty());
+    const auto is_taken = [&](const LpRow& cut) { return cut.terms.size() <= std::max(longest, longest_short); };
+    rest.length =
+        call.succeeds_if(std::ranges::any_of(found_, is_taken)) ? 0 : std::min(2 * rest.length + 1, longest_rest);
+    rest.left = rest.length;
     lp_.check(found_, name);
     for (const LpRow& cut : found_) {
-      if (takes_long && cut.terms.size() > longest_short) long_cuts_.add(scaled_row(cut));
+      if (is_taken(cut) && cut.terms.size() > longest_short) long_cuts_.add(scaled_row(cut));
     }
     lp_.pool(found_, longest_short);
   };
@@ -154,6 +176,7 @@ bool IntegerCuts::add_pooled_cuts(std::size_t limit, int patience) {
 
 void IntegerCuts::start_trial(const CutRound& round) {
   phase_ = Phase::long_on_trial;
+  rests_.clear();
   basis_before_ = lp_.simplex().save();
   objective_before_ = round.objective;
   entries_before_ = lasting_entries(lp_.simplex());

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
+#include <string_view>
 #include <vector>
 
 #include "worker/handlers/handler.hpp"
@@ -12,7 +14,8 @@ namespace minlp {
 
 /// The rounds of mixed-integer cuts. The root gets short cuts until they stall. A linear model then tries long ones,
 /// and keeps them if they close enough of the gap to pay for the slower nodes. Most long cuts rest on probing, so a
-/// search without it, as a heuristic's is, makes none. In the tree, pools bring cuts back.
+/// search without it, as a heuristic's is, makes none. In the tree, pools bring cuts back, and a
+/// large tree of a linear model gets new ones.
 class IntegerCuts {
  public:
   /// The LP must outlive this.
@@ -24,11 +27,17 @@ class IntegerCuts {
 
  private:
   enum class Phase : std::uint8_t { short_only, short_first, long_on_trial, long_kept };
+  /// The rounds that a separator sits out.
+  struct Rest {
+    int length = 0;
+    int left = 0;
+  };
 
   bool has_stalled(const CutRound& round) const;
   bool is_over_budget() const;
   bool run_round();
-  void find_cuts();
+  bool separate_at_node();
+  void find_cuts(std::size_t longest);
   bool add_pooled_cuts(std::size_t limit, int patience);
   void start_trial(const CutRound& round);
   bool end_trial(const CutRound& round);
@@ -38,11 +47,16 @@ class IntegerCuts {
   CutLp& lp_;
   const bool has_envelopes_;
   const bool is_linear_;
+  const bool is_restart_;
   Phase phase_;
   RoundingCuts rounding_;
   CutPool long_cuts_;
   std::vector<LpRow> found_;
   double last_work_second_ = infinity;  ///< Of the root's rounds.
+  std::map<std::string_view, Rest> rests_;
+  double tree_start_ = infinity;
+  double tree_cut_work_ = 0;
+  std::int64_t nodes_ = 0;
 
   // Where the trial started.
   std::shared_ptr<const LpBasis> basis_before_;

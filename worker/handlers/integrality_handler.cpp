@@ -18,8 +18,11 @@ class IntegralityHandler final : public Handler {
   void enforce(const RelaxedPoint& point, Candidates& candidates) override {
     const bool is_last_resort = point.strictness == Strictness::last_resort;
     const Box& box = domain_.box();
-    find_candidates(domain_.model(), is_last_resort ? discrete_ : split_singly_, point.x,
-                    is_last_resort ? 0 : tolerance_, candidates.fractional);
+    inner_.clear();
+    for (const int j : is_last_resort ? discrete_ : split_singly_) {
+      if (point.x[j] != box.lower[j] && point.x[j] != box.upper[j]) inner_.push_back(j);
+    }
+    find_candidates(domain_.model(), inner_, point.x, is_last_resort ? 0 : tolerance_, candidates.fractional);
     std::erase_if(candidates.fractional, [&](const Candidate& candidate) {
       return candidate.floor < box.lower[candidate.variable] || candidate.ceiling > box.upper[candidate.variable];
     });
@@ -46,6 +49,7 @@ class IntegralityHandler final : public Handler {
   const double tolerance_;
   const std::vector<int> discrete_;
   const std::vector<int> split_singly_;  ///< Those that are in no disjunction.
+  std::vector<int> inner_;               ///< Those that are at neither bound.
 };
 
 }  // namespace

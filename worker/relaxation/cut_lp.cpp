@@ -103,7 +103,9 @@ void CutLp::read_point(std::span<double> x) const {
   const LinearProgram& lp = simplex_.lp();
   const std::span<const double> values = simplex_.values();
   for (int j = 0; j < std::ssize(x); ++j) {
-    x[j] = std::max(lp.lower(j), std::min(simplex_.is_active(j) ? simplex_.level(j) : values[j], lp.upper(j)));
+    const bool is_at_bound = values[j] == lp.lower(j) || values[j] == lp.upper(j);
+    const double value = is_at_bound || !simplex_.is_active(j) ? values[j] : simplex_.level(j);
+    x[j] = std::max(lp.lower(j), std::min(value, lp.upper(j)));
   }
 }
 
@@ -146,7 +148,7 @@ bool CutLp::add_pooled_cuts(std::size_t limit, int patience) {
 /// A nogood inherits the scope of the rows that prove it, and only those of the whole tree are kept.
 void CutLp::learn_nogood(const NlpResult& result) {
   const double excess = result.status == NlpStatus::infeasible ? simplex_.infeasibility() : result.bound - cutoff_();
-  if (excess >= 0 && context_.options().levers.propagation && !simplex_.rests_on_local_rows()) {
+  if (excess >= 0 && context_.options().levers.conflicts && !simplex_.rests_on_local_rows()) {
     nogoods_.add(proof_.nogood(simplex_.lp(), root_, simplex_.reduced_costs(), excess, nogoods_));
   }
 }

@@ -59,7 +59,14 @@ void LinearRelaxation::set_bounds(int column, Interval bounds) {
 }
 
 void LinearRelaxation::copy_box(int first_column) {
-  for (int j = first_column; j < domain_.box().size(); ++j) set_bounds(j, bounds_of_column(j));
+  const LinearProgram& lp = lp_.simplex().lp();
+  const Box& box = domain_.box();
+  const Box& root = domain_.root();
+  const bool follows_all = !extended_.is_exact();
+  for (int j = first_column, count = box.size(); j < count; ++j) {
+    const Interval bounds = follows_all || domain_.is_stated(j) ? box[j] : root[j];
+    if (bounds.lower != lp.lower(j) || bounds.upper != lp.upper(j)) set_bounds(j, bounds);
+  }
 }
 
 void LinearRelaxation::start_from(const std::shared_ptr<const WarmStart>& start) {
@@ -92,8 +99,31 @@ NlpResult LinearRelaxation::resolve(double cutoff, std::int64_t iteration_limit)
   return result;
 }
 
+NlpResult LinearRelaxation::try_within(std::span<const BoundChange> changes,
+                                       const std::shared_ptr<const WarmStart>& start, double cutoff,
+                                       std::int64_t iteration_limit) {
+  copy_box(0);
+  for (const auto& [j, lower, upper] : changes) {
+    const LinearProgram& lp = lp_.simplex().lp();
+    Interval bounds = intersection({lp.lower(j), lp.upper(j)}, {lower, upper});
+    if (bounds.is_empty() && !reconcile_bounds(domain_.model().variables[j], bounds.lower, bounds.upper)) {
+      return {.status = NlpStatus::infeasible, .bound = infinity};
+    }
+    set_bounds(j, bounds);
+  }
+  lp_.load(start);
+  if (lazy_.empty()) return lp_.solve(cutoff, iteration_limit);
+  lazy_.add_decided(lp_);
+  return resolve(cutoff, iteration_limit);
+}
+
 NlpResult LinearRelaxation::solve(const NlpRequest& request) {
+  const LinearProgram& lp = lp_.simplex().lp();
+  const Box& box = domain_.box();
   for (int j = 0; j < variable_count_; ++j) {
+    const bool is_unchanged = domain_.is_stated(j) && lp.lower(j) == std::max(request.lower[j], box.lower[j]) &&
+                              lp.upper(j) == std::min(request.upper[j], box.upper[j]);
+    if (is_unchanged) continue;
     Interval bounds = intersection(bounds_of_column(j), {request.lower[j], request.upper[j]});
     if (bounds.is_empty() && !reconcile_bounds(domain_.model().variables[j], bounds.lower, bounds.upper)) {
       return {.status = NlpStatus::infeasible, .bound = infinity};

@@ -29,6 +29,9 @@ class LinearRelaxation final : public Relaxation {
   /// Takes the domain's box, and stays at its vertex.
   void follow_domain();
   NlpResult resolve(double cutoff, std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max());
+  /// For strong branching: solves in the part of the domain's box that the changes leave. It need not update point().
+  NlpResult try_within(std::span<const BoundChange> changes, const std::shared_ptr<const WarmStart>& start,
+                       double cutoff, std::int64_t iteration_limit);
   /// Brings point() up to the present vertex.
   void read_point() { lp_.read_point(point_); }
 

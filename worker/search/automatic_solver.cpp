@@ -7,6 +7,7 @@
 #include "common/search/seekers.hpp"
 #include "common/search/two_trees.hpp"
 #include "worker/search/proving_search.hpp"
+#include "worker/search/restarts.hpp"
 #include "worker/search/sub_search.hpp"
 
 namespace minlp {
@@ -85,7 +86,9 @@ class AutomaticSolver final : public NodeSolver {
 }  // namespace
 
 std::unique_ptr<NodeSolver> make_automatic_solver(SearchContext& context) {
-  return std::make_unique<AutomaticSolver>(context);
+  return with_restarts(context, [](SearchContext& each) -> std::unique_ptr<NodeSolver> {
+    return std::make_unique<AutomaticSolver>(each);
+  });
 }
 
 }  // namespace minlp

@@ -12,7 +12,7 @@ namespace {
 
 constexpr int most_continuous_passes = 8;
 // A trial that only moves bounds, and one that also propagates and renews the envelopes.
-constexpr std::int64_t quick_trial_iterations = 60;
+constexpr std::int64_t quick_trial_iterations = 25;
 constexpr std::int64_t thorough_trial_iterations = 100;
 constexpr double share_for_quick_trials = 0.6;
 constexpr double share_for_thorough_trials = 0.3;
@@ -87,7 +87,7 @@ Next LpBounder::bound() {
                            result.bound);
   tree_.constraints.note_optimum();
   node_.start = relaxation_.warm_start();
-  if (node_.is_root() && tree_.context.shares_knowledge()) unshared_ = relaxation_.lp().active_cuts();
+  if (node_.is_root() && tree_.root.is_read()) unshared_ = relaxation_.lp().active_cuts();
   tree_.enforce(true);
   return limits_ ? look_at_limits() : Next::go_on;
 }
@@ -186,8 +186,8 @@ double LpBounder::share_for_trials() const {
 
 Prober::Trial LpBounder::probe(std::span<const BoundChange> changes, bool moves_point) {
   if (!moves_point || tree_.extended.is_spatial()) return probe_with_new_envelopes(changes, moves_point ? 1 : 2);
-  return probe_within(relaxation_, tree_.domain.stated(), changes,
-                      {.start = node_.start, .cutoff = node_.cutoff(), .iteration_limit = quick_trial_iterations});
+  const NlpResult result = relaxation_.try_within(changes, node_.start, node_.cutoff(), quick_trial_iterations);
+  return {result.status == NlpStatus::infeasible ? infinity : result.bound, result.objective};
 }
 
 /// On the argument of a piece, a new bound alone moves nothing.

@@ -3,7 +3,17 @@
 #include <algorithm>
 #include <utility>
 
+#include "worker/search/restarts.hpp"
+
 namespace minlp {
+
+RootBox::RootBox(SearchContext& context, NodeDomain& domain, Constraints& constraints)
+    : context_(context),
+      domain_(domain),
+      constraints_(constraints),
+      shared_(domain.box()),
+      has_restarts_(has_restarts(context)),
+      free_count_(count_free(domain.model(), domain.box())) {}
 
 bool RootBox::update(double cutoff) {
   if (is_empty_) return false;
@@ -38,9 +48,18 @@ void RootBox::adopt_present_box() {
   ++version_;
 }
 
+bool RootBox::asks_for_restart() {
+  if (!has_restarts_) return false;
+  const int count = count_free(domain_.model(), domain_.box());
+  if (!is_worth_a_restart(free_count_, count)) return false;
+  free_count_ = count;
+  adopt_present_box();
+  return true;
+}
+
 std::vector<BoundChange> RootBox::take_changes() {
   std::vector<BoundChange> bounds;
-  if (!context_.shares_knowledge() || is_empty_ || std::exchange(shared_version_, version_) == version_) return bounds;
+  if (!is_read() || is_empty_ || std::exchange(shared_version_, version_) == version_) return bounds;
   for (int j = 0; j < shared_.size(); ++j) {
     const Interval range = intersection(domain_.root()[j], shared_[j]);
     if (range == shared_[j]) continue;

@@ -13,8 +13,7 @@ namespace minlp {
 class RootBox {
  public:
   /// All must outlive this.
-  RootBox(SearchContext& context, NodeDomain& domain, Constraints& constraints)
-      : context_(context), domain_(domain), constraints_(constraints), shared_(domain.box()) {}
+  RootBox(SearchContext& context, NodeDomain& domain, Constraints& constraints);
 
   /// May leave the domain at its root. False once no point below the cutoff is left.
   bool update(double cutoff);
@@ -24,6 +23,10 @@ class RootBox {
   double cutoff() const { return cutoff_.value_or(infinity); }
   /// The domain's present box holds in the whole tree.
   void adopt_present_box();
+  /// At the root: whether so much was fixed since this was last true that a restart should have its chance.
+  bool asks_for_restart();
+  /// Whether another worker, a checkpoint or a restart reads what the root finds.
+  bool is_read() const { return has_restarts_ || context_.shares_knowledge(); }
   /// Grows with each change.
   int version() const { return version_; }
 
@@ -41,6 +44,8 @@ class RootBox {
   bool is_empty_ = false;
   std::vector<BoundChange> learned_;
   Box shared_;  ///< The box as the other workers know it.
+  const bool has_restarts_;
+  int free_count_;
   int version_ = 0;
   int shared_version_ = 0;
 };

@@ -39,6 +39,7 @@ Options options_for(const SubProblem& sub, const Options& outer, bool seeks_proo
                   .deterministic = outer.deterministic,
                   .seed = outer.seed};
   options.levers.probing = options.levers.symmetry = false;
+  options.levers.restarts = false;
   if (sub.is_rough) options.levers.cuts = options.levers.perspective = false;
   return options;
 }

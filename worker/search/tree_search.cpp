@@ -84,6 +84,7 @@ Next TreeSearch::tighten(Bounder& bounder) {
   const NodeDomain::Mark before = tree_.domain.mark();
   if (!tree_.fix_by_reduced_costs()) return node_.close_as_empty();
   node_.check("reduced costs");
+  if (node_.is_root() && tree_.root.asks_for_restart()) return node_.suspend();
   if (const Next next = bounder.tighten(before); next != Next::go_on) return next;
   if (tree_.domain.mark() == before) return Next::go_on;
   if (node_.pass < most_passes && tree_.excludes_point(before)) return tree_.bound_again();

@@ -18,8 +18,8 @@ constexpr std::size_t most_literals = 2048;
 constexpr std::size_t most_cliques = 100;
 /// A clique gains at most this many literals that are false at the point.
 constexpr int most_extensions = 100;
-/// For the graph, and again for the extensions.
 constexpr std::int64_t most_clique_work = 30'000'000;
+constexpr std::int64_t most_extension_work = 5'000'000;
 
 // A literal is 2 × binary + value.
 
@@ -141,7 +141,7 @@ std::set<std::pair<double, std::vector<int>>> violated_cliques(std::span<const d
 
 /// Adds rivals of all members, those with the least reduced cost first.
 void extend(std::vector<int>& clique, std::span<const double> reduced_costs, Conflicts& conflicts,
-            std::vector<char>& is_rival) {
+            std::vector<char>& is_rival, std::int64_t work_limit) {
   std::vector<int> candidates;
   conflicts.for_each_rival(clique.front(), [&](int rival) { candidates.push_back(rival); });
   const auto keep_rivals_of = [&](int member) {
@@ -151,7 +151,7 @@ void extend(std::vector<int>& clique, std::span<const double> reduced_costs, Con
   };
   for (std::size_t k = 1; k < clique.size() && !candidates.empty(); ++k) keep_rivals_of(clique[k]);
   const auto cost = [&](int literal) { return reduced_costs.empty() ? 0 : std::abs(reduced_costs[literal / 2]); };
-  for (int k = 0; k < most_extensions && !candidates.empty() && conflicts.work < 2 * most_clique_work; ++k) {
+  for (int k = 0; k < most_extensions && !candidates.empty() && conflicts.work < work_limit; ++k) {
     clique.push_back(std::ranges::min(candidates, {}, cost));
     keep_rivals_of(clique.back());
   }
@@ -161,11 +161,13 @@ void add_clique_cuts(std::span<const double> x, std::span<const double> reduced_
                      Conflicts& conflicts, std::vector<LpRow>& cuts) {
   std::vector<char> is_rival;
   std::size_t count = 0;
-  for (const auto& [score, members] : violated_cliques(x, box, conflicts)) {
+  const auto cliques = violated_cliques(x, box, conflicts);
+  const std::int64_t work_limit = conflicts.work + most_extension_work;
+  for (const auto& [score, members] : cliques) {
     if (++count > most_cliques) break;
     std::vector<int> clique = members;
     is_rival.resize(2 * static_cast<std::size_t>(box.size()));
-    if (conflicts.work < 2 * most_clique_work) extend(clique, reduced_costs, conflicts, is_rival);
+    if (conflicts.work < work_limit) extend(clique, reduced_costs, conflicts, is_rival, work_limit);
     std::ranges::sort(clique);
     LpRow& cut = cuts.emplace_back(LpRow{.upper = 1});
     for (const int literal : clique) {

@@ -1,0 +1,188 @@
+#include "worker/search/restarts.hpp"
+
+#include <algorithm>
+#include <iterator>
+#include <utility>
+
+#include "common/model/linear_model.hpp"
+#include "worker/branching/pseudocosts.hpp"
+
+namespace minlp {
+namespace {
+
+// The shares of the free discrete variables whose fixing is worth a restart: at once, and when the tree has taken
+// `long_tree` times the work of its root.
+constexpr double large_fixed_share = 0.5;
+constexpr double small_fixed_share = 0.2;
+constexpr double long_tree = 3;
+/// A model with fewer is solved about as soon as it is set up again.
+constexpr int least_fixed = 30;
+constexpr std::size_t most_kept_nogoods = 1000;
+
+bool has_fixed(double share, int free_before, int free_now) {
+  return free_before - free_now >= std::max<double>(least_fixed, share * free_before);
+}
+
+template <class T>
+void move_to_end(std::vector<T>& from, std::vector<T>& to) {
+  std::ranges::move(from, std::back_inserter(to));
+}
+
+class Restarts final : public NodeSolver {
+ public:
+  Restarts(SearchContext& context, MakeSolver make_solver)
+      : context_(context),
+        model_(context.problem().model),
+        make_solver_(make_solver),
+        solver_(make_solver(context)),
+        box_(model_),
+        free_at_start_(count_free(model_, box_)),
+        free_(free_at_start_),
+        pseudocosts_(model_.variable_count()) {}
+
+  void solve(const Subproblem& node, NodeOutcome& outcome) override {
+    const bool is_root = node.depth == 0;
+    has_had_root_ = has_had_root_ || is_root;
+    if (is_restart_due()) restart(is_root);
+    if (root_bound_ >= context_.cutoff()) {
+      outcome.closed_bound = root_bound_;
+      return;
+    }
+    const bool is_cutoff_new = std::exchange(cutoff_, context_.cutoff()) != context_.cutoff();
+    solver_->solve(node, outcome);
+    if (is_root) root_ended_at_ = context_.work_seconds();
+    if (is_root || is_cutoff_new) collect();
+  }
+
+  bool assist() override { return solver_->assist(); }
+
+  Knowledge take_knowledge() override {
+    collect();
+    return std::exchange(unshared_, {});
+  }
+
+  void learn(const Knowledge& from_others) override {
+    keep(from_others);
+    if (!has_had_root_ && is_restart_due()) return restart(false);
+    solver_->learn(from_others);
+  }
+
+ private:
+  bool is_restart_due() const {
+    const bool is_long = context_.work_seconds() - root_ended_at_ >= long_tree * (root_ended_at_ - started_at_);
+    return has_fixed(is_long ? small_fixed_share : large_fixed_share, free_at_start_, free_);
+  }
+
+  void collect() { note(solver_->take_knowledge()); }
+
+  void note(Knowledge knowledge) {
+    keep(knowledge);
+    if (!context_.shares_knowledge()) return;
+    move_to_end(knowledge.pseudocosts, unshared_.pseudocosts);
+    move_to_end(knowledge.bounds, unshared_.bounds);
+    move_to_end(knowledge.nogoods, unshared_.nogoods);
+    if (!knowledge.cuts.empty()) unshared_.cuts = std::move(knowledge.cuts);
+    unshared_.relaxation = std::max(unshared_.relaxation, knowledge.relaxation);
+  }
+
+  void keep(const Knowledge& knowledge) {
+    for (const PseudocostSample& sample : knowledge.pseudocosts) {
+      if (sample.variable >= 0 && sample.variable < box_.size()) pseudocosts_.add(sample);
+    }
+    for (const auto& [j, lower, upper] : knowledge.bounds) {
+      if (j < 0 || j >= box_.size() || !model_.variables[j].is_discrete() || box_.is_fixed(j)) continue;
+      const Interval range = intersection(box_[j], {lower, upper});
+      // The solver finds out by itself that nothing is left.
+      if (range.is_empty()) continue;
+      box_.set(j, range);
+      if (range.is_point()) --free_;
+    }
+    if (!knowledge.cuts.empty()) kept_.cuts = knowledge.cuts;
+    for (const std::vector<int>& nogood : knowledge.nogoods) {
+      if (kept_.nogoods.size() < most_kept_nogoods) kept_.nogoods.push_back(nogood);
+    }
+    kept_.relaxation = std::max(kept_.relaxation, knowledge.relaxation);
+  }
+
+  void restart(bool is_at_root) {
+    collect();
+    started_at_ = context_.work_seconds();
+    reduce(is_at_root);
+    // One worker is enough to find the new root's cuts and fixings.
+    if (!is_at_root && has_had_root_) solve_new_root();
+    root_ended_at_ = context_.work_seconds();
+  }
+
+  void reduce(bool is_at_root) {
+    TimedCall call(tally_of(context_.profile(), "presolve/restarts"));
+    solver_.reset();
+    Model model = model_;
+    for (int j = 0; j < model.variable_count(); ++j) {
+      model.variables[j].lower = box_.lower[j];
+      model.variables[j].upper = box_.upper[j];
+      model.variables[j].initial.reset();
+    }
+    auto reduced = std::make_unique<ReducedSearch>(context_, std::move(model), is_at_root, make_solver_);
+    const int free_before = free_;
+    note({.bounds = reduced->fixings()});
+    call.succeeds_if(free_ < free_before);
+    free_at_start_ = free_;
+    kept_.pseudocosts = pseudocosts_.totals();
+    reduced->learn(kept_);
+    solver_ = std::move(reduced);
+  }
+
+  /// The open nodes cover what its children would, so only its bound is kept.
+  void solve_new_root() {
+    for (Subproblem root{.stage = 1};;) {
+      NodeOutcome outcome;
+      solver_->solve(root, outcome);
+      collect();
+      if (outcome.interrupted || outcome.dropped || outcome.unbounded) return;
+      if (outcome.children.empty()) root_bound_ = outcome.closed_bound;
+      if (!outcome.is_suspended || outcome.children.empty()) return;
+      if (is_worth_a_restart(free_at_start_, free_)) reduce(false);
+      root = std::move(outcome.children.front());
+    }
+  }
+
+  SearchContext& context_;
+  const Model& model_;
+  const MakeSolver make_solver_;
+  std::unique_ptr<NodeSolver> solver_;
+  Box box_;  ///< Every point below the cutoff is in it.
+  int free_at_start_;
+  int free_;
+  Pseudocosts pseudocosts_;
+  Knowledge kept_;  ///< For the next solver.
+  Knowledge unshared_;
+  double cutoff_ = infinity;  ///< At the last node.
+  double root_bound_ = -infinity;
+  bool has_had_root_ = false;
+  double started_at_ = 0;  ///< These two on the work clock, for the present solver.
+  double root_ended_at_ = 0;
+};
+
+}  // namespace
+
+bool has_restarts(const SearchContext& context) {
+  const Levers& levers = context.options().levers;
+  const Model& model = context.problem().model;
+  return levers.restarts && levers.presolve && model.ordered_sets.empty() && has_only_linear_functions(model);
+}
+
+int count_free(const Model& model, const Box& box) {
+  int count = 0;
+  for (int j = 0; j < model.variable_count(); ++j) {
+    if (model.variables[j].is_discrete() && !box.is_fixed(j)) ++count;
+  }
+  return count;
+}
+
+bool is_worth_a_restart(int free_before, int free_now) { return has_fixed(large_fixed_share, free_before, free_now); }
+
+std::unique_ptr<NodeSolver> with_restarts(SearchContext& context, MakeSolver make_solver) {
+  return has_restarts(context) ? std::make_unique<Restarts>(context, make_solver) : make_solver(context);
+}
+
+}  // namespace minlp
