@@ -4,8 +4,8 @@
 
 namespace minlp {
 
-/// The step between the values of a linear objective in integer variables whose coefficients are multiples of one
-/// short decimal; 0 if there is none.
+/// The step between the best values of a linear objective in integers, implied ones too, whose costs are multiples of
+/// one short decimal; 0 if there is none.
 double objective_step(const Model& model);
 
 /// The value that prunes: the search's own cutoff, or lower when a better solution must be better by a whole step.

@@ -79,7 +79,7 @@ void Nogoods::watch(int nogood) {
 // The search jumps between nodes, so every literal that holds is visited, not only the new ones.
 bool Nogoods::propagate(std::span<const double> lower, std::span<const double> upper,
                         std::vector<BoundChange>& changes) {
-  if (++clock_ % calls_between_purges == 0) forget_half();
+  if (++clock_ % calls_between_purges == 0) forget_stale();
   const auto holds = [&](Literal literal) {
     const auto& [j, below, above] = thresholds_[literal / 2];
     return literal % 2 == 1 ? lower[j] >= above : upper[j] <= below;
@@ -115,7 +115,7 @@ bool Nogoods::propagate(std::span<const double> lower, std::span<const double> u
 }
 
 /// Keeps the short and the lately useful.
-void Nogoods::forget_half() {
+void Nogoods::forget_stale() {
   const auto staleness = [&](const Nogood& nogood) {
     const bool is_binary =
         std::ranges::max(std::span(literals_).subspan(nogood.first, nogood.size)) < 2 * column_count_;

@@ -50,7 +50,7 @@ class Nogoods {
 
   void store(std::span<const Literal> literals);
   void watch(int nogood);
-  void forget_half();
+  void forget_stale();
 
   const int column_count_;
   std::vector<Threshold> thresholds_;

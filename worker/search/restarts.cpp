@@ -70,7 +70,7 @@ class Restarts final : public NodeSolver {
  private:
   bool is_restart_due() const {
     const bool is_long = context_.work_seconds() - root_ended_at_ >= long_tree * (root_ended_at_ - started_at_);
-    return has_fixed(is_long ? small_fixed_share : large_fixed_share, free_at_start_, free_);
+    return !shares_components_ && has_fixed(is_long ? small_fixed_share : large_fixed_share, free_at_start_, free_);
   }
 
   void collect() { note(solver_->take_knowledge()); }
@@ -81,11 +81,13 @@ class Restarts final : public NodeSolver {
     move_to_end(knowledge.pseudocosts, unshared_.pseudocosts);
     move_to_end(knowledge.bounds, unshared_.bounds);
     move_to_end(knowledge.nogoods, unshared_.nogoods);
+    move_to_end(knowledge.components, unshared_.components);
     if (!knowledge.cuts.empty()) unshared_.cuts = std::move(knowledge.cuts);
     unshared_.relaxation = std::max(unshared_.relaxation, knowledge.relaxation);
   }
 
   void keep(const Knowledge& knowledge) {
+    shares_components_ = shares_components_ || !knowledge.components.empty();
     for (const PseudocostSample& sample : knowledge.pseudocosts) {
       if (sample.variable >= 0 && sample.variable < box_.size()) pseudocosts_.add(sample);
     }
@@ -159,7 +161,8 @@ class Restarts final : public NodeSolver {
   double cutoff_ = infinity;  ///< At the last node.
   double root_bound_ = -infinity;
   bool has_had_root_ = false;
-  double started_at_ = 0;  ///< These two on the work clock, for the present solver.
+  bool shares_components_ = false;  ///< Those of a smaller model would be of no use to the others.
+  double started_at_ = 0;           ///< These two on the work clock, for the present solver.
   double root_ended_at_ = 0;
 };
 

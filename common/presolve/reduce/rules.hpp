@@ -31,8 +31,6 @@ void bound_by_need(Workspace& work);
 /// Turns x <= M (1 - y) into x <= M z for a huge M, since doubles are dense near 0 and not near 1.
 void complement_switches(Workspace& work);
 
-/// Notes when the rows of a small model drive a bound up, pass after pass, beyond the range of doubles.
-void refute_by_escalation(Workspace& work);
 /// Notes when the linear equalities have no solution in integers, whatever the bounds.
 void refute_by_divisibility(Workspace& work);
 /// Where the model is the same all along a line of free integers, keeps one period of it.
@@ -46,7 +44,7 @@ void shift_binary_squares(Workspace& work, const StopRule& stop);
 
 /// Replaces by a binary each variable that is free of rows and best at one of its two bounds.
 void restrict_to_vertices(Workspace& work);
-/// Orders variables that can be exchanged.
+/// Orders variables, and blocks of binaries, that can be exchanged.
 void break_symmetries(Workspace& work);
 
 /// Propagates the bounds and shrinks the coefficients of binaries to what the implied bounds call for.
