@@ -191,7 +191,7 @@ class PerspectiveRemover {
 };
 
 bool has_nonlinear_binary(const Model& model) {
-  if (std::ranges::none_of(model.variables, is_binary)) return false;
+  if (std::ranges::none_of(model.variables, &Variable::is_discrete)) return false;
   const std::vector<Column> columns = columns_of(model);
   for (int j = 0; j < model.variable_count(); ++j) {
     if (columns[j].is_nonlinear && is_binary(model.variables[j])) return true;
