@@ -42,16 +42,29 @@ TreeSearch::TreeSearch(const SearchTools& tools, Tree tree, ExtendedModel extend
 void TreeSearch::solve(const Subproblem& node, NodeOutcome& outcome) {
   std::optional<Subproblem> first;
   if (choice_ == undecided) choice_ = unshared_choice_ = choose(first.emplace(node));
-  if (tree_.enter(first ? *first : node, outcome) == Next::go_on) run();
+  visit(first ? *first : node, outcome, choice_ == by_lp);
+  const bool is_left_unproved = outcome.children.empty() && outcome.closed_bound < tree_.context.cutoff() &&
+                                !outcome.interrupted && !outcome.unbounded;
+  if (choice_ == by_lp || !is_left_unproved || !build_lp()) return;
+  // GRG has no tangent that proves an optimum on a kink, such as the apex of a norm. Several cuts together do.
+  if (node.depth == 0) choice_ = by_lp;
+  Subproblem again = node;
+  if (outcome.closed_bound < infinity) again.bound = std::max(node.bound, outcome.closed_bound);
+  outcome = {};
+  visit(again, outcome, true);
+}
+
+void TreeSearch::visit(const Subproblem& node, NodeOutcome& outcome, bool prefers_lp) {
+  if (tree_.enter(node, outcome) == Next::go_on) run(prefers_lp);
   // The local root's heuristics are part of the local search, which has not ended if they were cut short.
   const bool is_unproved = node_.bound < node_.cutoff() && !outcome.unbounded;
   if (kind_ == Tree::local && node.depth == 0 && is_unproved && tree_.context.stop().reached()) node_.interrupt();
   tree_.leave();
 }
 
-void TreeSearch::run() {
+void TreeSearch::run(bool prefers_lp) {
   // What was handed over to the LP stays with it.
-  bool uses_lp = lp_ && (choice_ == by_lp || !grg_ || (node_.start && node_.start->lp_basis));
+  bool uses_lp = lp_ && (prefers_lp || !grg_ || (node_.start && node_.start->lp_basis));
   for (Next next = Next::bound_again; next != Next::done; ++node_.pass) {
     if (next == Next::hand_over) uses_lp = !uses_lp;
     next = uses_lp ? take_pass(*lp_) : take_pass(*grg_);
@@ -107,9 +120,13 @@ Next TreeSearch::branch(Bounder& bounder) {
 bool TreeSearch::can_use_lp() const {
   if (kind_ == Tree::local) return false;
   if (!tree_.extended.is_exact()) return true;
-  const Model& model = tree_.extended.model();
-  return tree_.context.options().levers.outer_approximation && has_outer_approximation(model) &&
-         (!tree_.discrete.empty() || count_norms(model.graph) >= least_norms_for_lp);
+  return tree_.context.options().levers.outer_approximation && has_outer_approximation(tree_.extended.model());
+}
+
+/// GRG alone solves a continuous convex model, which has no tree for an LP to speed up.
+bool TreeSearch::wants_lp() const {
+  return !tree_.extended.is_exact() || !tree_.discrete.empty() ||
+         count_norms(tree_.extended.model().graph) >= least_norms_for_lp;
 }
 
 /// Leaves the domain at its root. False if there is no LP to be had, or no point left for it.
@@ -122,7 +139,7 @@ bool TreeSearch::build_lp() {
 /// Tangents converge slowly on a function of many variables, where GRG needs a few Newton steps. The work done on the
 /// root is left in its warm start.
 TreeSearch::Choice TreeSearch::choose(Subproblem& first) {
-  if (!build_lp()) return by_grg;
+  if (!wants_lp() || !build_lp()) return by_grg;
   if (tree_.constraints.largest_convex_dimension() <= most_variables_for_tangents) return by_lp;
   if (tree_.discrete.empty()) return grg_ ? by_grg : by_lp;
   const Model* part = tree_.extended.convex_part();
@@ -138,7 +155,7 @@ TreeSearch::Choice TreeSearch::choose(Subproblem& first) {
 
 bool TreeSearch::assist() {
   if (lp_) return lp_->assist();
-  return choice_ != by_grg && build_lp();
+  return choice_ != by_grg && wants_lp() && build_lp();
 }
 
 /// A second tree numbers its pseudocosts after the model's variables, which the first tree's have.

@@ -23,13 +23,15 @@ class TreeSearch final : public NodeSolver {
   /// The values of Knowledge::relaxation.
   enum Choice : int { undecided, by_grg, by_lp };
 
-  void run();
+  void visit(const Subproblem& node, NodeOutcome& outcome, bool prefers_lp);
+  void run(bool prefers_lp);
   Next take_pass(Bounder& bounder);
   Next look_for_points(Bounder& bounder);
   Next tighten(Bounder& bounder);
   Next branch(Bounder& bounder);
 
   bool can_use_lp() const;
+  bool wants_lp() const;
   bool build_lp();
   Choice choose(Subproblem& first);
 

@@ -119,6 +119,17 @@ TEST(Engine, EnumeratesABlackBoxOfIntegers) {
   expect_optimum(solve(sketch.model), {.optimum = 4});
 }
 
+TEST(Engine, ProvesAnOptimumAtTheApexOfANorm) {
+  for (const double reach : {5.0, infinity}) {
+    Sketch sketch;
+    const Formula x = sketch.real(-reach, reach);
+    const Formula y = sketch.real(-reach, reach);
+    // The norm rises faster than the linear part falls, in every direction.
+    sketch.minimise(2 * sqrt(square(x - 1.7) + square(y + 1)) + x + 0.5 * y);
+    expect_optimum(solve(sketch.model), {.optimum = 1.2});
+  }
+}
+
 /// The root's LP leaves a gap in each block, so one tree of them all would have billions of nodes.
 Model bumpy_blocks(int count, double shift) {
   Sketch sketch;
