@@ -23,6 +23,8 @@ constexpr double least_explaining_seconds = 5;
 constexpr double explaining_grace = 0.1;
 // Differences this small are rounding: 3e-15 for a variable that is at its bound of 0.
 constexpr double rounding_noise = 1e-10;
+// A larger tree is not searched a second time.
+constexpr std::int64_t most_repeated_nodes = 1000;
 // Keeps the gap defined for an incumbent of zero.
 constexpr double smallest_gap_scale = 1e-10;
 
@@ -145,6 +147,27 @@ void search(Outcome& outcome, const Options& options, Cluster& cluster, const So
   if (diverges_in_user_model(outcome.problem, outcome.search)) outcome.search.status = Status::unbounded;
 }
 
+bool has_dropped_convex_nodes(const Outcome& outcome, const Options& options) {
+  const Status status = outcome.search.status;
+  return (status == Status::failed || status == Status::locally_optimal) && outcome.presolve.convexity_recognised &&
+         outcome.search.statistics.nodes <= most_repeated_nodes && !outcome.problem.model.variables.empty() &&
+         options.method == Method::automatic && options.global != GlobalEffort::off &&
+         options.checkpoint_file.empty() && options.resume_file.empty();
+}
+
+/// GRG needs a start at which all is defined, and slopes at the optimum. The global search needs neither, and goes on
+/// from the best point.
+void search_globally(Outcome& outcome, Options options, Cluster& cluster, const SolveControl& control) {
+  const SearchResult first = outcome.search;
+  Model& model = outcome.problem.model;
+  for (int j = 0; first.best && j < model.variable_count(); ++j) model.variables[j].initial = first.best->x[j];
+  options.node_limit -= first.statistics.nodes;
+  outcome.problem.convex = false;
+  search(outcome, options, cluster, control);
+  outcome.problem.convex = true;
+  outcome.search.bound = std::max(outcome.search.bound, first.bound);
+}
+
 }  // namespace
 
 double SolveControl::elapsed() const { return std::chrono::duration<double>(StopRule::Clock::now() - start).count(); }
@@ -183,6 +206,7 @@ Outcome solve(Model model, const Options& options, Cluster& cluster, const Solve
   if (control.on_presolved) control.on_presolved(outcome.problem, outcome.presolve);
 
   search(outcome, options, cluster, control);
+  if (has_dropped_convex_nodes(outcome, options)) search_globally(outcome, options, cluster, control);
   if (has_found_no_point(outcome.search) && options.feasibility_tolerance > feasibility_tolerance &&
       options.resume_file.empty()) {
     outcome.problem = with_wider_rows(std::move(outcome.problem.original), options, stop, outcome.presolve);

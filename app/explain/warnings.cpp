@@ -58,6 +58,7 @@ std::optional<std::string> absolute_gap_warning(const Outcome& outcome, const Op
   if (outcome.search.status != Status::optimal || !outcome.search.best || outcome.gap() <= options.relative_gap) {
     return std::nullopt;
   }
+  if (std::abs(outcome.search.best->objective) > tiny_objective_in_gaps * options.absolute_gap) return std::nullopt;
   const Model& model = outcome.problem.model;
   Box near(model);
   for (int j = 0; j < model.variable_count(); ++j) {

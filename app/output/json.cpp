@@ -1,4 +1,5 @@
 #include "app/output/json.hpp"
+#include "app/explain/assumptions.hpp"
 
 #include <nlohmann/json.hpp>
 #include <unordered_map>
@@ -82,6 +83,7 @@ std::string to_json(const Outcome& outcome, std::span<const NamedValue> defined,
   json["gap"] = or_null(outcome.gap());
   json["violation"] = outcome.objective ? Json(outcome.violation) : Json(nullptr);
   json["convexity"] = convexity_of(outcome);
+  json["assumptions"] = assumptions_of(outcome);
   json["nodes"] = statistics.nodes;
   json["nodes_without_verdict"] = statistics.nodes_without_verdict;
   json["dropped_nodes"] = statistics.dropped_nodes;

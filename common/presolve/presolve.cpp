@@ -3,6 +3,7 @@
 #include "common/model/convexity.hpp"
 #include "common/model/propagation.hpp"
 #include "common/presolve/normalise/rules.hpp"
+#include "common/presolve/normalise/units.hpp"
 #include "common/presolve/reduce/coefficients.hpp"
 #include "common/presolve/reduce/rules.hpp"
 #include "common/presolve/reduce/shared_sums.hpp"
@@ -93,6 +94,7 @@ class Presolver {
   /// a reduction may bring it about.
   bool run(Workspace& work) {
     apply(work, "origins", move_origins);
+    apply(work, "units", change_units);
     normalise(work);
     bool convex = reveal_convexity(work);
     if (options_.method != Method::automatic || !options_.levers.presolve) return convex;

@@ -64,13 +64,14 @@ class Result:
     solutions: list[dict[str, Any]] = field(default_factory=list, repr=False)
     work: float | None = None
     core_use: dict[str, float] | None = None
+    assumptions: list[str] = field(default_factory=list)
 
 
 def _result_of(content: dict[str, Any], log: str) -> Result:
     values: dict[str, Any] = {member.name: content.get(member.name) for member in fields(Result)}
     statistics = {name: Tally(**tally) for name, tally in content.get("statistics", {}).items()}
     values.update(defined=content.get("defined", {}), statistics=statistics, raw=content, log=log)
-    values.update(solutions=content.get("solutions", []))
+    values.update(solutions=content.get("solutions", []), assumptions=content.get("assumptions", []))
     return Result(**values)
 
 

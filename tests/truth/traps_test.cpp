@@ -43,6 +43,18 @@ TEST(Functions, KeepTheirValueWhereAFixedVariableMakesAPartOverflow) {
   expect_proof({"var x; var y >= 1; minimize f: y + log(1 + exp(x)); s.t. c: x = 800;", 801});
 }
 
+TEST(ConvexModels, ThatGrgCannotFinishAreSearchedGlobally) {
+  // The optimum is the norm's apex, and then the start is far from the root's domain.
+  expect_proof({"var x >= -5 <= 5; var y >= -5 <= 5; minimize f: 2*sqrt((x - 1.7)^2 + y^2) + x;", 1.7});
+  expect_proof({"var x; var y >= 2; minimize f: y; s.t. c: sqrt(1 - (x/300 + 10)^2) + y >= 1;", 2});
+}
+
+TEST(Units, OfAVariableWithoutBoundsChangeNoAnswer) {
+  for (const double unit : {3e-9, 7e12, 1e18}) {
+    expect_proof({fmt::format("var x >= 0; var n integer >= 1 <= 3; minimize f: (x/{} - 2)^2 + n;", unit), 1});
+  }
+}
+
 TEST(Presolve, IsAbandonedAtTheMemoryLimit) {
   const std::string text = "var x >= 0; var y >= 2 <= 2; minimize f: x^2 + y; s.t. c: x >= y;";
   const Outcome stopped = solve_text(text, {.memory_limit_mb = 1});

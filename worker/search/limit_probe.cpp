@@ -8,7 +8,11 @@
 #include "common/model/mix_bits.hpp"
 #include "common/model/operators/handler.hpp"
 #include "common/model/point_check.hpp"
+#include "common/model/propagation.hpp"
+#include "common/presolve/presolve.hpp"
+#include "worker/relaxation/grg_relaxation.hpp"
 #include "worker/tolerances.hpp"
+#include "worker/work_rates.hpp"
 
 namespace minlp {
 namespace {
@@ -23,10 +27,28 @@ constexpr std::array shares{1e-7, 1e-5, 1e-2, 1.0};
 /// A missing bound is taken to be this many times the size of the value away.
 constexpr double reach = 10;
 constexpr int few_digits = 8;
+constexpr std::int64_t iterations_to_a_ray = 100;
 
 double with_few_digits(double value) {
   const double scale = std::pow(10.0, few_digits - std::ceil(std::log10(1 + std::abs(value))));
   return scale >= 1 ? std::round(value * scale) / scale : std::round(value);
+}
+
+/// With these discrete values the model may be linear, and have a ray that moves many variables.
+bool has_ray_with_discrete_values(SearchContext& context, std::span<const double> x) {
+  Model fixed = context.problem().model;
+  if (std::ranges::none_of(fixed.variables, &Variable::is_discrete)) return false;
+  for (int j = 0; j < fixed.variable_count(); ++j) {
+    if (fixed.variables[j].is_discrete()) fixed.variables[j].lower = fixed.variables[j].upper = x[j];
+  }
+  context.charge(work_rate::presolved_item * item_count(fixed));
+  PresolveReport report;
+  const Problem rest = presolve(std::move(fixed), {}, context.stop(), report);
+  if (rest.infeasible || !rest.convex || rest.model.variables.empty()) return false;
+  GrgRelaxation nlp(context, rest.model);
+  const Box box(rest.model);
+  const NlpResult result = nlp.solve({.lower = box.lower, .upper = box.upper, .iteration_limit = iterations_to_a_ray});
+  return result.status == NlpStatus::unbounded && proves_unbounded(rest.model, nlp.x(), nlp.ray());
 }
 
 }  // namespace
@@ -57,7 +79,7 @@ bool LimitProbe::proves_unbounded(std::span<const double> x) {
   if (diverges_near(x)) return true;
   if (const Solution* best = context_.incumbent(); best != nullptr && best->objective < tried_incumbent_) {
     tried_incumbent_ = best->objective;
-    if (diverges_near(best->x)) return true;
+    if (diverges_near(best->x) || (size_ <= small_size && has_ray_with_discrete_values(context_, best->x))) return true;
   }
   if (size_ > small_size) return false;
   trial_.assign(x.begin(), x.end());

@@ -11,6 +11,7 @@ using proof_tolerance::activity_rounding;
 // A bound whose error is below this share has lost no digits to cancellation, and counts as a datum.
 constexpr double settled_share = 8 * activity_rounding;
 constexpr double tight_share = proof_tolerance::function_rounding / activity_rounding;
+constexpr double unfelt_miss = feasibility_tolerance / 100;
 // One call reads at most this many times the model's nonzeros.
 constexpr long node_passes = 4;
 constexpr long root_passes = 30;
@@ -18,6 +19,19 @@ constexpr long least_work_limit = 2000;
 // A nonlinear row that costs more than this is passed over at nodes, for longer after each visit that gained nothing.
 constexpr int costly_row = 12;
 constexpr int longest_pause = 64;
+
+// By variable, the rounding error that a bound may ignore, since no row and no step would feel it.
+std::vector<double> negligible_shifts_of(const Model& model) {
+  std::vector<double> shifts;
+  for (const char is_sensitive : sensitive_variables(model)) {
+    shifts.push_back(is_sensitive != 0 ? 0 : proof_tolerance::negligible_shift);
+  }
+  for (const Row& row : model.rows) {
+    for (const auto& [j, coefficient] : row.body.linear)
+      shifts[j] = std::min(shifts[j], unfelt_miss / std::abs(coefficient));
+  }
+  return shifts;
+}
 
 // The least value of a sum of terms.
 struct Activity {
@@ -45,10 +59,10 @@ struct RowSlack {
   bool only_unbounded_term = false;
 
   /// The bound of a continuous variable whose term has this weight, and is least at `best`.
-  double bound_for(double weight, double best, bool is_sensitive) const {
+  double bound_for(double weight, double best, double negligible_shift) const {
     const double bound = best + slack / weight;
     const double shift = error / std::abs(weight);
-    if (!is_sensitive && shift <= proof_tolerance::negligible_shift) {
+    if (shift <= negligible_shift) {
       // `best` may itself have been rounded outward, so it is taken only if the row is tight to the last digits.
       if (std::abs(slack) <= tight_share * error) return best;
       if (shift <= settled_share * std::abs(bound)) return bound;
@@ -77,8 +91,8 @@ struct Propagator::Implementation {
         rows(model),
         queue(model, rows, least_progress, precision),
         pauses(rows.nonlinear_parts.size()),
-        is_sensitive(precision == Precision::fine ? std::vector<char>(model.variables.size(), 1)
-                                                  : sensitive_variables(model)) {
+        negligible_shifts(precision == Precision::fine ? std::vector<double>(model.variables.size())
+                                                       : negligible_shifts_of(model)) {
     for (const auto& sum : rows.sums) nonzeros += cost_of(sum);
   }
 
@@ -136,7 +150,7 @@ struct Propagator::Implementation {
       const double start = allowance.only_unbounded_term ? 0 : best;
       const double bound = queue.is_discrete(variable)
                                ? start + allowance.tolerant / weight
-                               : allowance.bound_for(weight, start, is_sensitive[variable] != 0);
+                               : allowance.bound_for(weight, start, negligible_shifts[variable]);
       if (!queue.narrow(variable, weight > 0 ? Interval{-infinity, bound} : Interval{bound, infinity})) return false;
     }
     return true;
@@ -280,7 +294,7 @@ struct Propagator::Implementation {
   PropagationRows rows;
   WorkQueue queue;
   std::vector<Pause> pauses;
-  std::vector<char> is_sensitive;
+  std::vector<double> negligible_shifts;
   long nonzeros = 0;
   long work = 0;
 };

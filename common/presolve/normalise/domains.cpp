@@ -37,6 +37,11 @@ double edge_of(const ExpressionGraph& graph, ExprId operand, double constant, do
   return edge;
 }
 
+bool has_undefined_constant(const ExpressionGraph& graph, ExprId id) {
+  return !handler_of(graph.node(id).op).may_ignore_operands &&
+         std::ranges::any_of(graph.operands(id), [&](ExprId operand) { return std::isnan(graph.node(operand).value); });
+}
+
 // An operand such as x[i] - x[j] for i = j is a constant, at which a root has no slope and a logarithm no value.
 void fold_cancelled_operands(Workspace& work) {
   Model& model = work.model;
@@ -73,6 +78,7 @@ void state_domains(Workspace& work) {
   const std::vector<NodeUse> uses = node_uses(facts);
   std::vector<char> is_stated(uses.size());
   for (ExprId id = 0; id < std::ssize(uses); ++id) {
+    if (uses[id].always_evaluated && has_undefined_constant(model.graph, id)) work.infeasible = true;
     const auto outer = uses[id].always_evaluated ? outer_function_of(model.graph, id) : std::nullopt;
     if (!outer || !outer->needs_nonnegative() || is_stated[outer->operand] != 0) continue;
     if (facts.degree(outer->operand) != 1 || facts.range(outer->operand).lower >= 0) continue;

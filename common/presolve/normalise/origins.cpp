@@ -36,6 +36,19 @@ void estimate_from(const Function& body, double sign, double side, Box& box) {
   }
 }
 
+// Where nothing bounds a variable, a term such as (x - 1e9)² tells where it lives.
+void estimate_from_terms(const Model& model, Box& box) {
+  const auto is_free = [&](int j) { return j >= 0 && box[j] == Interval{}; };
+  std::vector<ExprId> roots;
+  for (int k = 0; k <= model.row_count(); ++k) roots.push_back(model.function(k).nonlinear);
+  NodeFacts facts(model);
+  for (const ExprId id : affine_operands(facts, roots)) {
+    if (!is_free(facts.sole_variable(id))) continue;
+    const Terms sum = terms_of(model.graph, id);
+    if (sum.terms.size() == 1) box.set(facts.sole_variable(id), Interval::point(-sum.constant / sum.terms[0].weight));
+  }
+}
+
 // Zero for a variable that stays. Any origin is valid, so the implied bounds need only be about right.
 std::vector<double> choose_origins(const Workspace& work) {
   const Model& model = work.model;
@@ -48,6 +61,7 @@ std::vector<double> choose_origins(const Workspace& work) {
       estimate_from(row.body, -1, row.lower, box);
     }
   }
+  estimate_from_terms(model, box);
   std::vector<double> origins(model.variables.size());
   for (int j = 0; j < model.variable_count(); ++j) {
     const double origin = std::floor(std::clamp(0.0, box.lower[j], box.upper[j]));
@@ -57,6 +71,20 @@ std::vector<double> choose_origins(const Workspace& work) {
     if (is_far && may_move && Rounded::is_whole(origin)) origins[j] = origin;
   }
   return origins;
+}
+
+// A whole side cancels the sum's whole part exactly, which spares the digits of the rest.
+void move_sum_into_sides(Row& row, RoundedSum constant) {
+  const double whole = std::trunc(constant.total().value);
+  const auto is_exact = [&](double side) {
+    return std::isinf(side) || (Rounded::is_whole(side) && Rounded::is_whole(side - whole));
+  };
+  if (Rounded::is_whole(whole) && is_exact(row.lower) && is_exact(row.upper)) {
+    row.lower -= whole;
+    row.upper -= whole;
+    constant.add(-whole);
+  }
+  move_into_sides(row, constant.total());
 }
 
 class OriginMover {
@@ -86,7 +114,7 @@ class OriginMover {
   /// A function at the new origin. Its products with a factor that stays far are multiplied out.
   struct Plan {
     std::vector<LinearTerm> linear;
-    Rounded constant;
+    RoundedSum constant;
     std::vector<WeightedTerm> products;
     std::vector<WeightedTerm> others;
   };
@@ -147,7 +175,7 @@ class OriginMover {
     if (!plan.products.empty() && !multiply_out(plan, affine)) {
       for (const WeightedTerm& term : plan.products) obstacles_.push_back(term.expression);
     }
-    plan.constant = affine.constant.total();
+    plan.constant = affine.constant;
     return plan;
   }
 
@@ -205,9 +233,9 @@ class OriginMover {
       if (!plan.others.empty()) function.nonlinear = sum_of(graph_, plan.others);
       function.linear = std::move(plan.linear);
       if (k == model_.row_count()) {
-        function.constant = nearest(plan.constant);
+        function.constant = nearest(plan.constant.total());
       } else {
-        move_into_sides(model_.rows[k], plan.constant);
+        move_sum_into_sides(model_.rows[k], plan.constant);
       }
     }
   }
