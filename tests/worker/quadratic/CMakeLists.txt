@@ -1,1 +1,1 @@
-minlp_add_tests(quadratic minlp_worker)
+minlp_add_tests(quadratic minlp_app)

@@ -1,45 +1,19 @@
 #include "worker/relaxation/quadratic/relaxators.hpp"
 
-#include <numeric>
+#include <complex>
 
-#include "tests/worker/quadratic/audit.hpp"
+#include "tests/worker/quadratic/random_forms.hpp"
 #include "worker/relaxation/quadratic/assignment/assignment.hpp"
+#include "worker/relaxation/quadratic/diagonal/perspective.hpp"
 #include "worker/relaxation/quadratic/polynomial/moments.hpp"
 #include "worker/relaxation/quadratic/power_flow/power_flow.hpp"
 #include "worker/relaxation/quadratic/semidefinite.hpp"
+#include "worker/relaxation/quadratic/switched/covers.hpp"
 #include "worker/sdp/certificate.hpp"
 #include "worker/sdp/cholesky.hpp"
 
 namespace minlp::test {
 namespace {
-
-enum class Shape { dense, whole, singular, badly_scaled };
-constexpr std::array shapes{Shape::dense, Shape::whole, Shape::singular, Shape::badly_scaled};
-
-Formula random_line(Dice& dice, const std::vector<Formula>& x) {
-  std::vector<Formula> terms;
-  for (const Formula& variable : x) terms.push_back(dice.between(-4, 4) * variable);
-  return call(Op::sum, terms);
-}
-
-Formula random_form(Dice& dice, const std::vector<Formula>& x, Shape shape) {
-  if (shape == Shape::singular) return square(random_line(dice, x) - 1) - 0.3 * square(random_line(dice, x)) + 7;
-  std::vector<double> scales(x.size(), 1);
-  for (double& scale : scales) scale = shape == Shape::badly_scaled ? std::pow(10, dice.uniform(-4, 4)) : 1;
-  const auto coefficient = [&] { return shape == Shape::whole ? 3 * dice.between(-9, 9) : dice.uniform(-1, 1); };
-  std::vector<Formula> terms{0.37};
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    terms.push_back(scales[i] * coefficient() * x[i]);
-    for (std::size_t j = 0; j <= i; ++j) terms.push_back(scales[i] * scales[j] * coefficient() * (x[i] * x[j]));
-  }
-  return call(Op::sum, terms);
-}
-
-std::vector<Formula> binaries(Sketch& sketch, int count) {
-  std::vector<Formula> x;
-  while (std::ssize(x) < count) x.push_back(sketch.binary());
-  return x;
-}
 
 std::unique_ptr<Relaxator> semidefinite(const Model& model) {
   return quadratic::make_semidefinite_relaxator(quadratic::read_quadratic_model(model).value());
@@ -52,17 +26,6 @@ Audit expect_proof(const Model& model, Relaxator& relaxator, const std::vector<S
   EXPECT_TRUE(result.is_finished);
   EXPECT_LE(result.best, optimum + 1.1e-4 * std::abs(optimum));
   return result;
-}
-
-/// Runs the body with four seeds for each shape.
-template <class Body>
-void for_each_shape(Body body) {
-  for (int seed = 0; seed < 16; ++seed) {
-    SCOPED_TRACE(seed);
-    Dice dice(seed);
-    Sketch sketch;
-    body(dice, sketch, shapes[seed % shapes.size()]);
-  }
 }
 
 TEST(Semidefinite, ProvesBinaryFormsInAFewNodes) {
@@ -178,29 +141,6 @@ TEST(Certificate, HoldsForAnyMultipliers) {
   EXPECT_GE(best, -1.2);
 }
 
-/// Each row takes one column, and each column at most one row. Returns all such points.
-std::vector<Sample> state_assignment(Dice& dice, Sketch& sketch, Shape shape, int rows, int columns) {
-  const std::vector<Formula> x = binaries(sketch, rows * columns);
-  for (int j = 0; j < columns; ++j) {
-    Formula taken = 0;
-    for (int i = 0; i < rows; ++i) taken = taken + x[i * columns + j];
-    sketch.between(rows == columns ? 1 : -infinity, taken, 1);
-  }
-  for (int i = 0; i < rows; ++i)
-    sketch.equal(-2 * call(Op::sum, {x.begin() + i * columns, x.begin() + (i + 1) * columns}), -2);
-  sketch.model.variables[1].upper = 0;
-  sketch.minimise(random_form(dice, x, shape));
-  std::vector<Sample> samples;
-  std::vector<int> order(columns);
-  std::iota(order.begin(), order.end(), 0);
-  do {
-    std::vector<double> point(x.size());
-    for (int i = 0; i < rows; ++i) point[i * columns + order[i]] = 1;
-    keep_if_feasible(sketch.model, point, samples);
-  } while (std::ranges::next_permutation(order).found);
-  return samples;
-}
-
 TEST(Assignment, ProvesSquareAndOblongTables) {
   for_each_shape([](Dice& dice, Sketch& sketch, Shape shape) {
     const std::vector<Sample> samples = state_assignment(dice, sketch, shape, dice.between(3, 5), 5);
@@ -209,17 +149,6 @@ TEST(Assignment, ProvesSquareAndOblongTables) {
     expect_proof(sketch.model, *relaxator, samples,
                  {.most_nodes = 3000, .work_limit = dice.pick<double>({1, infinity})});
   });
-}
-
-Formula random_polynomial(Dice& dice, const std::vector<Formula>& x, int degree, Shape shape) {
-  if (shape == Shape::singular) return pow(random_line(dice, x) / 3 - 1, degree) - square(random_line(dice, x));
-  std::vector<Formula> terms;
-  for (int k = 0; k < 25; ++k) {
-    Formula term = dice.uniform(-1, 1) * (shape == Shape::badly_scaled ? std::pow(10, dice.uniform(-4, 4)) : 1);
-    for (int factor = 0; factor <= k % degree; ++factor) term = term * dice.pick(x);
-    terms.push_back(term);
-  }
-  return call(Op::sum, terms);
 }
 
 /// A cubic row, and in turn a linear equation, a quadratic one, or a variable that is only linear.
@@ -344,6 +273,97 @@ TEST(PowerFlow, BoundsTheLossOfALineClosely) {
     EXPECT_LE(root.bound, check.objective);
     EXPECT_GE(root.bound, 0.995 * check.objective);
   }
+}
+
+/// A ring of five buses with a chord, of which the first feeds the others and is the reference.
+/// The loads are those of a random state, which is returned.
+std::vector<double> state_network(Dice dice, Sketch& sketch, Shape shape, bool is_polar) {
+  constexpr int size = 5;
+  std::vector<Formula> first, second, squares;
+  std::vector<double> x;
+  for (int k = 0; k < size; ++k) {
+    const std::complex<double> voltage = std::polar(dice.uniform(0.97, 1.03), k == 0 ? 0 : dice.uniform(-0.2, 0.2));
+    const bool is_swapped = !is_polar && k % 2 == 1;
+    std::array parts{sketch.real(is_polar ? 0.95 : -2, is_polar ? 1.05 : 2), k == 0 ? Formula(0) : sketch.real(-2, 2)};
+    x.push_back(is_polar ? std::abs(voltage) : is_swapped ? voltage.imag() : voltage.real());
+    if (k > 0) x.push_back(is_polar ? std::arg(voltage) : is_swapped ? voltage.real() : voltage.imag());
+    first.push_back(parts[is_swapped ? 1 : 0]);
+    second.push_back(parts[is_swapped ? 0 : 1]);
+    squares.push_back(is_polar || k == 0 ? square(first[k]) : square(first[k]) + square(second[k]));
+    if (!is_polar) sketch.between(0.95 * 0.95, squares[k], 1.05 * 1.05);
+  }
+  std::vector<Formula> active(size, 0), reactive(size, 0);
+  for (int k = 0; k <= size; ++k) {
+    const double g = shape == Shape::badly_scaled ? std::pow(10, dice.uniform(-1, 2)) : dice.between(1, 4);
+    const double b = g * (shape == Shape::singular ? 3 : dice.uniform(1, 8));
+    const int from = k % size, to = k < size ? (k + 1) % size : 2;
+    for (const auto& [i, j] : {std::pair(from, to), {to, from}}) {
+      const auto wave = [&, i = i, j = j](Op op) { return first[i] * first[j] * call(op, {second[i] - second[j]}); };
+      const Formula c = is_polar ? wave(Op::cos) : first[i] * first[j] + second[i] * second[j];
+      const Formula s = is_polar ? wave(Op::sin) : second[i] * first[j] - first[i] * second[j];
+      active[i] = active[i] + g * squares[i] - g * c + b * s;
+      reactive[i] = reactive[i] + b * squares[i] - b * c - g * s;
+    }
+  }
+  for (int k = 1; k < size; ++k) {
+    sketch.equal(active[k], sketch.value(active[k], x));
+    sketch.equal(reactive[k], sketch.value(reactive[k], x));
+  }
+  sketch.at_least(squares[0], sketch.value(squares[0], x));
+  sketch.minimise(-active[0] + 2 * call(Op::sum, active) + reactive[0] + 100);
+  return x;
+}
+
+TEST(PowerFlow, BoundsAMeshAlikeInBothForms) {
+  for_each_shape([](Dice& dice, Sketch& polar, Shape shape) {
+    Sketch rectangular;
+    std::vector<double> bounds;
+    for (Sketch* sketch : {&polar, &rectangular}) {
+      const std::vector<double> x = state_network(dice, *sketch, shape, sketch == &polar);
+      const PointCheck check = check_point(sketch->model, x);
+      ASSERT_TRUE(check.feasible);
+      const auto relaxator = quadratic::make_power_flow_relaxator(sketch->model);
+      ASSERT_NE(relaxator, nullptr);
+      const Box box(sketch->model);
+      bounds.push_back(relaxator->bound({box.lower, box.upper}).bound);
+      EXPECT_LE(bounds.back(), check.objective);
+      EXPECT_GE(bounds.back(), 0.98 * check.objective);
+    }
+    EXPECT_NEAR(bounds[0], bounds[1], 0.05);
+  });
+}
+
+TEST(Covers, ProveTheCheapestHalfPlanesToGiveUp) {
+  for_each_shape([](Dice& dice, Sketch& sketch, Shape shape) {
+    const std::vector<Sample> samples = state_half_planes(dice, sketch, shape, 20);
+    auto model = quadratic::read_switched_model(quadratic::read_quadratic_model(sketch.model).value(), 20);
+    ASSERT_TRUE(model);
+    expect_proof(sketch.model, *quadratic::make_cover_relaxator(std::move(*model)), samples,
+                 {.most_nodes = 3000, .work_limit = dice.pick<double>({1, infinity})});
+  });
+}
+
+TEST(Perspective, ProvesFormsWithThresholdsChargesAndSigns) {
+  for_each_shape([](Dice& dice, Sketch& sketch, Shape shape) {
+    std::vector<Formula> x, costs;
+    const std::vector<Formula> y = binaries(sketch, 4);
+    for (int j = 0; j < 4; ++j) {
+      const double lower = j % 2 == 0 ? 0.5 : -1;
+      x.push_back(sketch.real(std::min(0.0, lower), 1));
+      sketch.at_most(x[j] - y[j], 0);
+      sketch.at_least(x[j] - lower * y[j], 0);
+      costs.push_back(dice.uniform(-9, 3) * x[j] + dice.uniform(-1, 3) * y[j]);
+    }
+    x.push_back(sketch.integer(-1, 2));
+    x.push_back(sketch.real(0, 1));
+    sketch.at_most(call(Op::sum, y), 2);
+    sketch.equal(call(Op::sum, x), 2);
+    sketch.at_least(x[0] + x[1] - y[2] + y[3], 0.5);
+    sketch.minimise(form_of(random_covariance(dice, 6, shape), x) + call(Op::sum, costs));
+    auto model = quadratic::split_diagonal(quadratic::read_quadratic_model(sketch.model).value(), 4, 3, {});
+    ASSERT_TRUE(model);
+    expect_proof(sketch.model, *quadratic::make_perspective_relaxator(std::move(*model)), enumerate(sketch.model));
+  });
 }
 
 TEST(Relaxators, AreOfferedByStructure) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -8,21 +9,24 @@
 
 namespace minlp::quadratic {
 
-/// Jabr's relaxation (2006) of a model in polar form. It is linear in the model's variables and in further columns:
-/// the squares, and for each line c = u v cos(θ) and s = u v sin(θ), which meet c² + s² <= u² v².
+/// A power flow model that is linear in its variables and in further columns: squares, and the entries of the Hermitian
+/// matrix W = V V* of the buses' voltages. For a line, W is u v cos(θ) + i u v sin(θ) in polar form.
 struct ConeModel {
   struct Square {
     int variable = 0;
     int column = 0;
   };
+  /// The columns of an entry above the diagonal.
   struct Line {
-    Square from, to;
-    int cosine = 0;
-    int sine = 0;
+    int real = 0;
+    int imaginary = 0;
   };
 
   std::vector<Square> squares;
-  std::vector<Line> lines;
+  std::vector<int> buses;                     ///< The columns of the diagonal.
+  std::map<std::pair<int, int>, Line> lines;  ///< By their buses, the lower first.
+  /// Sets of more than two buses with a line between any two, of which some are only there to close cycles.
+  std::vector<std::vector<int>> cliques;
   Box box;  ///< Of all columns.
   std::vector<double> cost;
   double constant = 0;

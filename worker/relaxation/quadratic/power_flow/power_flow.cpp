@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "common/model/proof_tolerances.hpp"
+#include "worker/linear_algebra/signed_squares.hpp"
 #include "worker/lp/dual_simplex.hpp"
 #include "worker/relaxation/quadratic/children.hpp"
 #include "worker/relaxation/quadratic/power_flow/cone_model.hpp"
@@ -31,7 +33,7 @@ class PowerFlowRelaxator final : public Relaxator {
     simplex_.set_pricing(Pricing::steepest_edge);
     for (int j = 0; j < cones_.box.size(); ++j) simplex_.set_bounds(j, cones_.box.lower[j], cones_.box.upper[j]);
     // Without a tangent at the angle 0, a line could make power from nothing.
-    for (const ConeModel::Line& line : cones_.lines) add_tangent(line, 1, 0, 0);
+    for (const auto& [ends, line] : cones_.lines) add_tangent(ends, line, 1, 0, 0);
   }
 
   std::string_view name() const override { return "engine/power flow"; }
@@ -79,7 +81,11 @@ class PowerFlowRelaxator final : public Relaxator {
     const int window = request.depth == 0 ? root_tangent_window : node_tangent_window;
     const bool is_slow = std::ssize(bounds_) > window &&
                          !(bound - bounds_.end()[-1 - window] > tolerance::least_cone_progress * std::abs(bound));
-    return !is_slow && separate();
+    if (!is_slow && separate()) return true;
+    // The cliques' cuts are denser, and wait until those of the lines have given what they can.
+    if (std::exchange(cuts_cliques_, true)) return false;
+    bounds_.clear();
+    return separate();
   }
 
   void add_cut(std::vector<LinearTerm> terms, double upper) {
@@ -89,24 +95,64 @@ class PowerFlowRelaxator final : public Relaxator {
   }
 
   /// The cone is |(2c, 2s, u² - v²)| <= u² + v², and (a, b, d) has length 1.
-  void add_tangent(const ConeModel::Line& line, double a, double b, double d) {
-    const double squares = cones_.box.upper[line.from.column] + cones_.box.upper[line.to.column];
-    add_cut({{line.cosine, 2 * a}, {line.sine, 2 * b}, {line.from.column, d - 1}, {line.to.column, -d - 1}},
-            proof_tolerance::summation_error * squares);
+  void add_tangent(std::pair<int, int> ends, ConeModel::Line line, double a, double b, double d) {
+    const int from = cones_.buses[ends.first], to = cones_.buses[ends.second];
+    add_cut({{line.real, 2 * a}, {line.imaginary, 2 * b}, {from, d - 1}, {to, -d - 1}},
+            proof_tolerance::summation_error * (cones_.box.upper[from] + cones_.box.upper[to]));
+  }
+
+  /// z* W z >= 0, for the z = p + i q that makes it most negative.
+  void cut_clique(std::span<const int> buses, std::span<const double> x) {
+    const int size = static_cast<int>(buses.size());
+    std::vector<QuadraticTerm> form;
+    double trace = 0;
+    for (int a = 0; a < size; ++a) {
+      trace += cones_.box.upper[cones_.buses[buses[a]]];
+      for (const int part : {a, size + a}) form.push_back({part, part, x[cones_.buses[buses[a]]]});
+      for (int b = a + 1; b < size; ++b) {
+        const auto [real, imaginary] = cones_.lines.at({buses[a], buses[b]});
+        form.insert(form.end(), {{a, b, 2 * x[real]},
+                                 {size + a, size + b, 2 * x[real]},
+                                 {a, size + b, -2 * x[imaginary]},
+                                 {b, size + a, 2 * x[imaginary]}});
+      }
+    }
+    std::vector<double> p(2 * buses.size());
+    const std::vector<LinearTerm> direction = lowest_eigenvector(form);
+    double length = 0;
+    for (const LinearTerm& term : direction) length = std::hypot(length, term.coefficient);
+    for (const auto& [k, entry] : direction) p[k] = entry / length;
+    const auto q = std::span(p).subspan(size);
+    std::vector<LinearTerm> terms;
+    for (int a = 0; a < size; ++a) {
+      terms.push_back({cones_.buses[buses[a]], -(p[a] * p[a] + q[a] * q[a])});
+      for (int b = a + 1; b < size; ++b) {
+        const auto [real, imaginary] = cones_.lines.at({buses[a], buses[b]});
+        terms.push_back({real, -2 * (p[a] * p[b] + q[a] * q[b])});
+        terms.push_back({imaginary, 2 * (p[a] * q[b] - q[a] * p[b])});
+      }
+    }
+    work_ += 200 * std::int64_t{size} * size * size;
+    if (activity(terms, x.data()) <= tolerance::clique_violation * trace) return;
+    add_cut(std::move(terms), proof_tolerance::summation_error * trace);
   }
 
   /// Replaces the slack tangents by those that the LP's point violates. False if there is none.
   bool separate() {
     const std::vector<double> x(simplex_.values().begin(), simplex_.values().begin() + cones_.box.size());
-    if (simplex_.lp().cut_count() >
-        tangents_per_cone * std::ssize(cones_.lines) + tangents_per_cone * std::ssize(cones_.squares))
+    if (simplex_.lp().cut_count() > tangents_per_cone * (std::ssize(cones_.lines) + std::ssize(cones_.squares))) {
       remove_slack_cuts();
+    }
     const int before = simplex_.lp().cut_count();
-    for (const ConeModel::Line& line : cones_.lines) {
-      const double c = 2 * x[line.cosine], s = 2 * x[line.sine], d = x[line.from.column] - x[line.to.column];
+    for (const auto& [ends, line] : cones_.lines) {
+      const double from = x[cones_.buses[ends.first]], to = x[cones_.buses[ends.second]];
+      const double c = 2 * x[line.real], s = 2 * x[line.imaginary], d = from - to;
       const double length = std::hypot(c, s, d);
-      if (length <= (1 + tolerance::cone_violation) * std::abs(x[line.from.column] + x[line.to.column])) continue;
-      add_tangent(line, c / length, s / length, d / length);
+      if (length <= (1 + tolerance::cone_violation) * std::abs(from + to)) continue;
+      add_tangent(ends, line, c / length, s / length, d / length);
+    }
+    for (const std::vector<int>& buses : cones_.cliques) {
+      if (cuts_cliques_) cut_clique(buses, x);
     }
     for (const auto& [j, column] : cones_.squares) {
       const double square = x[j] * x[j];
@@ -143,6 +189,7 @@ class PowerFlowRelaxator final : public Relaxator {
   DualSimplex simplex_;
   std::vector<double> bounds_;  ///< After each round on the box in hand.
   std::int64_t pivots_ = 0;     ///< Of the round in hand.
+  bool cuts_cliques_ = false;
   bool is_paused_ = false;
   std::int64_t work_ = 0;
 };

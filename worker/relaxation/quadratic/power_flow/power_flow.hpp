@@ -7,7 +7,8 @@
 
 namespace minlp::quadratic {
 
-/// The second-order cone bound of AC power flow, by an LP of tangents. Null unless the model has terms u v cos(a - b).
+/// The second-order cone bound of AC power flow (Jabr, 2006), and then the semidefinite one, by an LP of tangents. Null
+/// unless the model has lines in polar or rectangular form.
 std::unique_ptr<Relaxator> make_power_flow_relaxator(const Model& model);
 
 }  // namespace minlp::quadratic
