@@ -178,7 +178,7 @@ std::optional<double> LpScanner::signs() {
 std::optional<double> LpScanner::unsigned_number() {
   if (!starts_number(rest_)) return std::nullopt;
   std::string_view after = rest_;
-  const std::optional<double> value = take_number(after);
+  const std::optional<double> value = take_fraction(after);
   if (after.size() > 1 && (after[0] == ',' || after[0] == '.') && is_digit(after[1])) {
     fail_expecting(after[0] == ',' ? "a number with a decimal point, not a comma" : "a number");
   }

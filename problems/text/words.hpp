@@ -65,10 +65,22 @@ inline std::optional<double> take_number(std::string_view& text) {
   return value;
 }
 
-/// The number that is the whole word. Its exponent may follow a D, as in Fortran.
+/// As take_number, but whole numbers may form a fraction such as 1/3, as in SCIP's exact files.
+inline std::optional<double> take_fraction(std::string_view& text) {
+  const char* start = text.begin();
+  const std::optional<double> numerator = take_number(text);
+  if (!numerator || !text.starts_with('/') || !std::all_of(start + 1, text.begin(), is_digit)) return numerator;
+  std::string_view digits(text.begin() + 1, std::find_if_not(text.begin() + 1, text.end(), is_digit));
+  const double denominator = take_number(digits).value_or(0);
+  if (denominator == 0 || std::isinf(denominator)) return numerator;
+  text = {digits.end(), text.end()};
+  return *numerator / denominator;
+}
+
+/// The number or fraction that is the whole word. Its exponent may follow a D, as in Fortran.
 inline std::optional<double> to_number(std::string_view word) {
   std::string_view rest = word;
-  const std::optional<double> value = take_number(rest);
+  const std::optional<double> value = take_fraction(rest);
   if (!value || rest.empty()) return value;
   if (lower_case(rest.front()) != 'd') return std::nullopt;
   std::string respelled(word);

@@ -123,7 +123,8 @@ void read_table(Script& script, const InputTable& table, const Source& source) {
     Tuple atoms;
     for (const std::size_t place : places) {
       const Cell& cell = cells[place];
-      const std::optional<double> number = cell.is_quoted ? std::nullopt : to_number(cell.text);
+      const bool is_text = cell.is_quoted || cell.text.find('/') != cell.text.npos;  // 12/2024 is no fraction here.
+      const std::optional<double> number = is_text ? std::nullopt : to_number(cell.text);
       atoms.push_back(number && std::isfinite(*number) ? Atom{*number} : script.symbol(cell.text, cell.where));
     }
     const TupleView key = TupleView(atoms).first(table.key_count);

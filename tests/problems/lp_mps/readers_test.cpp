@@ -150,6 +150,7 @@ TEST(Mps, BoundsFollowCplex) {
            {" BV b x 1\n UP b y 1e30", "x[0,1]i y[0,inf]i", ""},
            {" LI b x -2\n UI b x 3\n FR b y", "x[-2,3]i y[-inf,inf]i", ""},
            {" UP b y 5\n UP b y 7", "x[0,inf] y[0,5]i", "'y': a column has this bound already"},
+           {" LO b x -1/4\n UP b y 15/3", "x[-0.25,inf] y[0,5]i", ""},
            {" UP b y 5\n UP other x 3", "x[0,inf] y[0,5]i", "'other': only the first set"}}) {
     const Loaded loaded = mps_with("BOUNDS\n" + lines);
     EXPECT_EQ(bounds_of(loaded.model), bounds) << lines;
@@ -177,6 +178,7 @@ TEST(Mps, EachQuadraticSectionGivesTheSameObjective) {
 TEST(Lp, ReadsWhatOtherProgramsWrite) {
   for (const auto& [lines, values] : std::vector<std::array<std::string, 2>>{
            {"end: x /* a\n remark */ >= 2", " end:2<2<inf"},
+           {"c: 3/2 x - 260/10 y <= -1/4", " c:-inf<-75<-0.25"},
            {"x + y => 1 - x < -2", " R1:1<5<inf R2:-inf<-2<-2"},
            {"c-1[a]:\n+1e1x\n- -2 * y\n=< +inf", " c-1[a]:-inf<26<inf"},
            {"c: 3 >= x\n d : 0 >= -1\n e: = 0", " c:-inf<2<3 d:-1<0<inf e:0<0<0"},
@@ -253,6 +255,7 @@ TEST(LpAndMps, AnErrorGivesTheLineAndTheCause) {
   for (const auto& [lines, message] : std::vector<std::array<std::string, 2>>{
            {" z c 1,5", "m.mps:10:6: expected a coefficient, found '1,5'"},
            {" z c", "m.mps:10:5: expected a coefficient, found the end of the line"},
+           {" z c 1/0", "m.mps:10:6: expected a coefficient"},
            {" z c nan", "m.mps:10:6: expected a coefficient"},
            {"BOUNDZ", "m.mps:10:1: 'BOUNDZ' is no section of an MPS file; did you mean 'bounds'?"},
            {"BOUNDS\n XX b x 1", "m.mps:11:2: expected a bound's type"},
