@@ -15,14 +15,14 @@ namespace {
 std::uint32_t columns_id_of(std::size_t relaxator) { return static_cast<std::uint32_t>(2 * (relaxator + 1)); }
 
 /// Where GRG bounds a model exactly, they can gain only from integrality. Beside continuous variables that is enough
-/// only if the binaries spell kinks.
+/// only if the binaries spell kinks, or switch the variables of a quadratic form.
 std::vector<std::unique_ptr<Relaxator>> relaxators_for(const SearchContext& context) {
   const Problem& problem = context.problem();
   const bool is_discrete = std::ranges::all_of(problem.model.variables, &Variable::is_discrete);
   const Options& options = context.options();
   if (!options.levers.relaxators || options.global == GlobalEffort::off) return {};
-  std::vector<std::unique_ptr<Relaxator>> found;
-  if (!problem.convex || is_discrete) found = make_quadratic_relaxators(problem.model, context.stop());
+  const auto make = !problem.convex || is_discrete ? make_quadratic_relaxators : make_convex_relaxators;
+  std::vector<std::unique_ptr<Relaxator>> found = make(problem.model, context.stop());
   found.push_back((problem.convex ? make_reduced_space_of_kinks : make_reduced_space)(problem.model, context.stop()));
   std::erase(found, nullptr);
   return found;
