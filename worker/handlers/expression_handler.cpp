@@ -158,11 +158,12 @@ class ExpressionHandler final : public Handler {
     offer_widest(domain_, arguments, x, candidates);
   }
 
-  /// A column gets the tangents of its whole expression where its own piece cannot give them: if it is a function of
-  /// several columns, or if a binary switches it off. Returns the sides that they settle.
+  /// A column gets the tangents of its whole expression where the pieces cannot give them: if a piece in it is not
+  /// convex, or if a binary switches it off. Returns the sides that they settle.
   std::vector<EnforcedSides> prepare_tangents() {
     const bool has_perspective = context_.search.options().levers.perspective;
     std::vector<EnforcedSides> settled(lifting_.column_count());
+    const std::vector<EnforcedSides> convex = convex_sides_of(lifting_, domain_.root());
     std::vector<char> is_seen(lifting_.column_count());
     const auto is_switched = [&](int j) {
       return has_perspective && j < lifting_.variable_count() &&
@@ -174,9 +175,7 @@ class ExpressionHandler final : public Handler {
       if (!enforced_[column].has(side) || lifting_.piece_of[column] < 0 || std::exchange(is_seen[column], 1) != 0)
         continue;
       const Piece& piece = *lifting_.pieces[lifting_.piece_of[column]];
-      const bool is_simple =
-          piece.columns().size() == 2 && piece.has_estimators() && piece.is_convex(side, root_box_of(piece));
-      if (is_simple && !is_switched(piece.columns()[1])) continue;
+      if (convex[column].has(side) && !is_switched(piece.columns()[1])) continue;
       convex_parts_.constraints.push_back({sign, expression, {{column, -sign * scale}}, 0});
       (side == EstimatorSide::under ? settled[column].under : settled[column].over) = true;
     }

@@ -45,4 +45,30 @@ std::vector<EnforcedSides> enforced_sides_of(const Lifting& lifting, const Box& 
   return enforced;
 }
 
+std::vector<EnforcedSides> convex_sides_of(const Lifting& lifting, const Box& box) {
+  std::vector<EnforcedSides> convex(lifting.column_count(), {true, true});
+  const auto require = [&](EnforcedSides& sides, double trend, EnforcedSides part) {
+    sides.under = sides.under && (trend < 0 || part.under) && (trend > 0 || part.over);
+    sides.over = sides.over && (trend < 0 || part.over) && (trend > 0 || part.under);
+  };
+  std::vector<Interval> own_box;
+  for (int j = lifting.variable_count(); j < lifting.column_count(); ++j) {
+    if (const int row = lifting.defining_row_of[j]; row >= 0) {
+      for (const auto& [column, coefficient] : lifting.linear.rows[row].body.linear) {
+        if (column != j) require(convex[j], coefficient, convex[column]);
+      }
+      continue;
+    }
+    const Piece& piece = *lifting.pieces[lifting.piece_of[j]];
+    own_box.clear();
+    for (const int column : piece.columns()) own_box.push_back(box[column]);
+    convex[j] = {piece.is_convex(EstimatorSide::under, own_box), piece.is_convex(EstimatorSide::over, own_box)};
+    for (int k = 1; k < std::ssize(own_box); ++k) {
+      const EnforcedSides part = convex[piece.columns()[k]];
+      if (!part.under || !part.over) require(convex[j], piece.trend(k, own_box), part);
+    }
+  }
+  return convex;
+}
+
 }  // namespace minlp

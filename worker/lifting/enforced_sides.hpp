@@ -22,4 +22,7 @@ std::vector<EnforcedSides> enforced_sides_of(const Lifting& lifting, const Box& 
                                              std::span<const EnforcedSides> has_tangents,
                                              std::span<const char> is_cone);
 
+/// By column: the sides that estimators alone settle, since its piece is convex there and so are all that it reads.
+std::vector<EnforcedSides> convex_sides_of(const Lifting& lifting, const Box& box);
+
 }  // namespace minlp

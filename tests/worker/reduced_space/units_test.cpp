@@ -342,6 +342,31 @@ TEST(PartLoad, BecomesOneCurveAndKeepsItsOptimum) {
   }
 }
 
+TEST(ConvexSides, EndAtAProductBelowAConvexCurve) {
+  const auto sides_of = [](const std::string& objective) {
+    const Model model = read_text("var x >= 1 <= 2; var y >= 1 <= 2; minimize f: " + objective + ";");
+    const Lifting lifting = lift(model, {}).value_or(Lifting{});
+    const EnforcedSides sides = convex_sides_of(lifting, Box(lifting.linear)).back();
+    return std::pair(sides.under, sides.over);
+  };
+  EXPECT_EQ(sides_of("exp(x^2 + y^2)"), std::pair(true, false));
+  EXPECT_EQ(sides_of("log(9 - x^2 - y^2)"), std::pair(false, true));
+  EXPECT_EQ(sides_of("sqrt(x*y)"), std::pair(false, false));
+}
+
+TEST(Chain, ThatIsConvexButForItsEquationsClosesAtTheRoot) {
+  // x' = u from x = 1, at the cost x² + u². The discrete Riccati equation gives the optimum.
+  double riccati = 0;
+  for (int step = 0; step < 60; ++step) riccati = 0.02 + riccati / (1 + 0.02 * riccati);
+  const Outcome outcome = solve_text(
+      "var x{0..60}; var u{1..60}; var c{0..60}; minimize f: c[60]; s.t. a: x[0] = 1; s.t. b: c[0] = 0;"
+      "s.t. move{t in 1..60}: x[t] = x[t - 1] + 0.02*u[t];"
+      "s.t. pay{t in 1..60}: c[t] = c[t - 1] + 0.02*(x[t - 1]^2 + u[t]^2);",
+      {.node_limit = 5});
+  EXPECT_EQ(to_string(outcome.search.status), "optimal");
+  EXPECT_NEAR(outcome.objective.value_or(NAN), riccati, 1e-4);
+}
+
 TEST(LiftedCuts, AreNotMadeOfWhatCancellingTermsLeave) {
   const Model model = read_text("var y binary; minimize f: y;");
   const NodeDomain domain(model);

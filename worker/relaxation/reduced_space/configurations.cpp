@@ -74,19 +74,23 @@ class ConfigurationSpace final : public Relaxator {
   std::string_view name() const override { return "engine/configurations"; }
   bool starts_slowly() const override { return true; }
 
-  /// Tries those with the fewest and the most units, as far as the order of the search tells.
+  /// Judged by a sample. The first one, with the most units on, turns most models away before any are counted.
   bool is_applicable(const StopRule& stop) {
-    Propagator propagator(model_);
-    std::vector<Assignment> assignments;
-    int steps_left = steps_for_each_configuration * most_configurations;
-    if (!enumerate(Box(model_), propagator, steps_left, assignments) || assignments.size() < 2) return false;
-    bool has_relaxator = false;
-    for (const std::size_t k : {assignments.size() - 1, assignments.size() / 2, std::size_t{0}}) {
-      const Configuration& sample = configuration(assignments[k], stop);
-      if (!sample.problem.infeasible && !sample.relaxator) return false;
-      has_relaxator = has_relaxator || sample.relaxator != nullptr;
-    }
-    return has_relaxator;
+    Enumeration search{Propagator(model_), stop};
+    const std::vector<Assignment>& assignments = search.found;
+    const auto lists_all = [&](int most) {
+      search.found.clear();
+      search.steps_left = steps_for_each_configuration * (most + static_cast<int>(discrete_.size()));
+      return enumerate(Box(model_), most, search);
+    };
+    const auto is_unfit = [&](const Assignment& assignment) {
+      const Configuration& sample = configuration(assignment, stop);
+      return !sample.problem.infeasible && !sample.relaxator;
+    };
+    if (lists_all(1) || assignments.empty() || is_unfit(assignments.front())) return false;
+    return lists_all(most_configurations) && !is_unfit(assignments[assignments.size() / 2]) &&
+           !is_unfit(assignments.back()) &&
+           std::ranges::any_of(configurations_, [](const auto& entry) { return entry.second->relaxator != nullptr; });
   }
 
   BoxBound bound(const BoxRequest& request) override {
@@ -108,6 +112,13 @@ class ConfigurationSpace final : public Relaxator {
   }
 
  private:
+  struct Enumeration {
+    Propagator propagator;
+    const StopRule& stop;
+    int steps_left = 0;
+    std::vector<Assignment> found;
+  };
+
   std::optional<int> first_open(std::span<const double> lower, std::span<const double> upper) const {
     const auto open = std::ranges::find_if(discrete_, [&](int j) { return lower[j] < upper[j]; });
     return open != discrete_.end() ? std::optional(*open) : std::nullopt;
@@ -120,18 +131,18 @@ class ConfigurationSpace final : public Relaxator {
   }
 
   /// Those that propagation allows. False if they are too many.
-  bool enumerate(const Box& box, Propagator& propagator, int& steps_left, std::vector<Assignment>& found) const {
+  bool enumerate(const Box& box, int most, Enumeration& search) const {
     const std::optional<int> j = first_open(box.lower, box.upper);
     if (!j) {
-      found.push_back(assignment_of(box.lower));
-      return std::ssize(found) <= most_configurations;
+      search.found.push_back(assignment_of(box.lower));
+      return std::ssize(search.found) <= most;
     }
-    for (const double value : {0, 1}) {
+    for (const double value : {1, 0}) {
       Box child = box;
       child.set(*j, Interval::point(value));
-      if (--steps_left < 0) return false;
-      if (!propagator.propagate(child.lower, child.upper, {&*j, 1})) continue;
-      if (!enumerate(child, propagator, steps_left, found)) return false;
+      if (--search.steps_left < 0 || search.stop.reached()) return false;
+      if (!search.propagator.propagate(child.lower, child.upper, {&*j, 1})) continue;
+      if (!enumerate(child, most, search)) return false;
     }
     return true;
   }
