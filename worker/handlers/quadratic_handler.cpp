@@ -1,8 +1,9 @@
-// What products of columns imply together, beyond the envelope of each: RLT, odd-cycle and eigenvector cuts. No proof
-// needs them, so in the tree each family has to earn its calls.
+// What products of columns imply together, beyond the envelope of each: RLT, flower, odd-cycle and eigenvector cuts. No
+// proof needs them, so in the tree each family has to earn its calls.
 #include <algorithm>
 
 #include "worker/handlers/lifted_cuts.hpp"
+#include "worker/relaxation/estimators/flower_cuts.hpp"
 #include "worker/work_rates.hpp"
 
 namespace minlp {
@@ -25,6 +26,9 @@ class QuadraticHandler final : public Handler {
     const double work = work_rate::separated_product * static_cast<double>(lifting.products.size());
     if (levers.rlt) accounts_.push_back({{context_, "separator/rlt", make_rlt_cuts(lifting), work}});
     if (!levers.quadratic_cuts) return;
+    if (auto flowers = make_flower_cuts(lifting)) {
+      accounts_.push_back({{context_, "separator/flowers", std::move(flowers), work}});
+    }
     accounts_.push_back({{context_, "separator/cycles", make_cycle_cuts(lifting), work}});
     accounts_.push_back({{context_, "separator/eigenvectors", make_eigenvector_cuts(lifting), work}});
   }

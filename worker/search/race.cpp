@@ -19,6 +19,16 @@ constexpr double leaders_weight = 3;
 constexpr double hopeless_ratio = 4;
 /// The race waits for a root that expects to close this share of the leader's gap.
 constexpr double awaited_share = 0.5;
+/// Setting up the LP takes about this long for each node of the expression graph.
+constexpr double lifting_seconds = 2e-6;
+/// With so many nodes for each variable, the LP seldom wins.
+constexpr int dense_nodes_per_variable = 50;
+
+/// The LP of a dense model cannot be set up in slices, so it starts only when the others have had as long.
+double handicap_of_lp(const Model& model) {
+  const int nodes = static_cast<int>(model.graph.size());
+  return nodes / dense_nodes_per_variable > model.variable_count() ? lifting_seconds * nodes : 0;
+}
 
 }  // namespace
 
@@ -31,6 +41,7 @@ Race::Race(SearchContext& context, const Subproblem& root, std::vector<Way> ways
 }
 
 void Race::run(const Subproblem& root, NodeOutcome& outcome) {
+  if (work_ == 0) runners_.back().work = handicap_of_lp(context_.problem().model);
   const double end = context_.work_seconds() + race_slice;
   while (runners_.size() > 1 && context_.work_seconds() < end && !outcome.interrupted && !outcome.unbounded) {
     const double best = best_bound();

@@ -9,7 +9,7 @@ namespace {
 
 using Generator = std::vector<Sample> (*)(Dice&, Sketch&, Shape);
 
-void expect_exact_optima(const std::string& relaxator, Generator generate) {
+void expect_exact_optima(std::string_view part, Generator generate) {
   const auto cluster = Cluster::local();
   int bounded_by_it = 0, closed_by_it = 0;
   for_each_shape([&](Dice& dice, Sketch& sketch, Shape shape) {
@@ -24,7 +24,7 @@ void expect_exact_optima(const std::string& relaxator, Generator generate) {
     EXPECT_LE(outcome.bound.value(), best.value + 1e-9 * size);
     EXPECT_EQ(options.known_point->culprit(), "");
     Profile profile = outcome.search.profile;
-    const Tally own = tally_of(profile, "engine/" + relaxator);
+    const Tally own = tally_of(profile, part);
     bounded_by_it += own.calls > 0 ? 1 : 0;
     closed_by_it += own.calls > 0 && (own.successes > 0 || tally_of(profile, "engine/lp").calls == 0) ? 1 : 0;
   });
@@ -83,7 +83,7 @@ std::vector<Sample> state_simplex(Sketch& sketch, const std::vector<std::vector<
 }
 
 TEST(GeneratedForms, InBinariesAreProvedByTheSemidefiniteBound) {
-  expect_exact_optima("semidefinite", [](Dice& dice, Sketch& sketch, Shape shape) {
+  expect_exact_optima("engine/semidefinite", [](Dice& dice, Sketch& sketch, Shape shape) {
     const std::vector<Formula> x = binaries(sketch, 13);
     sketch.equal(call(Op::sum, x), 6);
     if (dice.one_in(2)) sketch.between(0, x[0] + x[1] - x[2], 1);
@@ -93,13 +93,13 @@ TEST(GeneratedForms, InBinariesAreProvedByTheSemidefiniteBound) {
 }
 
 TEST(GeneratedForms, OverPermutationsAreProvedByTheAssignmentBound) {
-  expect_exact_optima("assignment", [](Dice& dice, Sketch& sketch, Shape shape) {
+  expect_exact_optima("engine/assignment", [](Dice& dice, Sketch& sketch, Shape shape) {
     return state_assignment(dice, sketch, shape, 6, 6);
   });
 }
 
 TEST(GeneratedForms, OnASimplexAreProvedByMoments) {
-  expect_exact_optima("moments", [](Dice& dice, Sketch& sketch, Shape shape) {
+  expect_exact_optima("engine/moments", [](Dice& dice, Sketch& sketch, Shape shape) {
     auto matrix = random_covariance(dice, 10, shape);
     for (int j = 0; j < 10; j += 3)
       matrix[j][(j + 1) % 10] = matrix[(j + 1) % 10][j] = 2 * (matrix[j][j] + matrix[(j + 1) % 10][(j + 1) % 10]);
@@ -108,7 +108,7 @@ TEST(GeneratedForms, OnASimplexAreProvedByMoments) {
 }
 
 TEST(GeneratedForms, OfHigherDegreeAreProvedByMoments) {
-  expect_exact_optima("moments", [](Dice& dice, Sketch& sketch, Shape shape) {
+  expect_exact_optima("engine/moments", [](Dice& dice, Sketch& sketch, Shape shape) {
     const std::vector<Formula> x{sketch.integer(-3, 3), sketch.integer(-2, 4), sketch.integer(-5, 1),
                                  sketch.integer(-2, 2)};
     const Formula row = random_polynomial(dice, x, 3, Shape::dense);
@@ -118,15 +118,24 @@ TEST(GeneratedForms, OfHigherDegreeAreProvedByMoments) {
   });
 }
 
+TEST(GeneratedForms, OfManyBinaryFactorsKeepTheirOptimaUnderFlowerCuts) {
+  expect_exact_optima("separator/flowers", [](Dice& dice, Sketch& sketch, Shape shape) {
+    const std::vector<Formula> x = binaries(sketch, 11);
+    sketch.minimise(random_polynomial(dice, x, 5, shape == Shape::badly_scaled ? shape : Shape::dense, 130));
+    return enumerate(sketch.model);
+  });
+}
+
 TEST(GeneratedForms, WithSwitchesAreProvedByThePerspective) {
-  expect_exact_optima("perspective", [](Dice& dice, Sketch& sketch, Shape shape) {
+  expect_exact_optima("engine/perspective", [](Dice& dice, Sketch& sketch, Shape shape) {
     return state_simplex(sketch, random_covariance(dice, 14, shape), 3);
   });
 }
 
 TEST(GeneratedForms, OfSwitchedRowsAreProvedByCovers) {
-  expect_exact_optima(
-      "covers", [](Dice& dice, Sketch& sketch, Shape shape) { return state_half_planes(dice, sketch, shape, 24); });
+  expect_exact_optima("engine/covers", [](Dice& dice, Sketch& sketch, Shape shape) {
+    return state_half_planes(dice, sketch, shape, 24);
+  });
 }
 
 }  // namespace

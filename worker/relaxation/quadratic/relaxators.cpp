@@ -30,6 +30,20 @@ constexpr int least_monomials = 40;
 /// Where fewer of the possible monomials occur, the LP is far smaller.
 constexpr double most_moments_per_monomial = 10;
 
+/// A quick test, before anything is multiplied out.
+bool has_few_nonlinear_variables(const Model& model) {
+  std::vector<ExprId> roots;
+  for (int k = 0; k <= model.row_count(); ++k) {
+    if (!model.function(k).is_linear()) roots.push_back(model.function(k).nonlinear);
+  }
+  const auto variables = std::ranges::count_if(nodes_below(model.graph, roots),
+                                               [&](ExprId id) { return model.graph.node(id).op == Op::variable; });
+  const auto equations =
+      std::ranges::count_if(model.rows, [](const Row& row) { return row.lower == row.upper && row.body.is_linear(); });
+  return quadratic::count_monomials(static_cast<int>(std::max(variables, equations) - equations), 2) <=
+         quadratic::most_moments;
+}
+
 /// The low-rank method has the cuts for forms in binaries or without rows.
 bool suits_moments(const quadratic::PolynomialModel& model) {
   if (model.monomials < least_monomials || count_moments(model, 2) > quadratic::most_moments) return false;
@@ -87,7 +101,10 @@ std::vector<std::unique_ptr<Relaxator>> make_quadratic_relaxators(const Model& m
   std::vector<std::unique_ptr<Relaxator>> relaxators;
   if ((model.objective.is_linear() && has_linear_rows(model)) || stop.reached()) return relaxators;
   if (auto cones = quadratic::make_power_flow_relaxator(model)) relaxators.push_back(std::move(cones));
-  if (auto polynomials = quadratic::read_polynomial_model(model); polynomials && suits_moments(*polynomials)) {
+  const bool is_small =
+      model.variable_count() <= quadratic::most_polynomial_variables && has_few_nonlinear_variables(model);
+  if (auto polynomials = is_small ? quadratic::read_polynomial_model(model) : std::nullopt;
+      polynomials && suits_moments(*polynomials)) {
     relaxators.push_back(quadratic::make_moment_relaxator(std::move(*polynomials)));
   }
   if (stop.reached()) return relaxators;

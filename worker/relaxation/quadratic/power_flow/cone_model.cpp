@@ -196,9 +196,15 @@ bool may_have_buses(const Model& model) {
   for (ExprId id = 0; id < model.graph.size(); ++id) {
     if (model.graph.node(id).op == Op::cos) return true;
   }
+  const auto is_square = [&](const WeightedTerm& term) {
+    const auto factors = factors_of(model.graph, term.expression);
+    return factors && factors->first == factors->second;
+  };
   return std::ranges::any_of(model.rows, [&](const Row& row) {
-    return !row.body.is_linear() && row.body.linear.empty() &&
-           terms_of(model.graph, row.body.nonlinear).terms.size() == 2;
+    if (row.body.is_linear() || !row.body.linear.empty()) return false;
+    const std::vector<WeightedTerm> terms = terms_of(model.graph, row.body.nonlinear).terms;
+    return terms.size() == 2 && std::ranges::all_of(terms, is_square) &&
+           (terms[0].weight > 0 ? row.lower > -infinity : row.upper < infinity);
   });
 }
 
