@@ -1,9 +1,11 @@
 #include "worker/handlers/piece_propagator.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "common/model/proof_tolerances.hpp"
+#include "worker/lifting/rounding.hpp"
 
 namespace minlp {
 namespace {
@@ -11,10 +13,29 @@ namespace {
 constexpr std::size_t visits_for_each_piece = 8;
 constexpr std::size_t least_visits = 200;
 
+/// A row forgives a small miss, so the rounding of its data may have put a column that far off, in the row's units.
+std::vector<double> slacks_of(const Model& linear) {
+  std::vector<double> largest(linear.variables.size());
+  for (const Row& row : linear.rows) {
+    for (const auto& [j, coefficient] : row.body.linear)
+      largest[j] = std::max({largest[j], 1.0, std::abs(coefficient)});
+  }
+  std::vector<double> slacks;
+  for (int j = 0; j < linear.variable_count(); ++j) {
+    const double size = std::min(1.0, magnitude(bounds_of(linear.variables[j])));
+    slacks.push_back(largest[j] > 0 ? propagation_slack * size / largest[j] : 0);
+  }
+  return slacks;
+}
+
 }  // namespace
 
 PiecePropagator::PiecePropagator(const Lifting& lifting, NodeDomain& domain)
-    : lifting_(lifting), domain_(domain), watchers_(lifting.column_count()), is_queued_(lifting.pieces.size()) {
+    : lifting_(lifting),
+      domain_(domain),
+      watchers_(lifting.column_count()),
+      is_queued_(lifting.pieces.size()),
+      slacks_(slacks_of(lifting.linear)) {
   for (int piece = 0; piece < std::ssize(lifting.pieces); ++piece) {
     for (const int column : lifting.pieces[piece]->columns()) watchers_[column].push_back(piece);
   }
@@ -61,7 +82,7 @@ bool PiecePropagator::drain() {
 bool PiecePropagator::narrow(int piece, double slack) {
   own_box_.clear();
   for (const int column : lifting_.pieces[piece]->columns()) own_box_.push_back(domain_.box()[column]);
-  if (slack > 0) own_box_[0] = widened(own_box_[0], slack) + Interval{-slack, slack};
+  if (slack > 0) own_box_[0] = own_box_[0] + Interval{-slack, slack};
   lifting_.pieces[piece]->narrow(own_box_);
   return std::ranges::none_of(own_box_, &Interval::is_empty);
 }
@@ -69,8 +90,7 @@ bool PiecePropagator::narrow(int piece, double slack) {
 bool PiecePropagator::propagate(int piece) {
   ++visits_;
   const std::span<const int> columns = lifting_.pieces[piece]->columns();
-  // The rows forgive a miss of this size, so the rounding of their data may have put the result that far off.
-  if (!narrow(piece, 0)) return narrow(piece, propagation_slack);
+  if (!narrow(piece, 0)) return slacks_[columns[0]] > 0 && narrow(piece, slacks_[columns[0]]);
   const NodeDomain::Mark before = domain_.mark();
   for (std::size_t k = 0; k < columns.size(); ++k) {
     if (!domain_.tighten(columns[k], own_box_[k], {this, piece})) return false;

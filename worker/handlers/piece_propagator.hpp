@@ -34,6 +34,7 @@ class PiecePropagator final : private Explainer {
   std::vector<std::vector<int>> watchers_;  ///< By column.
   std::vector<int> queue_;
   std::vector<char> is_queued_;
+  std::vector<double> slacks_;  ///< By column: how far a piece may miss its range.
   std::vector<Interval> own_box_;
   std::int64_t visits_ = 0;
 };

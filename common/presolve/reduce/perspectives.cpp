@@ -81,6 +81,17 @@ class PerspectiveRemover {
     return std::ranges::all_of(variables, belongs) ? *binary : -1;
   }
 
+  /// A plain product with the binary is left alone, since it may be what makes its row a cone.
+  bool divides_by(ExprId term, int binary) const {
+    return std::ranges::any_of(nodes_below(graph_, {&term, 1}), [&](ExprId id) {
+      const Op op = graph_.node(id).op;
+      const std::span<const ExprId> operands = graph_.operands(id);
+      const bool is_reciprocal = op == Op::power && constant_value(graph_, operands[1]).value_or(0) < 0;
+      return (op == Op::divide || is_reciprocal) &&
+             variables_of(graph_, operands[is_reciprocal ? 0 : 1]) == std::vector{binary};
+    });
+  }
+
   std::map<int, Unit> find_units() {
     std::map<int, Unit> units;
     ConvexityProver prover(model_);
@@ -90,7 +101,7 @@ class PerspectiveRemover {
       for (const WeightedTerm& term : terms_of(graph_, model_.function(k).nonlinear).terms) {
         const std::vector<int> variables = variables_of(graph_, term.expression);
         const int binary = binary_of(variables);
-        if (binary < 0) continue;
+        if (binary < 0 || !divides_by(term.expression, binary)) continue;
         if (!is_convex) {
           is_convex = is_convex_function(model_, k, prover);
           functions_.push_back(k);

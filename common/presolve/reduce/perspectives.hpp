@@ -17,8 +17,8 @@ struct Copy {
 /// By variable. Those that are no copy, or cannot be eliminated, have no binary.
 std::vector<Copy> find_copies(const Workspace& work);
 
-/// Takes a binary out of the nonconvex terms in it and its copies, such as the perspective λ g(v / λ) with
-/// λ = (1 - ε) y + ε.
+/// Takes a binary out of the nonconvex terms that divide its copies by it, as the perspective λ g(v / λ) with
+/// λ = (1 - ε) y + ε does.
 void remove_perspectives(Workspace& work);
 
 }  // namespace minlp

@@ -159,6 +159,14 @@ TEST(Superstructure, LosesItsPerspectivesUnlessTheyAreConvex) {
       "s.t. c: (0.9999*y + 0.0001)*((v/(0.9999*y + 0.0001))^2 + (w/(0.9999*y + 0.0001))^2) <= 4*y;"));
 }
 
+TEST(Superstructure, KeepsTheProductWithABinaryThatMakesARowACone) {
+  PresolveReport report;
+  presolve(read_text("var y binary; var u >= 0; var q >= 0 <= 9; minimize f: y + q - 9*u;"
+                     "s.t. a: u <= y; s.t. c: u*y + u*q <= q*y;"),
+           {}, {}, report);
+  EXPECT_EQ(std::ranges::count(report.reductions, "units without a perspective", &PresolveReport::Count::what), 0);
+}
+
 bool lies_in(std::span<const BoundChange> changes, std::span<const double> x) {
   return std::ranges::all_of(changes, [&](const BoundChange& change) {
     return change.lower <= x[change.variable] && x[change.variable] <= change.upper;
@@ -380,14 +388,16 @@ TEST(LiftedCuts, AreNotMadeOfWhatCancellingTermsLeave) {
 }
 
 TEST(PiecePropagator, ForgivesAResultThatRoundingHasMoved) {
-  const Lifting lifting = lift(read_text("var v >= 0 <= 6; minimize f: v^0.6;"), {}).value_or(Lifting{});
-  const auto is_feasible = [&](double least_result) {
+  const auto is_feasible = [](double weight, double least_result) {
+    const std::string text = fmt::format("var v >= 0 <= 6; var c; minimize f: c; s.t. a: c = {}*v^0.6;", weight);
+    const Lifting lifting = lift(read_text(text), {}).value_or(Lifting{});
     NodeDomain domain(lifting.linear);
-    return domain.narrow({0, 0, 0}) && domain.narrow({1, least_result, infinity}) &&
+    return domain.narrow({0, 0, 0}) && domain.narrow({2, least_result, infinity}) &&
            PiecePropagator(lifting, domain).run_all();
   };
-  EXPECT_TRUE(is_feasible(7e-17));
-  EXPECT_FALSE(is_feasible(1e-5));
+  EXPECT_TRUE(is_feasible(5, 7e-17));
+  EXPECT_FALSE(is_feasible(5, 1e-5));
+  EXPECT_FALSE(is_feasible(2e9, 1e-12));
 }
 
 }  // namespace
