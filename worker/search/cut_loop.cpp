@@ -51,7 +51,9 @@ NlpResult CutLoop::run(const CutRequest& request) {
 
 NlpResult CutLoop::solve(const CutRequest& request) {
   const bool may_pause = request.pause_at < infinity;
-  for (std::int64_t limit = iterations_between_looks;; limit += limit / 2) {
+  // Each look costs a long solve its perturbation and its working set.
+  const std::int64_t first_limit = std::max(iterations_between_looks, tree_.context.statistics().lp_iterations / 2);
+  for (std::int64_t limit = first_limit;; limit += limit / 2) {
     const NlpResult result =
         may_pause ? relaxation_.resolve(request.cutoff, limit) : relaxation_.resolve(request.cutoff);
     bound_ = std::max(bound_, result.bound);

@@ -31,6 +31,15 @@ std::vector<int> unbounded_variables(const Model& model, const Box& box) {
   return unbounded;
 }
 
+/// The point of an unbounded LP lies far out on its ray. If that breaks an ordered set, its cases are the candidates.
+bool ray_breaks_a_set(SearchTree& tree) {
+  if (tree.extended.model().ordered_sets.empty()) return false;
+  tree.node.start = nullptr;
+  tree.constraints.enforce({.x = tree.node.x, .is_from_lp = true, .is_optimal = true}, tree.candidates);
+  tree.candidates.fractional.clear();
+  return !tree.candidates.empty();
+}
+
 }  // namespace
 
 LpBounder::LpBounder(SearchTree& tree, GrgRelaxation& nlp)
@@ -76,6 +85,7 @@ Next LpBounder::bound() {
   if (node_.is_pruned()) return node_.close();
   node_.x.assign(relaxation_.point().begin(), relaxation_.point().end());
   if (result.status == NlpStatus::iteration_limit) return pause(result.iterations > 0);
+  if (result.status == NlpStatus::unbounded && can_hand_over_ && ray_breaks_a_set(tree_)) return tree_.branch(nullptr);
   if (!node_.is_solved && can_hand_over_) {
     return hand_over(result.status == NlpStatus::unbounded ? nullptr : start_at(tree_.variables(node_.x)));
   }

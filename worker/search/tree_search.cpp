@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "common/model/linear_model.hpp"
 #include "common/search/two_trees.hpp"
 
 namespace minlp {
@@ -123,9 +124,9 @@ bool TreeSearch::can_use_lp() const {
   return tree_.context.options().levers.outer_approximation && has_outer_approximation(tree_.extended.model());
 }
 
-/// GRG alone solves a continuous convex model, which has no tree for an LP to speed up.
+/// GRG alone solves a continuous, convex and nonlinear model, which has no tree for an LP to speed up.
 bool TreeSearch::wants_lp() const {
-  return !tree_.extended.is_exact() || !tree_.discrete.empty() ||
+  return !tree_.extended.is_exact() || !tree_.discrete.empty() || has_only_linear_functions(tree_.extended.model()) ||
          count_norms(tree_.extended.model().graph) >= least_norms_for_lp;
 }
 

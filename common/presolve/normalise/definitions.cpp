@@ -14,6 +14,8 @@ namespace {
 constexpr int deepest_chain = 50;
 // Solving a row for a variable costs its length, so only this many of its variables are tried.
 constexpr int most_attempts = 10;
+// A cost is spread over no more terms, unless that removes the row or gives the objective its terms.
+constexpr std::size_t longest_spread_cost = 100;
 
 double bound_towards(const Variable& variable, double direction) {
   return direction > 0 ? variable.upper : variable.lower;
@@ -56,6 +58,10 @@ std::optional<Function> take_over_bounds(Workspace& work, NodeFacts& facts, int 
   if (never_passes(facts, definition, -1, left.lower)) left.lower = -infinity;
   if (never_passes(facts, definition, 1, left.upper)) left.upper = infinity;
 
+  // The row stays, so little is gained. A long objective's costs would change sign, which gives the LP a poor start.
+  const bool spreads_cost = push != 0 && row.body.is_linear() &&
+                            std::min(row.body.linear.size(), work.model.objective.linear.size()) > longest_spread_cost;
+  if (spreads_cost && left != Interval{}) return std::nullopt;
   double& ahead = push > 0 ? left.upper : left.lower;
   if (push != 0 && std::isfinite(ahead) && (row.lower != row.upper || !row.body.is_linear())) {
     // This bound would be a nonconvex row. On a model that is convex all the same, it cuts nothing off.

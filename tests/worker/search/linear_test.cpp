@@ -154,5 +154,27 @@ TEST(ObjectiveStep, IsCountedFromTheNextLevelAboveAStartThatLiesBetweenTwo) {
   expect_optimum(search(*Cluster::local(), random.model, {.levers = {.presolve = false}, .threads = 1}), random);
 }
 
+TEST(LinearProgram, IsSolvedByTheSimplexMethodAlone) {
+  Sketch sketch;
+  const Formula x = sketch.real(0);
+  const Formula y = sketch.real(0);
+  sketch.at_most(x + 2 * y, 4);
+  sketch.at_most(3 * x + y, 6);
+  sketch.minimise(-x - y);
+  const SearchResult result = search(*Cluster::local(), sketch.model, {.threads = 1});
+  expect_optimum(result, {.optimum = -2.8});
+  EXPECT_EQ(result.statistics.grg_iterations, 0);
+}
+
+TEST(LinearProgram, ThatOnlyAnOrderedSetBoundsIsProved) {
+  Sketch sketch;
+  const Formula x = sketch.real(0);
+  const Formula y = sketch.real(0);
+  sketch.between(-2, x - y, 3);
+  sketch.minimise(-x - y);
+  sketch.model.ordered_sets.push_back({1, {0, 1}, {1, 2}});
+  expect_optimum(search(*Cluster::local(), sketch.model, {.threads = 1}), {.optimum = -3});
+}
+
 }  // namespace
 }  // namespace minlp::test
