@@ -25,6 +25,8 @@ constexpr double decay = 6;
 constexpr double long_history = 3;
 /// Nominal seconds that trials may take before the tree has earned them.
 constexpr double trial_allowance = 2e-3;
+/// A trial in which no bound moves is charged so many times, since a degenerate LP would waste the whole share.
+constexpr double price_of_flat_trial = 4;
 /// Trials stop after this many options in a row that are no better than the best.
 constexpr int lookahead = 6;
 constexpr int spatial_lookahead = 4;
@@ -189,7 +191,9 @@ bool ReliabilityBranching::try_children(const Option& option, const BranchingReq
     if (std::isfinite(value)) child->rise = std::max(value - request.objective, 0.0);
     record(child->split.variable, child->direction, child->distance, child->rise);
   }
-  trial_work_ += context_.work_seconds() - started;
+  const auto is_flat = [&](const Child& child) { return child.rise <= search_tolerance::same_value * gap_; };
+  const bool told_nothing = option.moves_point && !has_cases_ && open > 1 && std::ranges::all_of(children, is_flat);
+  trial_work_ += (told_nothing ? price_of_flat_trial : 1) * (context_.work_seconds() - started);
   return call.succeeds_if(open <= 1);
 }
 

@@ -19,8 +19,10 @@ constexpr double least_free_share = 0.01;
 constexpr double most_free_share = 0.9;
 /// A neighbourhood grows by this factor when it was searched to the end in vain, and shrinks when it was too large.
 constexpr double growth = 1.25;
-/// The roundings of an LP's optimum are worth a search even beside an incumbent, first of all and once in so many runs.
+// A linear model first gets the search of its cheap variables, then that of its roundings, and each again in turn.
+constexpr int runs_for_each_cheap_search = 3;
 constexpr int runs_for_each_enclosure = 5;
+constexpr double first_cheap_share = 0.2;
 /// Of the starts on a nonconvex model: those that are random, and of them those that keep the continuous values.
 constexpr double random_start_share = 0.7;
 constexpr double keeps_continuous_share = 0.5;
@@ -31,6 +33,10 @@ constexpr double random_start_share_when_large = 0.2;
 constexpr double least_wide_range = 100;
 constexpr double radius_growth = 4;
 constexpr double largest_radius = 200;
+
+double adapted(double free_share, bool was_complete) {
+  return std::clamp(was_complete ? free_share * growth : free_share / growth, least_free_share, most_free_share);
+}
 
 bool is_wide(const Variable& variable) {
   return variable.domain == Domain::integer && variable.upper - variable.lower >= least_wide_range;
@@ -44,7 +50,9 @@ class Neighbourhood final : public Heuristic {
     free_share_.fill(workspace.convex ? first_free_share : std::min(first_free_share, share_of_few));
   }
 
-  void run(const HeuristicNode& node, Relaxation& /*relaxation*/) override {
+  void run(const HeuristicNode& node, Relaxation& relaxation) override {
+    if (workspace_.linear && turns_++ % runs_for_each_cheap_search == 0)
+      return search_cheap_variables(node, relaxation);
     workspace_.enter_root();
     if (workspace_.context.incumbent() == nullptr || (workspace_.linear && calls_++ % runs_for_each_enclosure == 0)) {
       if (enclose(node.x, 0)) search(node.x);
@@ -59,7 +67,7 @@ class Neighbourhood final : public Heuristic {
     const bool is_complete =
         !fix_all_but_first(order, free_share, centre.x) || search(workspace_.convex ? centre.x : start_near(centre.x));
     if (workspace_.context.incumbent()->objective < centre.objective) return;
-    free_share = std::clamp(is_complete ? free_share * growth : free_share / growth, least_free_share, most_free_share);
+    free_share = adapted(free_share, is_complete);
   }
 
  private:
@@ -87,6 +95,24 @@ class Neighbourhood final : public Heuristic {
     }
     if (!root_x_.empty() && enclose(root_x_, radius_)) search(root_x_);
     radius_ = radius_ < largest_radius ? radius_growth * radius_ : radius_growth;
+  }
+
+  /// Leaves free the variables with the least reduced costs, and fixes the others where the LP has them.
+  void search_cheap_variables(const HeuristicNode& node, Relaxation& relaxation) {
+    workspace_.enter(node.lower, node.upper);
+    if (workspace_.solve(relaxation, node.start).status != NlpStatus::optimal) return;
+    const std::span<const double> costs = relaxation.reduced_gradient();
+    const std::vector<double> x(relaxation.x().begin(), relaxation.x().end());
+    std::vector<int> order = workspace_.discrete;
+    std::ranges::stable_sort(order, {}, [&](int j) { return std::abs(costs[j]); });
+    const auto kept = static_cast<std::size_t>(cheap_share_ * static_cast<double>(order.size()));
+    std::vector<BoundChange> changes;
+    for (const int j : std::span(order).subspan(kept)) {
+      if (x[j] == workspace_.model.variables[j].nearest(x[j])) changes.push_back({j, x[j], x[j]});
+    }
+    workspace_.enter_root();
+    const bool is_complete = !workspace_.narrow(changes, workspace_.context.cutoff()) || search(x);
+    cheap_share_ = adapted(cheap_share_, is_complete);
   }
 
   /// RINS (Danna, Rothberg and Le Pape): first the variables in which the relaxation differs from the incumbent.
@@ -142,6 +168,8 @@ class Neighbourhood final : public Heuristic {
   std::array<double, kind_count> free_share_{};
   int runs_ = 0;
   int calls_ = 0;
+  int turns_ = 0;
+  double cheap_share_ = first_cheap_share;
   const bool has_wide_ranges_ = workspace_.convex && std::ranges::any_of(workspace_.model.variables, is_wide);
   std::vector<double> root_x_;
   double radius_ = radius_growth;

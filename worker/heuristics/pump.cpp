@@ -39,6 +39,7 @@ class Pump final : public Heuristic {
                                                    .accuracy = search_tolerance::projection_accuracy},
                                                   workspace_.context.stop());
       workspace_.context.statistics().grg_iterations += result.iterations;
+      workspace_.context.charge(result.work);
       workspace_.charge(work_of_a_solve);
       if (!result.feasible) return;
       start = projection_->warm_start();

@@ -244,6 +244,8 @@ struct HeuristicSchedule::Implementation {
   }
 
   bool is_ready(Account& account) {
+    // Making one may take a while.
+    if (!account.heuristic && context.stop().reached()) return false;
     if (!account.heuristic) account.heuristic = account.plan->make(*workspace);
     return account.heuristic->is_ready();
   }
