@@ -102,9 +102,13 @@ class Reactors {
 
   Sample best() const {
     Sample best;
-    for (int cell = 0; cell < 2 * 41 * 41; ++cell) {
-      Sample sample = at(cell % 2, 0.5 + cell / 2 % 41 * 2.5 / 40, std::lerp(least_time_, 2.0, cell / 82 / 40.0));
-      if (sample.cost < best.cost) best = std::move(sample);
+    for (int i = 0; i <= 40; ++i) {
+      for (int j = 0; j <= 40; ++j) {
+        for (const int u : {0, 1}) {
+          Sample sample = at(u, std::lerp(0.5, 3.0, i / 40.0), std::lerp(least_time_, 2.0, j / 40.0));
+          if (sample.cost < best.cost) best = std::move(sample);
+        }
+      }
     }
     return best;
   }
