@@ -15,8 +15,11 @@ namespace {
 
 /// The first duality gap, where the cost has length about 1.
 constexpr double first_gap = 20;
-/// A step goes this share of the way to the edge of the cones.
-constexpr double step_share = 0.92;
+/// A step goes this share of the way to the edge of the cones: less if that is near, to stay central.
+constexpr double short_step_share = 0.88;
+constexpr double long_step_share = 0.96;
+constexpr double least_shrinkage = 1e-3;
+constexpr int correctors = 2;
 constexpr int most_iterations = 60;
 
 }  // namespace
@@ -74,8 +77,11 @@ bool InteriorPointSolver::iterate(const StopRule& stop) {
   std::ranges::fill(newton_.row(0), 0);
   if (!is_interior || !factorise_semidefinite(newton_, size, stop)) return stop.reached();
   const double gap = gap_after({});
-  const double shrinkage = std::clamp(gap_after(find_direction(0, false)) / gap, 0.0, 1.0);
-  const StepLengths steps = find_direction(shrinkage * shrinkage * gap / std::max(1, degree_), true);
+  StepLengths steps = find_direction(0, 0);
+  const double shrinkage = std::clamp(gap_after(steps) / gap, least_shrinkage, 1.0);
+  const double target = shrinkage * shrinkage * gap / std::max(1, degree_);
+  // The second order of a direction that cannot be followed far says little.
+  for (int k = 0; k < correctors; ++k) steps = find_direction(target, std::sqrt(steps.primal * steps.dual));
   const double next_gap = gap_after(steps);
   if (std::isfinite(next_gap + sum_of_sizes(direction_))) {
     add_multiple(y_, steps.primal, direction_.data());
@@ -87,14 +93,15 @@ bool InteriorPointSolver::iterate(const StopRule& stop) {
          std::max(steps.primal, steps.dual) > tolerance::least_step;
 }
 
-StepLengths InteriorPointSolver::find_direction(double target, bool is_corrector) {
+StepLengths InteriorPointSolver::find_direction(double target, double correction) {
   direction_.resize(cost_.size());
   std::ranges::transform(cost_, direction_.begin(), std::negate());
-  for_each_cone([&](auto& cone) { cone.add_right_side(target, is_corrector, direction_); });
+  for_each_cone([&](auto& cone) { cone.add_right_side(target, correction, direction_); });
   solve_factorised(newton_, direction_);
-  const double share = is_corrector ? step_share : 1;
-  StepLengths steps{1 / share, 1 / share};
+  StepLengths steps{1 / long_step_share, 1 / long_step_share};
   for_each_cone([&](auto& cone) { cone.follow(direction_, steps); });
+  const double reach = long_step_share * std::min(steps.primal, steps.dual);
+  const double share = target > 0 ? std::lerp(short_step_share, long_step_share, reach) : long_step_share;
   return {share * steps.primal, share * steps.dual};
 }
 

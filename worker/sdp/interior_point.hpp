@@ -31,7 +31,7 @@ class InteriorPointSolver {
  private:
   template <class Visit>
   void for_each_cone(Visit visit);
-  StepLengths find_direction(double target, bool is_corrector);
+  StepLengths find_direction(double target, double correction);
   double gap_after(StepLengths steps);
   void prove();
 

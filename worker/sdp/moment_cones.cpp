@@ -14,8 +14,9 @@ namespace {
 /// A step that leaves the cone shrinks by this share at first, and then by ever more.
 constexpr double first_cut = 0.04;
 constexpr double largest_cut = 0.3;
-/// A slack starts as if its constraint had been loosened by this, or by a multiple of it.
+/// A constraint that the start does not meet by a share of this is loosened by multiples of it.
 constexpr double first_margin = 0.3;
+constexpr double least_margin_share = 0.5;
 
 void add_matrix(Matrix<double>& target, double weight, const Matrix<double>& source) {
   add_multiple(target.all(), weight, source[0]);
@@ -78,10 +79,10 @@ MatrixCone::MatrixCone(Localiser localiser, std::span<const double> y, double pr
   for (int k = 0; k < map_.classes(); ++k) {
     for (const auto& [i, j] : map_.localiser().pattern->places[k]) slack_change_[i][j] = first_margin * y[k];
   }
-  for (bool is_inside = false; !is_inside && slack_[0][0] < 2 * map_.norm() + first_margin;) {
+  for (; slack_[0][0] < 2 * map_.norm() + first_margin; add_matrix(slack_, 1, slack_change_)) {
     left_ = slack_;
-    is_inside = factorise(left_, size_);
-    add_matrix(slack_, 1, slack_change_);
+    add_matrix(left_, -least_margin_share, slack_change_);
+    if (factorise(left_, size_)) break;
   }
   left_ = slack_;
   if (!factorise(left_, size_)) return;
@@ -135,11 +136,11 @@ void MatrixCone::add_curvature(Matrix<double>& newton) {
   }
 }
 
-void MatrixCone::add_right_side(double target, bool is_corrector, std::span<double> side) {
+void MatrixCone::add_right_side(double target, double correction, std::span<double> side) {
   multiply_transposed(residual_, multiplier_, size_, product_);
-  if (is_corrector) {
+  if (correction > 0) {
     multiply_transposed(slack_change_, multiplier_change_, size_, left_);
-    add_matrix(product_, 1, left_);
+    add_matrix(product_, correction, left_);
   }
   for (double& entry : product_.all()) entry = -entry;
   for (int i = 0; i < size_; ++i) product_[i][i] += target;
@@ -201,9 +202,7 @@ std::int64_t MatrixCone::work() const {
 }
 
 ScalarCone::ScalarCone(Localiser localiser, std::span<const double> y, double product)
-    : map_(std::move(localiser)),
-      slack_(std::max(0.0, map_.value(0, y)) + first_margin),
-      multiplier_(product / slack_) {}
+    : map_(std::move(localiser)), slack_(std::max(first_margin, map_.value(0, y))), multiplier_(product / slack_) {}
 
 bool ScalarCone::linearise(std::span<const double> y, Matrix<double>& newton) {
   residual_ = map_.value(0, y) - slack_;
@@ -212,8 +211,8 @@ bool ScalarCone::linearise(std::span<const double> y, Matrix<double>& newton) {
   return slack_ > 0;
 }
 
-void ScalarCone::add_right_side(double target, bool is_corrector, std::span<double> side) {
-  aim_ = (target - residual_ * multiplier_ - (is_corrector ? slack_change_ * multiplier_change_ : 0)) / slack_;
+void ScalarCone::add_right_side(double target, double correction, std::span<double> side) {
+  aim_ = (target - residual_ * multiplier_ - correction * slack_change_ * multiplier_change_) / slack_;
   map_.add_adjoint(0, aim_, side);
 }
 
@@ -246,7 +245,7 @@ bool ZeroCone::linearise(std::span<const double> y, Matrix<double>& newton) {
   return true;
 }
 
-void ZeroCone::add_right_side(double /*target*/, bool /*is_corrector*/, std::span<double> side) const {
+void ZeroCone::add_right_side(double /*target*/, double /*correction*/, std::span<double> side) const {
   map_.add_adjoint(0, multiplier_ - tolerance::equation_weight * residual_, side);
 }
 

@@ -54,8 +54,8 @@ class MatrixCone {
   int degree() const { return size_; }
   /// Adds its part of the Newton system. False if the slack is no longer definite.
   bool linearise(std::span<const double> y, Matrix<double>& newton);
-  /// Aims at S Z = target × I. A corrector allows for the second order of the last direction.
-  void add_right_side(double target, bool is_corrector, std::span<double> side);
+  /// Aims at S Z = target × I. It allows for this share of the second order of the last direction.
+  void add_right_side(double target, double correction, std::span<double> side);
   /// Finds its own direction, and shortens the steps that would leave the cone.
   void follow(std::span<const double> direction, StepLengths& steps);
   double gap_after(StepLengths steps) const;
@@ -85,7 +85,7 @@ class ScalarCone {
 
   static int degree() { return 1; }
   bool linearise(std::span<const double> y, Matrix<double>& newton);
-  void add_right_side(double target, bool is_corrector, std::span<double> side);
+  void add_right_side(double target, double correction, std::span<double> side);
   void follow(std::span<const double> direction, StepLengths& steps);
   double gap_after(StepLengths steps) const;
   void move(StepLengths steps);
@@ -105,7 +105,7 @@ class ZeroCone {
 
   static int degree() { return 0; }
   bool linearise(std::span<const double> y, Matrix<double>& newton);
-  void add_right_side(double target, bool is_corrector, std::span<double> side) const;
+  void add_right_side(double target, double correction, std::span<double> side) const;
   void follow(std::span<const double> direction, StepLengths& steps);
   static double gap_after(StepLengths /*steps*/) { return 0; }
   void move(StepLengths steps) { multiplier_ += steps.dual * multiplier_change_; }

@@ -9,7 +9,7 @@ namespace minlp::quadratic {
 namespace {
 
 /// Products may cost this share of the cube of the moments in each iteration, and this much more.
-constexpr double product_share = 0.01;
+constexpr double product_share = 0.003;
 constexpr double least_product_budget = 3e6;
 
 /// 1 + sign × coordinate.
