@@ -106,7 +106,9 @@ void Race::eliminate() {
   const double cutoff = context_.cutoff();
   const auto leader = std::ranges::max_element(runners_, {}, &Runner::bound);
   const double best = leader->bound();
-  const bool is_due = work_ >= next_judgement_;
+  // One long step of a runner must not bring on a judgement of those that have not had their turn.
+  const bool is_due = work_ >= next_judgement_ &&
+                      std::ranges::all_of(runners_, [](const Runner& runner) { return runner.work >= race_slice; });
   const auto is_stuck = [&](const Runner& runner) { return runner.open.best_bound() >= cutoff; };
   const auto may_win = [&](const Runner& runner) { return is_awaited(runner) && !is_stuck(runner); };
   const bool is_last = work_ >= last_judgement && std::ranges::none_of(runners_, may_win);
