@@ -31,6 +31,11 @@ def output_of(*command: str | Path) -> list[str]:
     return subprocess.run(command, capture_output=True, text=True, check=False).stdout.splitlines()
 
 
+def conda_prefixes(files: set[Path]) -> set[Path]:
+    folders = {folder for file in files for folder in file.parents}
+    return {folder for folder in folders if (folder / "conda-meta").is_dir()}
+
+
 def foreign_files(ninja: str, build: Path, targets: Iterable[str]) -> set[Path]:
     inputs = output_of(ninja, "-C", build, "-t", "inputs", *targets)
     objects = [name for name in inputs if name.endswith((".o", ".gch"))]
@@ -39,8 +44,12 @@ def foreign_files(ninja: str, build: Path, targets: Iterable[str]) -> set[Path]:
         sys.exit(f"{ninja} knows no headers of {' '.join(targets)}: build them first")
     libraries = {name for name in inputs if LIBRARY.search(name)}
     files = {(build / name).resolve() for name in headers | libraries if not PYTHON_HEADER.search(name)}
+    ours = {SOURCE, build.resolve()}
+    environments = conda_prefixes(files)  # These may lie in the checkout.
     return {
-        file for file in files if "site-packages" in file.parts or not {SOURCE, build.resolve()} & set(file.parents)
+        file
+        for file in files
+        if "site-packages" in file.parts or environments & set(file.parents) or not ours & set(file.parents)
     }
 
 
@@ -71,7 +80,7 @@ def conda_notices(files: set[Path]) -> tuple[dict[Path, str], dict[str, list[Pat
     """The conda package that owns each file, and those packages' licence files."""
     owners = {}
     notices = {}
-    for prefix in {folder for file in files for folder in file.parents if (folder / "conda-meta").is_dir()}:
+    for prefix in conda_prefixes(files):
         for record in prefix.glob("conda-meta/*.json"):
             package = json.loads(read(record))
             owned = files.intersection(prefix / name for name in package["files"])
