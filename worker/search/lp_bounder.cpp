@@ -12,8 +12,12 @@ namespace {
 
 constexpr int most_continuous_passes = 8;
 // A trial that only moves bounds, and one that also propagates and renews the envelopes.
-constexpr std::int64_t quick_trial_iterations = 25;
+constexpr std::int64_t quick_trial_iterations = 60;
 constexpr std::int64_t thorough_trial_iterations = 100;
+/// Most searches are short, and gain more from cheap trials than from good ones. So the first nominal seconds get
+/// fewer.
+constexpr std::int64_t early_trial_iterations = 25;
+constexpr double seconds_of_early_trials = 0.3;
 constexpr double share_for_quick_trials = 0.6;
 constexpr double share_for_thorough_trials = 0.3;
 
@@ -196,7 +200,9 @@ double LpBounder::share_for_trials() const {
 
 Prober::Trial LpBounder::probe(std::span<const BoundChange> changes, bool moves_point) {
   if (!moves_point || tree_.extended.is_spatial()) return probe_with_new_envelopes(changes, moves_point ? 1 : 2);
-  const NlpResult result = relaxation_.try_within(changes, node_.start, node_.cutoff(), quick_trial_iterations);
+  const bool is_early = tree_.context.work_seconds() < seconds_of_early_trials;
+  const std::int64_t limit = is_early ? early_trial_iterations : quick_trial_iterations;
+  const NlpResult result = relaxation_.try_within(changes, node_.start, node_.cutoff(), limit);
   return {result.status == NlpStatus::infeasible ? infinity : result.bound, result.objective};
 }
 
