@@ -1,4 +1,5 @@
 // The techniques for linear models, against dynamic programming and enumeration.
+#include <algorithm>
 #include <filesystem>
 
 #include "common/search/known_point.hpp"
