@@ -47,7 +47,9 @@ class Expansion {
   WeightedSum of(ExprId root) && {
     for (expand({1, root}); !heap_.empty();) expand(take_highest());
     merge_repeats();
-    sum_.constant = constant_.value();
+    // Large whole terms that cancel take digits from the plain sum, and nothing later would know of that.
+    const Rounded total = constant_.total();
+    sum_.constant = std::abs(total.value - constant_.value()) > total.error ? total.value : constant_.value();
     return std::move(sum_);
   }
 
