@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <CLI/CLI.hpp>
+#include <sstream>
 
 #include "tests/truth/trial.hpp"
 
@@ -12,12 +13,13 @@ using namespace minlp::truth;
 namespace {
 
 constexpr double longest_overrun = 0.5;
+constexpr double largest_typed_fraction = 1e12;
 
 struct Totals {
   int models = 0;
   int faults = 0;
   int lost_points = 0;
-  int skipped = 0;  // The reader refused them, or the oracle overflowed.
+  int skipped = 0;  // The reader refused them, or the oracle or a double ran out of digits.
   int bounded = 0;
   std::vector<int> unproved;  // Of the bounded.
   std::map<std::string_view, int> statuses;
@@ -52,10 +54,22 @@ void run_typed(int seed, const Options& options, bool prints, bool only_bounded,
   ++totals.skipped;
 }
 
+/// A decimal of 17 digits may be read as a whole number, which makes it another model.
+bool has_fraction_that_doubles_lose(const std::string& text) {
+  std::istringstream words(text);
+  for (std::string word; words >> word;) {
+    const double value = std::strtod(word.c_str(), nullptr);
+    if (word.find("e-") != std::string::npos && std::abs(value) > largest_typed_fraction && value == std::floor(value))
+      return true;
+  }
+  return false;
+}
+
 void run_structured(int seed, const Options& options, bool prints, Totals& totals) try {
   const ExactModel model = generate_structured(seed);
   const ExactAnswer answer = solve_exactly(model);
   const Restatement typed = restate(model, seed);
+  if (has_fraction_that_doubles_lose(typed.text)) throw std::overflow_error("too many digits");
   const std::string verdict = answer.is_unbounded ? "unbounded" : "infeasible";
   if (prints)
     announce(seed, fmt::format("# answer: {}\n{}", answer.optimum ? answer.optimum->text() : verdict, typed.text));
