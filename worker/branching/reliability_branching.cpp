@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/intervals/rounding.hpp"
 #include "worker/handlers/cut_round.hpp"
 #include "worker/handlers/spatial_candidates.hpp"
-#include "worker/lifting/rounding.hpp"
 #include "worker/tolerances.hpp"
 
 namespace minlp {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/intervals/rounding.hpp"
 #include "common/model/proof_tolerances.hpp"
-#include "worker/lifting/rounding.hpp"
 
 namespace minlp {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "common/model/intervals/rounding.hpp"
 #include "common/model/proof_tolerances.hpp"
-#include "worker/lifting/rounding.hpp"
 
 namespace minlp {
 namespace {

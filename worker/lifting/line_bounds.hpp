@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "worker/lifting/formula.hpp"
+#include "common/model/formula/formula.hpp"
 #include "worker/lifting/segments.hpp"
 
 namespace minlp {

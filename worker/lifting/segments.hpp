@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/model/convexity.hpp"
-#include "worker/lifting/formula.hpp"
+#include "common/model/formula/formula.hpp"
 
 namespace minlp {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "common/model/algebra/terms.hpp"
-#include "worker/lifting/rounding.hpp"
+#include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/tolerances.hpp"
 
 namespace minlp {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "worker/lifting/rounding.hpp"
+#include "common/model/intervals/rounding.hpp"
 #include "worker/work_rates.hpp"
 
 namespace minlp {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "worker/lifting/rounding.hpp"
+#include "common/model/intervals/rounding.hpp"
 #include "worker/relaxation/lp_extremes.hpp"
 
 namespace minlp {

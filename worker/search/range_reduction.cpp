@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "worker/lifting/rounding.hpp"
+#include "common/model/intervals/rounding.hpp"
 
 namespace minlp {
 namespace {

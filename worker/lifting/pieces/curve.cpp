@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/line_bounds.hpp"
 #include "worker/lifting/pieces/piece.hpp"
-#include "worker/lifting/rounding.hpp"
 #include "worker/lifting/tolerances.hpp"
 
 namespace minlp {

@@ -1,5 +1,5 @@
+#include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/pieces/piece.hpp"
-#include "worker/lifting/rounding.hpp"
 
 namespace minlp {
 namespace {

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "common/model/formula/formula.hpp"
 #include "common/model/intervals/interval.hpp"
-#include "worker/lifting/formula.hpp"
 
 namespace minlp {
 

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <limits>
 
+#include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/pieces/piece.hpp"
-#include "worker/lifting/rounding.hpp"
 
 namespace minlp {
 namespace {

@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "common/model/algebra/functions.hpp"
-#include "worker/lifting/rounding.hpp"
+#include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/tolerances.hpp"
 #include "worker/relaxation/estimators/separator.hpp"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <queue>
 
-#include "worker/lifting/rounding.hpp"
+#include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/row_products.hpp"
 #include "worker/relaxation/estimators/separator.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "worker/lifting/rounding.hpp"
+#include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/row_products.hpp"
 #include "worker/linear_algebra/signed_squares.hpp"
 #include "worker/relaxation/estimators/separator.hpp"

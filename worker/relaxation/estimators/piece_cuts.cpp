@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "worker/lifting/rounding.hpp"
+#include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/tolerances.hpp"
 #include "worker/relaxation/convex/interior_point.hpp"
 

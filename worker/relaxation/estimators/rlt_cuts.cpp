@@ -1,8 +1,8 @@
 // The slack of a linear row times the distance of a column from its bound is never negative (Sherali and Adams, 1990).
 #include <cmath>
 
+#include "common/model/intervals/rounding.hpp"
 #include "common/model/sparse_vector.hpp"
-#include "worker/lifting/rounding.hpp"
 #include "worker/lifting/row_products.hpp"
 #include "worker/relaxation/estimators/separator.hpp"
 

@@ -6,8 +6,8 @@
 #include <tuple>
 
 #include "common/model/intervals/outward.hpp"
+#include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/column_arguments.hpp"
-#include "worker/lifting/rounding.hpp"
 #include "worker/lifting/tolerances.hpp"
 
 namespace minlp {

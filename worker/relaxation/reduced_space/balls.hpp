@@ -3,7 +3,7 @@
 #include <cmath>
 #include <cstddef>
 
-#include "worker/lifting/rounding.hpp"
+#include "common/model/intervals/rounding.hpp"
 
 /// Intervals as a midpoint and a radius.
 namespace minlp::reduced_space {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "worker/lifting/formula.hpp"
+#include "common/model/formula/formula.hpp"
 #include "worker/lifting/segments.hpp"
 
 namespace minlp::reduced_space {

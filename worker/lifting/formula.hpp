@@ -1,3 +1,0 @@
-#pragma once
-
-#include "common/model/formula/formula.hpp"
