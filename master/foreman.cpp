@@ -144,8 +144,8 @@ Lease* Foreman::next_lease(int thread, double now) {
   Task task{.nodes = open_.take(thread, planner_.portion(thread, open_, situation), incumbent_ == infinity)};
   task.budget = planner_.budget(thread, open_, situation);
   if (thread_count_ == 1) task.budget.plunging_seconds = plunging_seconds_at(now);
-  const std::int64_t room = std::max<std::int64_t>(0, orders_.pool_limit - open_.size());
-  task.budget.queue_limit = budget_.queue_limit == 0 ? 0 : std::min(task.budget.queue_limit, room / thread_count_);
+  const std::int64_t capacity = std::max<std::int64_t>(0, orders_.pool_limit - open_.size());
+  task.budget.queue_limit = budget_.queue_limit == 0 ? 0 : std::min(task.budget.queue_limit, capacity / thread_count_);
   task.rival_bound = std::min(rival_bound_, open_.best_queued_bound());
   if (is_at_root_) task.budget.nodes = 1;
   return &dispatcher_.leases().open({.task = std::move(task), .tree = tree_, .owner = thread, .issued = now});

@@ -74,13 +74,13 @@ void factor_update(benchmark::State& state) {
   for (auto _ : state) {
     column = (column + 37) % matrix.size();
     for (const auto [i, value] : matrix[column]) solved.set(lu.row_pivot[i], value);
-    lu.solve(solved);
+    lu.ftran(solved);
     int position = 0;
     solved.for_each(
         [&](int k, double value) { position = std::abs(value) > std::abs(solved[position]) ? k : position; });
     lu.replace(position, column, solved);
     solved.clear();
-    if (lu.is_worn()) factoriser.factorise(matrix, lu);
+    if (lu.needs_refactorisation()) factoriser.factorise(matrix, lu);
   }
 }
 BENCHMARK(factor_update)->Unit(benchmark::kMicrosecond);

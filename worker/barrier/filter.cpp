@@ -23,7 +23,7 @@ Filter::Filter(double first_violation)
     : small_violation_(std::max(1.0, first_violation) / tolerance::violation_range),
       largest_violation_(std::max(1.0, first_violation) * tolerance::violation_range) {}
 
-void Filter::aim(Merit from, double slope) {
+void Filter::start_line_search(Merit from, double slope) {
   from_ = from;
   slope_ = slope;
   blocked_ = false;

@@ -20,7 +20,7 @@ class Filter {
 
   void clear() { entries_.clear(); }
   /// Starts a line search from a point, along a direction in which the objective has this slope.
-  void aim(Merit from, double slope);
+  void start_line_search(Merit from, double slope);
   /// Below this no step can be expected to pass.
   double shortest_step() const;
   bool accepts(Merit trial, double step);

@@ -141,7 +141,7 @@ double InteriorPoint::tau() const { return std::max(least_tau, 1 - mu_); }
 bool InteriorPoint::step() {
   const bool found = find_direction();
   const double slope = found ? std::inner_product(gradient_.begin(), gradient_.end(), direction_.begin(), 0.0) : 0;
-  filter_.aim(iterate_.merit(iterate_.point, mu_), slope);
+  filter_.start_line_search(iterate_.merit(iterate_.point, mu_), slope);
   return found && search_line();
 }
 

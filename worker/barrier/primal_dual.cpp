@@ -66,8 +66,8 @@ double PrimalDual::complementarity_error(double mu) const {
 double PrimalDual::longest_step(std::span<const double> dz, double tau) const {
   double step = 1;
   for (const Bound& bound : bounds) {
-    const double approach = -bound.sign * dz[bound.variable], room = tau * bound.distance(point.z);
-    if (step * approach > room) step = room / approach;
+    const double approach = -bound.sign * dz[bound.variable], slack = tau * bound.distance(point.z);
+    if (step * approach > slack) step = slack / approach;
   }
   return step;
 }

@@ -9,7 +9,7 @@
 
 namespace minlp {
 
-enum class Needs : std::uint8_t {
+enum class Requirement : std::uint8_t {
   nothing,
   discrete,
   /// Discrete variables, and a tree on an LP. The heuristic then runs on the NLP, whose leaves are sure to be feasible.
@@ -24,7 +24,7 @@ struct Plan {
   std::string_view name;
   bool Levers::*lever;
   std::unique_ptr<Heuristic> (*make)(HeuristicWorkspace&);
-  Needs needs = Needs::discrete;
+  Requirement requirement = Requirement::discrete;
   double convex_share = 0;
   double nonconvex_share = 0;
   /// On a convex model, the budgets that the tree works first, so that small trees are spared the run.
@@ -65,7 +65,7 @@ inline constexpr std::array plans{
     Plan{.name = "heuristic/undercover",
          .lever = &Levers::neighbourhood,
          .make = make_undercover,
-         .needs = Needs::nothing,
+         .requirement = Requirement::nothing,
          .nonconvex_share = 0.12},
     Plan{.name = "heuristic/pump",
          .lever = &Levers::pump,
@@ -98,13 +98,13 @@ inline constexpr std::array plans{
     Plan{.name = "heuristic/multistart",
          .lever = &Levers::multistart,
          .make = make_multistart,
-         .needs = Needs::nothing,
+         .requirement = Requirement::nothing,
          .nonconvex_share = 0.3,
          .reach = 0.3},
     Plan{.name = "heuristic/diving",
          .lever = &Levers::diving,
          .make = make_diving,
-         .needs = Needs::linear_tree,
+         .requirement = Requirement::linear_tree,
          .convex_share = 0.03,
          .wait = 6},
 };

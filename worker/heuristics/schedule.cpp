@@ -90,9 +90,10 @@ struct HeuristicSchedule::Implementation {
       if (!(context.options().levers.*plan.lever) || share + tree_share == 0 ||
           (!sub_solver && !plan.suits_sub_problems))
         continue;
-      if (is_linear && plan.needs == Needs::linear_tree) continue;
+      if (is_linear && plan.requirement == Requirement::linear_tree) continue;
       // Without discrete variables each of them is a source of further starts.
-      const bool applies = has_discrete || (plan.needs == Needs::nothing && context.options().levers.multistart);
+      const bool applies =
+          has_discrete || (plan.requirement == Requirement::nothing && context.options().levers.multistart);
       if (applies) accounts.push_back({&plan, share, tree_share});
     }
     budget = least_budget + budget_per_entry * size_of(problem.model);
@@ -118,7 +119,7 @@ struct HeuristicSchedule::Implementation {
       const bool is_early = (workspace->convex || is_mostly_convex) && tree_work < account.plan->wait * budget;
       // A better point may shrink the model first.
       if (is_early && (has_improved || !is_overdue(account))) continue;
-      if (account.plan->needs == Needs::linear_tree && relaxation.is_exact()) continue;
+      if (account.plan->requirement == Requirement::linear_tree && relaxation.is_exact()) continue;
       if (account.tree_work > current_share(account) * tree_work || !is_ready(account)) continue;
       has_improved = run(account, account.tree_work, node, relaxation) || has_improved;
     }
@@ -203,7 +204,7 @@ struct HeuristicSchedule::Implementation {
     };
     Account* chosen = nullptr;
     for (Account& account : accounts) {
-      if (account.plan->needs == Needs::linear_tree || !is_ready(account)) continue;
+      if (account.plan->requirement == Requirement::linear_tree || !is_ready(account)) continue;
       if (chosen == nullptr || share_taken(account) < share_taken(*chosen)) chosen = &account;
     }
     return chosen;
@@ -224,7 +225,7 @@ struct HeuristicSchedule::Implementation {
     }
     workspace->allow(std::max(allowed, budget_growth * charged));
     workspace->charge(work_of_a_solve);
-    if (account.plan->needs == Needs::linear_tree) {
+    if (account.plan->requirement == Requirement::linear_tree) {
       HeuristicNode without_start = node;
       without_start.start = nullptr;
       account.heuristic->run(without_start, workspace->nlp());

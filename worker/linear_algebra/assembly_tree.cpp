@@ -112,14 +112,14 @@ void number_in_postorder(AssemblyTree& tree, const Forest& forest) {
     ++children[parent_front(k)];
   }
   // Both count down: the next place for a front's own unknowns, and the end of the room left for its children.
-  std::vector<int> next_own(order), room_end(order), original(order);
+  std::vector<int> next_own(order), children_end(order), original(order);
   int roots_end = order;
   for (int k = order - 1; k >= 0; --k) {
     if (forest.owner[k] == k) {
-      int& end = parent_front(k) == none ? roots_end : room_end[parent_front(k)];
+      int& end = parent_front(k) == none ? roots_end : children_end[parent_front(k)];
       next_own[k] = end;
-      room_end[k] = end - own[k];
-      tree.fronts.push_back({.first = room_end[k], .last = end, .children = children[k]});
+      children_end[k] = end - own[k];
+      tree.fronts.push_back({.first = children_end[k], .last = end, .children = children[k]});
       end -= subtree[k];
     }
     original[--next_own[forest.owner[k]]] = tree.original[k];

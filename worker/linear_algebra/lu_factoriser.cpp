@@ -53,7 +53,7 @@ void LuFactoriser::take_slacks() {
   lu.row_pivot.assign(row_count_, none);
   lu.inverse_diagonal.resize(row_count_);
   lu.etas.clear();
-  lu.wear = 0;
+  lu.update_work = 0;
   lu.eta_pivots.clear();
   candidates_.clear();
   const int first_slack = matrix_->size() - row_count_;

@@ -13,7 +13,7 @@ constexpr int factorisation_passes = 12;
 
 }  // namespace
 
-void SparseLu::solve(SparseVector& v) const {
+void SparseLu::ftran(SparseVector& v) const {
   if (!lower_columns.entries.empty()) v.sweep_up([&](int k, double value) { subtract(v, value, lower_columns[k]); });
   v.sweep_down([&](int k, double value) {
     value *= inverse_diagonal[k];
@@ -29,7 +29,7 @@ void SparseLu::solve(SparseVector& v) const {
   }
 }
 
-void SparseLu::solve_transposed(SparseVector& v) const {
+void SparseLu::btran(SparseVector& v) const {
   for (int e = etas.size() - 1; e >= 0; --e) {
     const auto [position, inverse_pivot] = eta_pivots[e];
     double value = v[position];
@@ -56,14 +56,14 @@ void SparseLu::replace(int position, int column, const SparseVector& solved) {
     if (k != position && std::abs(value) > negligible) etas.add(k, value);
   });
   etas.close();
-  wear += etas.entry_count();
+  update_work += etas.entry_count();
   eta_pivots.push_back({position, 1 / solved[position]});
   head[position] = column;
 }
 
-bool SparseLu::is_worn() const {
+bool SparseLu::needs_refactorisation() const {
   const int factor_size = static_cast<int>(head.size()) + lower_columns.entry_count() + upper_columns.entry_count();
-  return etas.size() >= most_updates || wear > factorisation_passes * (factor_size + most_updates);
+  return etas.size() >= most_updates || update_work > factorisation_passes * (factor_size + most_updates);
 }
 
 }  // namespace minlp::grg

@@ -18,16 +18,16 @@ struct SparseLu {
   SparseLists etas;
   std::vector<Entry> eta_pivots;  ///< The position, and the inverse of the pivot.
 
-  int wear = 0;  ///< The entries of the updates, summed over the iterations that had to pass them.
+  int update_work = 0;  ///< The entries of the updates, summed over the iterations that had to pass them.
 
   /// v arrives numbered by row_pivot and leaves, as inv(B) v, numbered by position.
-  void solve(SparseVector& v) const;
+  void ftran(SparseVector& v) const;
   /// The other way round, for the transpose.
-  void solve_transposed(SparseVector& v) const;
-  /// `solved` is solve() of the new column.
+  void btran(SparseVector& v) const;
+  /// `solved` is ftran() of the new column.
   void replace(int position, int column, const SparseVector& solved);
   /// Whether the updates now cost more than new factors would.
-  bool is_worn() const;
+  bool needs_refactorisation() const;
 };
 
 }  // namespace minlp::grg

@@ -17,8 +17,8 @@ constexpr double shift_precision = 1.2;
 constexpr double shift_growth = 3;
 constexpr double least_lost_share = 0.05;
 constexpr int most_factorisations = 60;
-/// A proof aims this share of its room above the target, so that rounding does not leave it just short.
-constexpr double spare_room = 0.02;
+/// A proof aims this share of its margin above the target, so that rounding does not leave it just short.
+constexpr double spare_margin = 0.02;
 
 }  // namespace
 
@@ -79,7 +79,7 @@ double Certificate::prove_with(double shift) {
 }
 
 double Certificate::prove(double target) {
-  const double shift = (1 - spare_room) * (bound_at(0, 0) - target) / (program_->unit() * total_weight_);
+  const double shift = (1 - spare_margin) * (bound_at(0, 0) - target) / (program_->unit() * total_weight_);
   if (!(shift > 0)) return -infinity;
   const double wider = shift / (shift_precision * lost_share_);
   double bound = prove_with(std::max(shift, wider));

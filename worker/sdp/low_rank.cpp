@@ -123,8 +123,8 @@ void LowRankSolver::start(Program& program, const Matrix<float>& factor) {
   point_.assign(factor.all().begin(), factor.all().end());
   point_.resize(point_.size() + padded(size));
   for (int i = 0; i < size; ++i) {
-    const float room = std::max(0.0F, 1 - dot(factor.row(i), factor.row(i)));
-    if (!program.is_sign(i)) point_[factor.all().size() + i] = std::sqrt(room);
+    const float slack = std::max(0.0F, 1 - dot(factor.row(i), factor.row(i)));
+    if (!program.is_sign(i)) point_[factor.all().size() + i] = std::sqrt(slack);
   }
   for (auto* vector : {&gradient_, &last_point_, &last_gradient_, &direction_}) vector->assign(point_.size(), 0);
   diagonal_.assign(size, 0);

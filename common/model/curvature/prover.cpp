@@ -11,7 +11,7 @@ bool ConvexityProver::remembered(ExprId expression, Claim claim, Rule rule) {
   // A claim counts as unproved while its proof is under way, so that no rule can lean on itself.
   const auto [entry, is_new] = verdicts.try_emplace(expression, false);
   if (!is_new) return entry->second;
-  const bool holds = descend(rule);
+  const bool holds = recurse(rule);
   verdicts[expression] = holds;
   return holds;
 }

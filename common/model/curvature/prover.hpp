@@ -34,7 +34,7 @@ class ConvexityProver {
   enum class Claim : std::uint8_t { convex, concave, log_convex, log_concave };
   /// Runs a rule one level further down, and gives up where that would endanger the stack or take too long.
   template <class Rule>
-  bool descend(Rule rule);
+  bool recurse(Rule rule);
   template <class Rule>
   bool remembered(ExprId expression, Claim claim, Rule rule);
 
@@ -71,7 +71,7 @@ class ConvexityProver {
 };
 
 template <class Rule>
-bool ConvexityProver::descend(Rule rule) {
+bool ConvexityProver::recurse(Rule rule) {
   if (depth_ >= deepest_nesting || ++steps_ > most_steps) return false;
   ++depth_;
   const bool holds = rule();

@@ -141,7 +141,7 @@ bool ConvexityProver::has_convex_root(const Terms& sum, double degree) {
     for (Factor& factor : root.factors) factor.exponent /= degree;
     return has_one_convex_numerator(root, 1) || (sign_of(root) > 0 && factors_are_log_convex(root, 1));
   };
-  return descend([&] {
+  return recurse([&] {
     if (sum.constant >= 0 && std::ranges::all_of(sum.terms, has_root)) return true;
     const auto is_quadratic = [&](const WeightedTerm& term) { return facts_.degree(term.expression) <= 2; };
     if (degree > 2 + exponent_tolerance || !std::ranges::all_of(sum.terms, is_quadratic)) return false;

@@ -35,7 +35,7 @@ Tape::Tape(Program program)
       instructions_(std::move(program.instructions)),
       black_boxes_(std::move(program.black_boxes)) {
   const std::vector<double> cells(variables_.size() + instructions_.size());
-  live_ = {cells, cells, std::move(program.edges), std::move(program.bends)};
+  live_ = {cells, cells, std::move(program.edges), std::move(program.second_partials)};
   tangents_ = second_adjoints_ = cells;
   inert_.resize(cells.size());
   int widest = 0;
@@ -66,7 +66,7 @@ void Tape::run() {
         const UnaryResult f = instruction.unary(values[edges[0].from]);
         *result = f.value;
         edges[0].partial = finite(f.slope);
-        live_.bends[instruction.extra].partial = f.curvature / 2;
+        live_.second_partials[instruction.extra].partial = f.curvature / 2;
         break;
       }
       case Kind::multiply:
@@ -76,13 +76,13 @@ void Tape::run() {
         break;
       case Kind::binary: {
         const BinaryResult f = differentiate(instruction.op, values[edges[0].from], values[edges[1].from]);
-        Bend* bends = &live_.bends[instruction.extra];
+        SecondPartial* second_partials = &live_.second_partials[instruction.extra];
         *result = f.value;
         edges[0].partial = f.a;
         edges[1].partial = f.b;
-        bends[0].partial = f.ab;
-        bends[1].partial = f.aa / 2;
-        bends[2].partial = f.bb / 2;
+        second_partials[0].partial = f.ab;
+        second_partials[1].partial = f.aa / 2;
+        second_partials[2].partial = f.bb / 2;
         break;
       }
       case Kind::choice:
@@ -180,10 +180,10 @@ void Tape::multiply_by_hessian(const State& state) {
   std::fill_n(tangents + variables_.size(), instructions_.size(), 0);
   std::ranges::fill(second_adjoints_, 0);
   for (const Edge& edge : state.edges) tangents[edge.to] += edge.partial * tangents[edge.from];
-  for (const Bend& bend : state.bends) {
-    const double weight = state.adjoints[bend.to] * bend.partial;
-    seconds[bend.a] += weight * tangents[bend.b];
-    seconds[bend.b] += weight * tangents[bend.a];
+  for (const SecondPartial& second : state.second_partials) {
+    const double weight = state.adjoints[second.to] * second.partial;
+    seconds[second.a] += weight * tangents[second.b];
+    seconds[second.b] += weight * tangents[second.a];
   }
   for (std::size_t k = 0; !black_boxes_.empty() && k < instructions_.size(); ++k) {
     if (instructions_[k].kind == Kind::black_box) {

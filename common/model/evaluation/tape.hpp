@@ -11,8 +11,8 @@ namespace minlp::evaluation {
 
 /// Any expression, as a flat program over cells: first its variables, then one cell for each instruction.
 ///
-/// A run leaves each instruction's first and second partial derivatives on its edges and bends. Gradients and Hessian
-/// products are then sweeps over those two arrays, whatever the operators were. A run on unchanged inputs is skipped.
+/// A run leaves each instruction's first and second partial derivatives in two arrays. Gradients and Hessian
+/// products are then sweeps over those, whatever the operators were. A run on unchanged inputs is skipped.
 class Tape {
  public:
   enum class Kind : std::uint8_t { linear, unary, multiply, binary, choice, black_box };
@@ -22,7 +22,7 @@ class Tape {
     Op op = Op::sum;
     int first_edge = 0;
     int last_edge = 0;  ///< One past.
-    int extra = 0;      ///< The first bend, or the black box.
+    int extra = 0;      ///< Where its second partials begin, or the black box.
     double constant = 0;
     Unary unary;
   };
@@ -35,7 +35,7 @@ class Tape {
   };
 
   /// d² cell[to] / d cell[a] d cell[b], halved if a and b stand for the same operand.
-  struct Bend {
+  struct SecondPartial {
     int a = 0;
     int b = 0;
     int to = 0;
@@ -46,7 +46,7 @@ class Tape {
     std::vector<int> variables;
     std::vector<Instruction> instructions;  ///< The last gives the result.
     std::vector<Edge> edges;
-    std::vector<Bend> bends;
+    std::vector<SecondPartial> second_partials;
     std::vector<BlackBox> black_boxes;
   };
 
@@ -84,7 +84,7 @@ class Tape {
     std::vector<double> values;
     std::vector<double> adjoints;
     std::vector<Edge> edges;
-    std::vector<Bend> bends;
+    std::vector<SecondPartial> second_partials;
   };
 
   void run();

@@ -84,12 +84,12 @@ void TapeCompiler::emit_nonlinear(ExprId id, Tape::Program& program) const {
   Tape::Instruction instruction{.kind = kind_of(node.op),
                                 .op = node.op,
                                 .first_edge = static_cast<int>(program.edges.size()),
-                                .extra = static_cast<int>(program.bends.size())};
+                                .extra = static_cast<int>(program.second_partials.size())};
   if (const std::optional<UnaryCall> call = as_unary_call(graph_, id)) {
     instruction.kind = Tape::Kind::unary;
     instruction.unary = call->function;
     program.edges.push_back({cells_[call->argument], cell});
-    program.bends.push_back({cells_[call->argument], cells_[call->argument], cell});
+    program.second_partials.push_back({cells_[call->argument], cells_[call->argument], cell});
   } else {
     for (const ExprId operand : graph_.operands(id)) program.edges.push_back({cells_[operand], cell});
   }
@@ -98,8 +98,9 @@ void TapeCompiler::emit_nonlinear(ExprId id, Tape::Program& program) const {
   if (instruction.kind == Tape::Kind::multiply || instruction.kind == Tape::Kind::binary) {
     const int a = cells_[graph_.operands(id)[0]];
     const int b = cells_[graph_.operands(id)[1]];
-    program.bends.push_back({a, b, cell, 1});
-    if (instruction.kind == Tape::Kind::binary) program.bends.insert(program.bends.end(), {{a, a, cell}, {b, b, cell}});
+    program.second_partials.push_back({a, b, cell, 1});
+    if (instruction.kind == Tape::Kind::binary)
+      program.second_partials.insert(program.second_partials.end(), {{a, a, cell}, {b, b, cell}});
   }
   if (instruction.kind == Tape::Kind::black_box) {
     instruction.extra = static_cast<int>(program.black_boxes.size());

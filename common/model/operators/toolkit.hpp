@@ -37,18 +37,18 @@ inline Interval other_factor(Interval product, Interval factor) {
   return product.contains(0) && factor.contains(0) ? Interval{} : outward::quotient(product, factor);
 }
 
-/// The functions whose slope is sign / sqrt(w), where w = c + bend × u².
-inline UnaryResult inverse_function(double value, double u, double sign, double c, double bend) {
-  const double exact = c + bend * u * u;
+/// The functions whose slope is sign / sqrt(w), where w = c + d × u².
+inline UnaryResult inverse_function(double value, double u, double sign, double c, double d) {
+  const double exact = c + d * u * u;
   const double w = exact > 0 ? exact : edge;
   const double slope = sign / std::sqrt(w);
-  return {value, slope, -bend * u * slope / w};
+  return {value, slope, -d * u * slope / w};
 }
-inline DerivativeRanges inverse_function_ranges(Interval x, double c, double bend) {
-  const Interval w = outward::sum(Interval::point(c), outward::product(bend, outward::power(x, 2)));
+inline DerivativeRanges inverse_function_ranges(Interval x, double c, double d) {
+  const Interval w = outward::sum(Interval::point(c), outward::product(d, outward::power(x, 2)));
   const Interval slope = outward::power(w, -0.5);
   if (slope.is_empty()) return {};
-  return {slope, outward::product(outward::product(-bend, x), outward::power(slope, 3))};
+  return {slope, outward::product(outward::product(-d, x), outward::power(slope, 3))};
 }
 
 /// u^p and its derivatives by u.

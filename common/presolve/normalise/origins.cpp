@@ -19,18 +19,18 @@ constexpr int most_plans = 3;
 void estimate_from(const Function& body, double sign, double side, Box& box) {
   if (std::isinf(side)) return;
   const auto least_of = [&](const LinearTerm& term) { return (sign * term.coefficient * box[term.variable]).lower; };
-  double room = sign * (side - body.constant);
+  double slack = sign * (side - body.constant);
   int unbounded = 0;
   for (const LinearTerm& term : body.linear) {
     const double least = least_of(term);
     unbounded += std::isinf(least) ? 1 : 0;
-    room -= std::isinf(least) ? 0 : least;
+    slack -= std::isinf(least) ? 0 : least;
   }
   for (const LinearTerm& term : body.linear) {
     const double least = least_of(term);
     if (unbounded > (std::isinf(least) ? 1 : 0)) continue;
     const Interval allowed =
-        1 / (sign * term.coefficient) * Interval{-infinity, room + (std::isinf(least) ? 0 : least)};
+        1 / (sign * term.coefficient) * Interval{-infinity, slack + (std::isinf(least) ? 0 : least)};
     const Interval narrowed = intersection(box[term.variable], allowed);
     if (!narrowed.is_empty()) box.set(term.variable, narrowed);
   }

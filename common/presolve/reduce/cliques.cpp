@@ -24,19 +24,19 @@ struct Clique {
 // The literals of sign × row <= side, if it allows any one of them and no two.
 std::vector<Literal> exclusive_literals(const Model& model, const Function& body, double sign, double side) {
   std::vector<Literal> literals;
-  Rounded room = Rounded::datum(side);
+  Rounded capacity = Rounded::datum(side);
   Rounded smallest{infinity};
   double largest = 0;
   for (const auto& [j, coefficient] : body.linear) {
     if (!is_binary(model.variables[j])) return {};
     const Rounded size = Rounded::datum(std::abs(coefficient));
     literals.push_back(2 * j + (sign * coefficient < 0 ? 1 : 0));
-    if (sign * coefficient < 0) room = room + size;
+    if (sign * coefficient < 0) capacity = capacity + size;
     if (size.value < smallest.value) smallest = size;
     largest = std::max(largest, size.value);
   }
-  const bool excludes_pairs = (smallest + smallest - room).range().lower > feasibility_tolerance;
-  return literals.size() > 1 && excludes_pairs && largest <= room.value ? literals : std::vector<Literal>{};
+  const bool excludes_pairs = (smallest + smallest - capacity).range().lower > feasibility_tolerance;
+  return literals.size() > 1 && excludes_pairs && largest <= capacity.value ? literals : std::vector<Literal>{};
 }
 
 class CliqueMerger {

@@ -29,7 +29,7 @@ class DominanceSearch {
       const auto below = [&](double sign, double side) {
         return (Rounded::datum(side) + largest_value(facts_, row.body, -sign)).range().upper;
       };
-      rooms_.push_back({below(-1, -row.lower), below(1, row.upper)});
+      slacks_.push_back({below(-1, -row.lower), below(1, row.upper)});
     }
   }
 
@@ -50,7 +50,7 @@ class DominanceSearch {
 
  private:
   /// How far the body may move from its extremes before it passes each side.
-  struct Room {
+  struct Slack {
     double down = 0;
     double up = 0;
   };
@@ -83,7 +83,7 @@ class DominanceSearch {
       return false;
     const bool are_binary = is_binary(better) && is_binary(worse);
     if (better.upper < infinity && !are_binary) return false;
-    bool has_room = better.upper == infinity;
+    bool has_slack = better.upper == infinity;
     auto a = entries_[x].begin();
     auto b = entries_[y].begin();
     while (a != entries_[x].end() || b != entries_[y].end()) {
@@ -93,11 +93,12 @@ class DominanceSearch {
       const double of_x = a != entries_[x].end() && a->row == i ? a++->coefficient : 0;
       const double of_y = b != entries_[y].end() && b->row == i ? b++->coefficient : 0;
       if (of_x != of_y && std::isfinite(of_x > of_y ? model_.rows[i].upper : model_.rows[i].lower)) return false;
-      // Two binaries that cannot both be 1 leave x room for y's unit.
-      const double room = of_x > 0 ? rooms_[i].up : rooms_[i].down;
-      has_room = has_room || (of_x * of_y > 0 && std::abs(of_x + of_y) > room + feasibility_tolerance * std::abs(of_x));
+      // Two binaries that cannot both be 1 leave x slack for y's unit.
+      const double slack = of_x > 0 ? slacks_[i].up : slacks_[i].down;
+      has_slack =
+          has_slack || (of_x * of_y > 0 && std::abs(of_x + of_y) > slack + feasibility_tolerance * std::abs(of_x));
     }
-    return has_room;
+    return has_slack;
   }
 
   Workspace& work_;
@@ -105,7 +106,7 @@ class DominanceSearch {
   NodeFacts facts_;
   std::vector<Column> columns_;
   std::vector<std::vector<Entry>> entries_;
-  std::vector<Room> rooms_;
+  std::vector<Slack> slacks_;
   long work_left_ = most_dominance_work;
 };
 

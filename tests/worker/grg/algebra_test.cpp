@@ -42,8 +42,8 @@ void expect_solves(const SparseLists& matrix, const SparseLu& lu, Dice& dice) {
     x.set(lu.row_pivot[i], b[i]);
     y.set(i, b[i]);
   }
-  lu.solve(x);
-  lu.solve_transposed(y);
+  lu.ftran(x);
+  lu.btran(y);
   std::vector<double> product(rows);
   for (int k = 0; k < rows; ++k) {
     double dot = 0;
@@ -69,7 +69,7 @@ TEST(SparseLu, SolvesBothWaysBeforeAndAfterUpdates) {
     for (int column = rows; column < rows + std::min(rows, 10); ++column) {
       SparseVector solved(rows);
       for (const auto [i, value] : matrix[column]) solved.set(lu.row_pivot[i], value);
-      lu.solve(solved);
+      lu.ftran(solved);
       int position = 0;
       solved.for_each(
           [&](int k, double value) { position = std::abs(value) > std::abs(solved[position]) ? k : position; });

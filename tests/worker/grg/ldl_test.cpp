@@ -111,7 +111,7 @@ TEST(SparseLu, CompletesAStoppedFactorisationWithSlacks) {
   EXPECT_GT(std::ranges::count_if(lu.head, [](int column) { return column >= order; }), 0);
   SparseVector v(order);
   for (const auto [i, value] : matrix[lu.head[700]]) v.set(lu.row_pivot[i], value);
-  lu.solve(v);
+  lu.ftran(v);
   for (int k = 0; k < order; ++k) EXPECT_NEAR(v[k], k == 700 ? 1 : 0, 1e-6);
 }
 

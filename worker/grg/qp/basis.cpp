@@ -56,7 +56,7 @@ void Basis::load_column(int j, double multiple, SparseVector& v) const {
 void Basis::complete(SparseVector& p, std::span<const Entry> residual) {
   for (const auto [i, value] : residual) work_.add(lu_.row_pivot[i], value);
   p.for_each([&](int j, double value) { load_column(j, value, work_); });
-  lu_.solve(work_);
+  lu_.ftran(work_);
   int entries = 1;
   work_.drain([&](int k, double value) {
     p.set(lu_.head[k], -value);
@@ -69,7 +69,7 @@ const SparseVector& Basis::solved_column(int j) {
   if (column_owner_ != j) {
     column_.clear();
     load_column(j, 1, column_);
-    lu_.solve(column_);
+    lu_.ftran(column_);
     column_owner_ = j;
   }
   return column_;
@@ -93,7 +93,7 @@ void Basis::reduce(SparseVector& v) {
     touches_basis = true;
   });
   if (!touches_basis) return;
-  lu_.solve_transposed(work_);
+  lu_.btran(work_);
   std::size_t entries = 1;
   work_.drain([&](int k, double multiplier) {
     const int i = lu_.pivot_row[k];
@@ -116,7 +116,7 @@ bool Basis::exchange(int leaving, Role leaving_role, int entering, double pivot)
   iterate_.role[entering] = Role::basic;
   iterate_.role[leaving] = leaving_role;
   column_owner_ = none;
-  return !(drifted || lu_.is_worn()) || factorise();
+  return !(drifted || lu_.needs_refactorisation()) || factorise();
 }
 
 void Basis::improve_conditioning(double growth) {

@@ -104,7 +104,7 @@ void KktFactors::solve(std::span<const int> superbasics, std::span<double> v) {
   for (int k = 0; k < std::ssize(v); ++k) {
     if (v[k] != 0) work_.set(lu_.row_pivot[superbasics[k]], v[k]);
   }
-  lu_.solve(work_);
+  lu_.ftran(work_);
   // A column that the factors dropped as dependent has no position.
   for (int k = 0; k < std::ssize(v); ++k) {
     if (const int position = position_[superbasics[k]]; position >= 0) v[k] = work_[position];
@@ -120,7 +120,8 @@ bool KktFactors::follow_partition() {
     moves_[j] = moves;
     changed_.push_back(j);
   }
-  factorised_ = factorised_ && std::ssize(changed_) <= most_exchanges && !lu_.is_worn() && exchange_columns();
+  factorised_ =
+      factorised_ && std::ssize(changed_) <= most_exchanges && !lu_.needs_refactorisation() && exchange_columns();
   return factorised_;
 }
 
@@ -146,7 +147,7 @@ bool KktFactors::exchange_columns() {
   for (const int j : changed_) {
     const int column = column_of(j, moves_[j]);
     for (const auto [row, value] : matrix_[column]) work_.set(lu_.row_pivot[row], value);
-    lu_.solve(work_);
+    lu_.ftran(work_);
     const auto best = std::ranges::max_element(vacant_, {}, [&](int k) { return std::abs(work_[k]); });
     const bool stable = std::abs(work_[*best]) > tolerance::least_update_pivot;
     if (stable) lu_.replace(position_[column] = *best, column, work_);
