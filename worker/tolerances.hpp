@@ -83,4 +83,49 @@ inline constexpr double at_the_point = 1e-6;
 inline constexpr double cost_units_in_one = 1e4;
 inline constexpr double most_cost_units = 1e11;
 
+/// Bounds that grow without end are followed up to here.
+inline constexpr double farthest_followed = 1e30;
+
+/// A piece's violation, relative to its value, that is worth a branch.
+inline constexpr double usual_branching = 1e-7;
+inline constexpr double fine_branching = 1e-9;
+
+/// No narrower range is split: relative to its ends, and in all.
+inline constexpr double narrowest_split = 1e-11;
+inline constexpr double smallest_split = 1e-30;
+
+/// No range is split farther out than this.
+inline constexpr double farthest_split = 1e30;
+
+/// A range this many times the size of the value is cut down by orders of magnitude.
+inline constexpr double vast_range = 1e3;
+
+/// Without a violation to go by, a range is split only if it has this share of the root's.
+inline constexpr double least_share_to_split_blindly = 1e-4;
+
+/// A violation that cuts could remove counts this much.
+inline constexpr double weight_of_convex_violation = 1e-3;
+
+/// A heuristic's run that gains this much, relatively, is not charged, so that it goes on while it does well.
+inline constexpr double rewarded_gain = 1e-3;
+
+/// A range wider than this stands for no bound.
+inline constexpr double widest_sampled_range = 1e7;
+
+/// Out here the rounding error of a row exceeds the feasibility tolerance many times over.
+inline constexpr double farthest_point = 1e12;
+
+/// A heuristic's point is polished to this share of the tolerance.
+inline constexpr double polished_share = 1e-2;
+
+/// The range of an LP column's unit, either way, and of one that is only guessed.
+inline constexpr double largest_column_unit = 1e12;
+inline constexpr double largest_guessed_unit = 2e4;
+
+/// A vertex at a farther bound has no digits left for the other columns.
+inline constexpr double farthest_lp_bound = 1e15;
+
+/// On functions of many variables, the LP must beat GRG at the root by this share to be chosen.
+inline constexpr double least_lp_lead = 1e-3;
+
 }  // namespace minlp::search_tolerance

@@ -8,13 +8,12 @@
 #include "common/model/evaluator.hpp"
 #include "common/model/point_check.hpp"
 #include "common/model/rounded_value.hpp"
+#include "common/model/tolerances.hpp"
 
 namespace minlp {
 namespace {
 
 constexpr int most_steps = 6;
-// Lets rows of unit length depend on each other.
-constexpr double regularisation = 1e-13;
 // A row is held on its side once it is missed by this share of the tolerance.
 constexpr double held_share = 0.1;
 
@@ -94,7 +93,7 @@ class Polisher {
       if (length == 0) continue;
       const auto place = static_cast<int>(residuals.size());
       for (const auto& [j, slope] : slopes) entries.emplace_back(place, j, slope / length);
-      entries.emplace_back(place, place, -regularisation);
+      entries.emplace_back(place, place, -model_tolerance::polish_regularisation);
       residuals.push_back(-difference(value, *targets_[i]).value / length);
     }
     const auto order = std::ssize(residuals);

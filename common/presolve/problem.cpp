@@ -6,13 +6,10 @@
 
 #include "common/model/point_check.hpp"
 #include "common/model/polish.hpp"
+#include "common/presolve/tolerances.hpp"
 
 namespace minlp {
 namespace {
-
-constexpr double map_rounding = 1e-12;
-// The way back may magnify what is left of a miss.
-constexpr double polished_share = 1e-2;
 
 void round_discrete(const Model& model, std::span<double> x) {
   for (int j = 0; j < model.variable_count(); ++j) {
@@ -38,7 +35,7 @@ std::vector<double> Problem::original_point(std::span<const double> x) const {
   for (int j = 0; j < original.variable_count(); ++j) {
     const Variable& variable = original.variables[j];
     const double inside = std::min(std::max(point[j], variable.lower), variable.upper);
-    const double rounding = map_rounding * std::max(1.0, std::abs(inside));
+    const double rounding = presolve_tolerance::map_rounding * std::max(1.0, std::abs(inside));
     if (!variable.is_discrete() && std::abs(inside - point[j]) <= rounding) point[j] = inside;
   }
   return point;
@@ -49,7 +46,8 @@ std::optional<Solution> Problem::verify(std::span<const double> x) const {
   round_discrete(model, solution.x);
   PointCheck check = check_point(original, original_point(solution.x), tolerance);
   if (!check.is_strictly_feasible() && check.violation <= std::max(tolerance, feasibility_tolerance)) {
-    if (std::optional<std::vector<double>> polished = polish(model, solution.x, polished_share * tolerance)) {
+    if (std::optional<std::vector<double>> polished =
+            polish(model, solution.x, presolve_tolerance::polished_share * tolerance)) {
       PointCheck after = check_point(original, original_point(*polished), tolerance);
       if (after.feasible) std::tie(check, solution.x) = std::pair(std::move(after), std::move(*polished));
     }

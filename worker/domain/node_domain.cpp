@@ -9,9 +9,6 @@
 namespace minlp {
 namespace {
 
-/// Bounds that grow without end are followed up to here.
-constexpr double farthest_followed = 1e30;
-
 /// What a box may miss a bound by and not be called empty. Near 0 that is the rounding of 1, as in log(1 + t).
 double slack(double size) { return std::max(propagation_slack * std::abs(size), proof_tolerance::function_rounding); }
 
@@ -81,7 +78,7 @@ bool NodeDomain::tighten(int column, Interval range, Reason reason) {
 
 bool NodeDomain::is_significant(const BoundChange& change) const {
   const Interval now = box_[change.variable];
-  if (now.lower > farthest_followed || now.upper < -farthest_followed) return false;
+  if (now.lower > search_tolerance::farthest_followed || now.upper < -search_tolerance::farthest_followed) return false;
   return is_stated(change.variable) ||
          gain_of({change.lower, change.upper}, now) >= search_tolerance::least_significant_gain;
 }

@@ -10,14 +10,11 @@
 #include "worker/relaxation/convex/tangents.hpp"
 #include "worker/relaxation/estimators/piece_cuts.hpp"
 #include "worker/relaxation/estimators/switched_cuts.hpp"
+#include "worker/tolerances.hpp"
 #include "worker/work_rates.hpp"
 
 namespace minlp {
 namespace {
-
-// A piece's violation, relative to its value, that is worth a branch.
-constexpr double usual_branching_tolerance = 1e-7;
-constexpr double fine_branching_tolerance = 1e-9;
 
 class TangentCuts final : public Separator {
  public:
@@ -89,9 +86,9 @@ class ExpressionHandler final : public Handler {
     context_.search.charge(work_of_a_pass());
     if (point.strictness == Strictness::last_resort) return offer_anything(point.x, candidates);
     const bool is_fine = point.strictness == Strictness::fine;
-    std::ranges::copy(
-        candidates_.find(point.x, enforced_, is_fine ? fine_branching_tolerance : usual_branching_tolerance),
-        std::back_inserter(candidates.spatial));
+    std::ranges::copy(candidates_.find(point.x, enforced_,
+                                       is_fine ? search_tolerance::fine_branching : search_tolerance::usual_branching),
+                      std::back_inserter(candidates.spatial));
     if (!candidates_.are_all_convex()) candidates.has_nonconvex_violation = true;
   }
 
@@ -147,7 +144,7 @@ class ExpressionHandler final : public Handler {
   /// The point meets all sides that were thought to need enforcing.
   void offer_anything(std::span<const double> x, Candidates& candidates) {
     const std::vector<EnforcedSides> all(lifting_.column_count(), {true, true});
-    if (const auto splits = candidates_.find(x, all, fine_branching_tolerance); !splits.empty()) {
+    if (const auto splits = candidates_.find(x, all, search_tolerance::fine_branching); !splits.empty()) {
       candidates.spatial.assign(1, splits.front());
       return;
     }

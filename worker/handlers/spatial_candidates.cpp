@@ -4,21 +4,12 @@
 #include <cmath>
 
 #include "common/model/intervals/rounding.hpp"
+#include "worker/tolerances.hpp"
 
 namespace minlp {
 namespace {
 
-/// Relative to its ends.
-constexpr double narrowest_range = 1e-11;
-constexpr double smallest_range = 1e-30;
-/// No range is split farther out than this.
-constexpr double farthest_split = 1e30;
-/// A range this many times the size of the value is cut down by orders of magnitude.
-constexpr double vast = 1e3;
 constexpr double reach_in_vast_range = 10;
-constexpr double least_share_to_split_blindly = 1e-4;
-/// A violation that cuts could remove counts this much.
-constexpr double convex_share = 1e-3;
 /// A range is split this far from the value towards its middle, and leaves each side this share at least.
 constexpr double pull_to_middle = 0.5;
 constexpr double least_side = 0.2;
@@ -28,13 +19,15 @@ constexpr double widest_scale = 10;
 constexpr double plain_weight = 0.3;
 
 double split_point(Interval range, double value) {
-  if (range.lower == -infinity && range.upper == infinity) return std::abs(value) < vast ? value : 0;
+  if (range.lower == -infinity && range.upper == infinity)
+    return std::abs(value) < search_tolerance::vast_range ? value : 0;
   if (-range.lower > range.upper) return -split_point(-range, -value);
   const double near_end = std::max(range.lower, 0.0);
-  if (range.upper == infinity && value > vast * (1 + near_end)) {
+  if (range.upper == infinity && value > search_tolerance::vast_range * (1 + near_end)) {
     return range.lower < 0 ? 0 : (1 + near_end) * std::max(reach_in_vast_range, std::sqrt(near_end));
   }
-  if (range.upper > vast * (1 + std::abs(value))) return value + reach_in_vast_range * (1 + std::abs(value));
+  if (range.upper > search_tolerance::vast_range * (1 + std::abs(value)))
+    return value + reach_in_vast_range * (1 + std::abs(value));
   const double point = value + pull_to_middle * (range.lower + width(range) / 2 - value);
   return std::clamp(point, range.lower + least_side * width(range), range.upper - least_side * width(range));
 }
@@ -43,9 +36,10 @@ double split_point(Interval range, double value) {
 
 std::optional<Split> split_of(const Variable& column, int index, Interval range, double value) {
   const double point = split_point(range, value);
-  if (!(std::abs(point) <= farthest_split) || range.is_point()) return std::nullopt;
+  if (!(std::abs(point) <= search_tolerance::farthest_split) || range.is_point()) return std::nullopt;
   if (!column.is_discrete()) {
-    if (width(range) < std::max(narrowest_range * magnitude(range), smallest_range)) return std::nullopt;
+    if (width(range) < std::max(search_tolerance::narrowest_split * magnitude(range), search_tolerance::smallest_split))
+      return std::nullopt;
     return Split{index, value, point, point};
   }
   const double below = column.floor(point < range.upper ? point : column.step(range.upper, -1));
@@ -56,8 +50,10 @@ std::optional<Split> split_of(const Variable& column, int index, Interval range,
 
 double share_left(const NodeDomain& domain, int column) {
   const Interval range = domain.box()[column];
-  if (width(range) == infinity) return vast;
-  return range.is_point() ? 0 : width(range) / std::min(width(domain.root()[column]), vast * (1 + magnitude(range)));
+  if (width(range) == infinity) return search_tolerance::vast_range;
+  return range.is_point() ? 0
+                          : width(range) / std::min(width(domain.root()[column]),
+                                                    search_tolerance::vast_range * (1 + magnitude(range)));
 }
 
 void offer_widest(const NodeDomain& domain, std::span<const int> columns, std::span<const double> x,
@@ -65,7 +61,9 @@ void offer_widest(const NodeDomain& domain, std::span<const int> columns, std::s
   std::optional<Split> best;
   for (const int j : columns) {
     const double share = share_left(domain, j);
-    if (share <= (best ? best->promise : least_share_to_split_blindly) || width(domain.box()[j]) == infinity) continue;
+    if (share <= (best ? best->promise : search_tolerance::least_share_to_split_blindly) ||
+        width(domain.box()[j]) == infinity)
+      continue;
     if (const std::optional<Split> split = split_of(domain.model().variables[j], j, domain.box()[j], x[j])) {
       best = split;
       best->promise = share;
@@ -90,12 +88,14 @@ void SpatialCandidates::blame(const Piece& piece, double violation, std::span<co
   const double scale = std::min(width(domain_.root()[w]), widest_scale * (1 + std::abs(x[w])));
   const double relative = scale > 0 ? std::min(violation / scale, 1.0) : 1;
   const double weighted =
-      weights_[w] * std::min(violation, std::min(width(domain_.box()[w]), vast * (1 + std::abs(x[w]))));
+      weights_[w] *
+      std::min(violation, std::min(width(domain_.box()[w]), search_tolerance::vast_range * (1 + std::abs(x[w]))));
   double total = 0;
   for (const int j : columns.subspan(1)) total += share_left(domain_, j);
   for (int k = 1; k < std::ssize(columns) && total > 0; ++k) {
     const int j = columns[k];
-    const double share = share_left(domain_, j) / total * (width(own_box_[k]) == infinity ? vast : 1);
+    const double share =
+        share_left(domain_, j) / total * (width(own_box_[k]) == infinity ? search_tolerance::vast_range : 1);
     plain_scores_[j] += share * relative;
     dual_scores_[j] += share * weighted;
     if (const auto point = piece.break_near(k, own_box_[k], x[j])) breaks_[j] = *point;
@@ -132,7 +132,7 @@ std::span<const Split> SpatialCandidates::find(std::span<const double> x, std::s
     if (!enforced[piece->result()].has(side) || std::abs(excess) <= tolerance * std::abs(own_point_[0])) continue;
     const bool is_convex = piece->is_convex(side, own_box_);
     are_all_convex_ = are_all_convex_ && is_convex;
-    blame(*piece, std::abs(excess) * (is_convex ? convex_share : 1), x);
+    blame(*piece, std::abs(excess) * (is_convex ? search_tolerance::weight_of_convex_violation : 1), x);
   }
   splits_.clear();
   if (count == 0) return splits_;

@@ -13,6 +13,7 @@
 #include "worker/heuristics/pace.hpp"
 #include "worker/heuristics/plans.hpp"
 #include "worker/heuristics/roster.hpp"
+#include "worker/tolerances.hpp"
 
 namespace minlp {
 namespace {
@@ -45,8 +46,6 @@ constexpr double small_model = 300;
 constexpr double least_root_multiple = 4;
 /// With this many variables and rows the relaxation may take seconds.
 constexpr double large_model = 1000;
-/// A run that gains this much, relatively, is not charged, so that a heuristic goes on while it does well.
-constexpr double rewarded_gain = 1e-3;
 
 /// While the relaxation has no feasible point, it is solved again after so many runs.
 constexpr int runs_between_roots = 6;
@@ -239,7 +238,7 @@ struct HeuristicSchedule::Implementation {
       work = std::max(work, work_before * (now() - seconds_before) / seconds_before);
     const double value = incumbent_value();
     const bool improved = value < infinity && value + least_gain * (1 + std::abs(value)) < value_before;
-    if (!improved || value + rewarded_gain * std::abs(value) >= value_before) charged += work;
+    if (!improved || value + search_tolerance::rewarded_gain * std::abs(value) >= value_before) charged += work;
     account.fruitless_work = improved ? 0 : account.fruitless_work + work;
     return call.succeeds_if(improved);
   }

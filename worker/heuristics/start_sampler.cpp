@@ -4,13 +4,13 @@
 #include <array>
 #include <cmath>
 
+#include "worker/tolerances.hpp"
+
 namespace minlp {
 namespace {
 
 /// How far from the origin, or from its one bound, a variable with an open side is drawn.
 constexpr std::array reaches{1.0, 1.0, 3.0, 3.0, 10.0, 10.0, 100.0, 1e3, 1e4};
-/// A range wider than this stands for no bound.
-constexpr double widest_range = 1e7;
 constexpr double orders_of_magnitude = 4;
 /// Steps from a centre, as shares of a variable's range or size.
 constexpr std::array step_sizes{0.03, 0.1, 0.3, 1.0, 1.0, 3.0};
@@ -37,7 +37,7 @@ std::vector<double> sample_box(std::span<const double> lower, std::span<const do
   for (std::size_t j = 0; j < x.size(); ++j) {
     double low = lower[j];
     double high = upper[j];
-    if (!(high - low <= widest_range)) {
+    if (!(high - low <= search_tolerance::widest_sampled_range)) {
       const double origin = std::clamp(0.0, low, high);
       const double radius = reach * std::max(1.0, std::abs(origin));
       low = std::max(low, is_positive && high > origin ? origin : origin - radius);
@@ -59,7 +59,8 @@ std::vector<double> sample_near(std::span<const double> centre, std::span<const 
     x[j] = std::clamp(centre[j], lower[j], upper[j]);
     if (j != always_moved && !random.chance(share)) continue;
     const double range = upper[j] - lower[j];
-    const double radius = step_size * (range <= widest_range ? range : 1 + 2 * std::abs(x[j]));
+    const double radius =
+        step_size * (range <= search_tolerance::widest_sampled_range ? range : 1 + 2 * std::abs(x[j]));
     x[j] = random.uniform(std::max(lower[j], x[j] - radius), std::min(upper[j], x[j] + radius));
   }
   return x;

@@ -10,6 +10,7 @@
 #include "common/presolve/presolve.hpp"
 #include "worker/branching/branching_rule.hpp"
 #include "worker/handlers/ordered_sets.hpp"
+#include "worker/tolerances.hpp"
 #include "worker/work_rates.hpp"
 
 namespace minlp {
@@ -25,13 +26,10 @@ constexpr int most_warm_patience = 400;
 constexpr double cold_share = 0.4;
 /// With more discrete variables, the last optimum is too many pivots away.
 constexpr std::size_t most_discrete_for_warm_start = 200;
-/// Out here the rounding error of a row exceeds the feasibility tolerance many times over.
-constexpr double farthest = 1e12;
 /// The record of assignments starts afresh at this size, which bounds its memory.
 constexpr std::size_t most_remembered = 100'000;
 /// From this many variables and rows on, presolve costs less than it saves a cold solve.
 constexpr int worth_presolving = 300;
-constexpr double polished_share_of_tolerance = 1e-2;
 /// After so many variables in a row could be fixed, several are tried at once.
 constexpr std::size_t streak_for_batches = 16;
 
@@ -43,7 +41,7 @@ int warm_patience(const Model& model) {
 std::optional<double> offer_vertex(SearchContext& context, std::span<const double> x) {
   if (const std::optional<double> value = context.offer(x)) return value;
   const Problem& problem = context.problem();
-  const auto polished = polish(problem.model, x, polished_share_of_tolerance * problem.tolerance);
+  const auto polished = polish(problem.model, x, search_tolerance::polished_share * problem.tolerance);
   return polished ? context.offer(*polished) : std::nullopt;
 }
 
@@ -181,7 +179,8 @@ std::optional<double> HeuristicWorkspace::offer(const NlpResult& result, std::sp
 
 bool HeuristicWorkspace::is_far_out(std::span<const double> x) const {
   for (int j = 0; j < model.variable_count(); ++j) {
-    if (std::abs(x[j]) > farthest && std::isinf(x[j] > 0 ? root_.upper[j] : root_.lower[j])) return true;
+    if (std::abs(x[j]) > search_tolerance::farthest_point && std::isinf(x[j] > 0 ? root_.upper[j] : root_.lower[j]))
+      return true;
   }
   return false;
 }

@@ -42,4 +42,11 @@ inline constexpr double start_of_ray = 1e6;
 /// An estimator with a larger slope is of no use to an LP.
 inline constexpr double steepest_estimator = 1e8;
 
+/// The least distance by which an eigenvector cut, and an RLT cut, must cut the point off.
+inline constexpr double least_eigenvector_efficacy = 1e-5;
+inline constexpr double least_rlt_efficacy = 1e-5;
+
+/// A cut's side stays below this multiple of its largest coefficient.
+inline constexpr double largest_cut_side = 1e20;
+
 }  // namespace minlp::lifting_tolerance

@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "worker/linear_algebra/tolerances.hpp"
+
 namespace minlp {
 namespace {
 
 constexpr int balancing_passes = 6;
-/// An eigenvalue or an eigenvector's entry below this share of the largest is what rounding left of zero.
-constexpr double noise = 2e-14;
 
 int place_in(std::span<const int> variables, int variable) {
   return static_cast<int>(std::ranges::lower_bound(variables, variable) - variables.begin());
@@ -71,18 +71,19 @@ std::vector<SignedSquare> signed_squares(std::span<const QuadraticTerm> form) {
   const double largest = solver.eigenvalues().cwiseAbs().maxCoeff();
   std::vector<SignedSquare> squares;
   for (Eigen::Index k = 0; k < size; ++k) {
-    if (std::abs(solver.eigenvalues()[k]) <= noise * largest) continue;
+    if (std::abs(solver.eigenvalues()[k]) <= grg::tolerance::eigen_noise * largest) continue;
     SignedSquare square;
     double leading = 0;
     for (Eigen::Index i = 0; i < size; ++i) {
       const double entry = solver.eigenvectors()(i, k);
-      if (std::abs(entry) <= noise) continue;
+      if (std::abs(entry) <= grg::tolerance::eigen_noise) continue;
       square.terms.push_back({variables[i], entry / scales[i]});
-      if (std::abs(entry / scales[i]) > std::abs(leading) * (1 + noise)) leading = entry / scales[i];
+      if (std::abs(entry / scales[i]) > std::abs(leading) * (1 + grg::tolerance::eigen_noise))
+        leading = entry / scales[i];
     }
     for (LinearTerm& term : square.terms) {
       term.coefficient /= leading;
-      if (std::abs(term.coefficient) > 1 - noise) term.coefficient = std::round(term.coefficient);
+      if (std::abs(term.coefficient) > 1 - grg::tolerance::eigen_noise) term.coefficient = std::round(term.coefficient);
     }
     square.weight = solver.eigenvalues()[k] * leading * leading;
     squares.push_back(std::move(square));

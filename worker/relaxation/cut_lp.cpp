@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "worker/domain/known_point_watch.hpp"
+#include "worker/tolerances.hpp"
 #include "worker/work_rates.hpp"
 
 namespace minlp {
@@ -13,8 +14,6 @@ namespace {
 
 /// Removal passes over whole columns, so it waits until this share of the cuts can go.
 constexpr double least_share_to_remove = 0.2;
-constexpr double largest_unit = 1e12;
-constexpr double largest_guessed_unit = 2e4;
 /// A larger value is likely to come from an artificial bound.
 constexpr double largest_value = lp_tolerance::artificial_bound / 10;
 /// The LP keeps an integer column within its bounds more closely than the integrality tolerance.
@@ -33,10 +32,13 @@ NlpStatus as_nlp_status(LpStatus status) {
 double unit_of(Interval range, double seen) {
   const double usual = headroom * std::max(1.0, seen);
   const double reach = std::max(-range.lower, range.upper);
-  const double unit = reach < infinity
-                          ? std::min(reach, std::max(usual, std::min(std::sqrt(reach), largest_guessed_unit)))
-                          : usual / headroom;
-  return unit > 0 ? std::ldexp(1.0, std::ilogb(std::clamp(unit, 1 / largest_unit, largest_unit))) : 1;
+  const double unit =
+      reach < infinity
+          ? std::min(reach, std::max(usual, std::min(std::sqrt(reach), search_tolerance::largest_guessed_unit)))
+          : usual / headroom;
+  return unit > 0 ? std::ldexp(1.0, std::ilogb(std::clamp(unit, 1 / search_tolerance::largest_column_unit,
+                                                          search_tolerance::largest_column_unit)))
+                  : 1;
 }
 
 }  // namespace

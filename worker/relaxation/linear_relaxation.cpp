@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "worker/tolerances.hpp"
+
 namespace minlp {
 namespace {
 
-/// A vertex at a farther bound has no digits left for the other columns.
-constexpr double farthest_lp_bound = 1e15;
 // A column keeps its unit unless the best one differs by this factor. The columns of a lifting have sizes that nobody
 // chose, while a modeller's are mostly right.
 constexpr double lifted_unit_slack = 8;
@@ -54,8 +54,12 @@ Interval LinearRelaxation::bounds_of_column(int column) const {
 
 void LinearRelaxation::set_bounds(int column, Interval bounds) {
   lp_.simplex().set_bounds(column,
-                           bounds.lower < -farthest_lp_bound ? -infinity : std::min(bounds.lower, farthest_lp_bound),
-                           bounds.upper > farthest_lp_bound ? infinity : std::max(bounds.upper, -farthest_lp_bound));
+                           bounds.lower < -search_tolerance::farthest_lp_bound
+                               ? -infinity
+                               : std::min(bounds.lower, search_tolerance::farthest_lp_bound),
+                           bounds.upper > search_tolerance::farthest_lp_bound
+                               ? infinity
+                               : std::max(bounds.upper, -search_tolerance::farthest_lp_bound));
 }
 
 void LinearRelaxation::copy_box(int first_column) {

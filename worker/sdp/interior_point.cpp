@@ -18,7 +18,6 @@ constexpr double first_gap = 20;
 /// A step goes this share of the way to the edge of the cones: less if that is near, to stay central.
 constexpr double short_step_share = 0.88;
 constexpr double long_step_share = 0.96;
-constexpr double least_shrinkage = 1e-3;
 constexpr int correctors = 2;
 constexpr int most_iterations = 60;
 
@@ -78,7 +77,7 @@ bool InteriorPointSolver::iterate(const StopRule& stop) {
   if (!is_interior || !factorise_semidefinite(newton_, size, stop)) return stop.reached();
   const double gap = gap_after({});
   StepLengths steps = find_direction(0, 0);
-  const double shrinkage = std::clamp(gap_after(steps) / gap, least_shrinkage, 1.0);
+  const double shrinkage = std::clamp(gap_after(steps) / gap, tolerance::least_shrinkage, 1.0);
   const double target = shrinkage * shrinkage * gap / std::max(1, degree_);
   // The second order of a direction that cannot be followed far says little.
   for (int k = 0; k < correctors; ++k) steps = find_direction(target, std::sqrt(steps.primal * steps.dual));

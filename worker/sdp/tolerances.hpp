@@ -36,4 +36,7 @@ inline constexpr double least_step = 1e-3;
 /// The weight of an equation's squared residual in a Newton step.
 inline constexpr double equation_weight = 1e7;
 
+/// The predictor is never believed to shrink the gap by more than this factor.
+inline constexpr double least_shrinkage = 1e-3;
+
 }  // namespace minlp::sdp::tolerance

@@ -5,14 +5,13 @@
 
 #include "common/model/linear_model.hpp"
 #include "common/search/two_trees.hpp"
+#include "worker/tolerances.hpp"
 
 namespace minlp {
 namespace {
 
 /// A few tangents describe a function of up to this many variables well.
 constexpr int most_variables_for_tangents = 5;
-/// Beyond that, the LP must beat the continuous relaxation at the root by this share to be chosen.
-constexpr double least_lp_lead = 1e-3;
 /// Norms have kinks, and at the optimum of a model with this many some are likely to be on theirs. GRG crawls there.
 constexpr int least_norms_for_lp = 30;
 
@@ -151,7 +150,9 @@ TreeSearch::Choice TreeSearch::choose(Subproblem& first) {
   const NlpResult exact = nlp.solve({.lower = tree_.variables(box.lower), .upper = tree_.variables(box.upper)});
   if (exact.status != NlpStatus::optimal) return by_lp;
   if (first.depth == 0) first.start = nlp.warm_start();
-  return lp_->bound_root_from(nlp.x()) > exact.objective + least_lp_lead * std::abs(exact.objective) ? by_lp : by_grg;
+  return lp_->bound_root_from(nlp.x()) > exact.objective + search_tolerance::least_lp_lead * std::abs(exact.objective)
+             ? by_lp
+             : by_grg;
 }
 
 bool TreeSearch::assist() {

@@ -2,13 +2,9 @@
 
 #include <algorithm>
 
+#include "common/model/tolerances.hpp"
+
 namespace minlp {
-namespace {
-
-// Of its parts, what a coefficient must keep unless they are exact or it is zero.
-constexpr double least_remainder = 1e-8;
-
-}  // namespace
 
 std::optional<std::vector<LinearTerm>> AffineSum::settled_terms() {
   std::ranges::sort(parts_, {}, &std::pair<int, Rounded>::first);
@@ -25,7 +21,8 @@ std::optional<std::vector<LinearTerm>> AffineSum::settled_terms() {
     const bool is_a_datum = total.error <= proof_tolerance::cancellation * std::abs(total.value);
     const std::optional<double> coefficient = is_a_datum ? total.value : total.may_be_zero() ? 0 : settled(total);
     if (coefficient == 0.0) continue;
-    if (!coefficient || (total.error > 0 && std::abs(*coefficient) < least_remainder * size)) return std::nullopt;
+    if (!coefficient || (total.error > 0 && std::abs(*coefficient) < model_tolerance::least_remainder * size))
+      return std::nullopt;
     terms.push_back({first->first, *coefficient});
   }
   return terms;

@@ -4,12 +4,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/tolerances.hpp"
+
 namespace minlp {
 namespace {
 
-// Relative to the size of the entries: the shift that makes a semidefinite form definite, and the last barrier weight.
-constexpr double regularisation = 1e-6;
-constexpr double last_barrier = 5e-3;
 // Each sweep costs size³ / 2 multiplications.
 constexpr double multiplication_budget = 4e8;
 constexpr double least_sweeps = 3;
@@ -39,7 +38,7 @@ std::optional<std::vector<double>> largest_diagonal(std::span<const QuadraticTer
     if (movable[i] == 0) continue;
     const double row_size = is_semidefinite ? matrix(i, i) : matrix.col(i).cwiseAbs().sum();
     scale += row_size;
-    diagonal[i] = -(is_semidefinite ? regularisation : 2) * row_size;
+    diagonal[i] = -(is_semidefinite ? model_tolerance::definite_shift : 2) * row_size;
     matrix(i, i) -= diagonal[i];
   }
   scale /= static_cast<double>(std::ranges::count(movable, 1));
@@ -49,7 +48,7 @@ std::optional<std::vector<double>> largest_diagonal(std::span<const QuadraticTer
 
   const std::vector<double> start = diagonal;
   const double sweeps = std::clamp(2 * multiplication_budget / std::pow(size, 3), least_sweeps, most_sweeps);
-  const double decay = std::max(0.3, std::pow(last_barrier, 1 / sweeps));
+  const double decay = std::max(0.3, std::pow(model_tolerance::last_shift_barrier, 1 / sweeps));
   double barrier = scale * (is_semidefinite ? 0.5 : 1);
   Eigen::VectorXd column(size);
   for (int sweep = 0; sweep < static_cast<int>(sweeps); ++sweep) {

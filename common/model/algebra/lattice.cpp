@@ -4,13 +4,10 @@
 #include <numeric>
 #include <utility>
 
+#include "common/model/tolerances.hpp"
+
 namespace minlp {
 namespace {
-
-// Whole numbers stay below this, so that doubles hold them and their sums.
-constexpr double largest_entry = 1e15;
-// With numerator times denominator below this, few numbers match a fraction by chance.
-constexpr double most_complex_fraction = 1e12;
 
 struct Fraction {
   double numerator = 0;
@@ -23,7 +20,7 @@ std::optional<Fraction> matching_fraction(double value) {
   const Rounded size = Rounded::derived(std::abs(value));
   Fraction before{1, 0};
   Fraction last{std::floor(size.value), 1};
-  while (std::max(1.0, last.numerator) * last.denominator <= most_complex_fraction) {
+  while (std::max(1.0, last.numerator) * last.denominator <= model_tolerance::most_complex_fraction) {
     const double residual = std::fma(size.value, last.denominator, -last.numerator);
     if (std::abs(residual) <= size.error * last.denominator) {
       return Fraction{std::copysign(last.numerator, value), last.denominator};
@@ -47,13 +44,13 @@ std::optional<WholeMultiples> as_whole_multiples(std::span<const LinearTerm> ter
     fractions.push_back(*fraction);
     const auto shared = std::gcd(static_cast<std::int64_t>(common), static_cast<std::int64_t>(fraction->denominator));
     common *= fraction->denominator / static_cast<double>(shared);
-    if (common > largest_entry) return std::nullopt;
+    if (common > model_tolerance::largest_lattice_entry) return std::nullopt;
   }
   WholeMultiples result;
   std::int64_t divisor = 0;
   for (const auto& [numerator, denominator] : fractions) {
     const double multiple = numerator * (common / denominator);
-    if (std::abs(multiple) > largest_entry) return std::nullopt;
+    if (std::abs(multiple) > model_tolerance::largest_lattice_entry) return std::nullopt;
     divisor = std::gcd(divisor, result.multiples.emplace_back(static_cast<std::int64_t>(multiple)));
   }
   if (divisor == 0) return std::nullopt;
@@ -66,7 +63,7 @@ void LatticeBasis::subtract(Vector& target, std::int64_t multiple, const Vector&
   work_left_ -= std::ssize(target);
   for (std::size_t k = 0; k < target.size() && !has_given_up(); ++k) {
     const double size = std::abs(static_cast<double>(multiple) * static_cast<double>(source[k]));
-    if (size + std::abs(static_cast<double>(target[k])) > largest_entry) {
+    if (size + std::abs(static_cast<double>(target[k])) > model_tolerance::largest_lattice_entry) {
       work_left_ = -1;
     } else {
       target[k] -= multiple * source[k];

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "common/model/tolerances.hpp"
+
 namespace minlp {
 namespace {
 
-// A decimal's last place is at least this many times the error, so that few numbers match one by chance.
-constexpr double place_over_error = 1e3;
 // A number whose digits have cancelled moves to a decimal by no more than this, which no verdict depends on.
 constexpr double longest_move = feasibility_tolerance / 50;
 // Higher powers of ten are not doubles.
@@ -19,7 +19,8 @@ constexpr double settled_error = 32 * proof_tolerance::epsilon;
 std::optional<double> matching_decimal(Rounded number) {
   if (number.error == 0 || !std::isfinite(number.value)) return number.value + 0.0;
   if (number.error > std::max(longest_move, settled_error * std::abs(number.value))) return std::nullopt;
-  const double places = std::min(std::floor(-std::log10(place_over_error * number.error)), most_places);
+  const double places =
+      std::min(std::floor(-std::log10(model_tolerance::place_over_error * number.error)), most_places);
   if (!(places >= 0)) return std::nullopt;
   const double scale = std::pow(10.0, places);
   const double decimal = std::round(number.value * scale) / scale + 0.0;

@@ -5,12 +5,10 @@
 #include <utility>
 
 #include "common/model/proof_tolerances.hpp"
+#include "common/model/tolerances.hpp"
 
 namespace minlp::evaluation {
 namespace {
-
-/// The relative step for differences of a black box's gradient: about the square root of the machine's precision.
-constexpr double difference_step = 1.5e-8;
 
 void sweep_back(std::span<const Tape::Edge> edges, double* adjoints) {
   for (auto edge = edges.rbegin(); edge != edges.rend(); ++edge) {
@@ -204,7 +202,7 @@ void Tape::seed_black_box(const State& state, const Instruction& instruction, do
   if (adjoint == 0 || speed == 0 || !std::isfinite(state.values[edges[0].to])) return;
   const std::span arguments(arguments_.data(), count);
   const std::span gradient(box_gradient_.data(), count);
-  for (const double step : {difference_step / speed, -difference_step / speed}) {
+  for (const double step : {model_tolerance::difference_step / speed, -model_tolerance::difference_step / speed}) {
     for (int k = 0; k < count; ++k) arguments[k] = state.values[edges[k].from] + step * tangents_[edges[k].from];
     std::ranges::fill(gradient, 0);
     if (!std::isfinite(black_boxes_[instruction.extra].evaluate(arguments, gradient))) continue;

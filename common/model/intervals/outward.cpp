@@ -5,13 +5,12 @@
 #include <limits>
 
 #include "common/model/proof_tolerances.hpp"
+#include "common/model/tolerances.hpp"
 
 namespace minlp::outward {
 namespace {
 
 constexpr double largest = std::numeric_limits<double>::max();
-// Below this a result's rounding error may underflow itself.
-constexpr double tiny = 1e-290;
 
 // For a finite number that is not zero.
 double next_up(double value) {
@@ -19,11 +18,14 @@ double next_up(double value) {
   return std::bit_cast<double>(value > 0 ? bits + 1 : bits - 1);
 }
 
-bool is_extreme(double value) { return !(std::abs(value) >= tiny && std::abs(value) <= largest); }
+bool is_extreme(double value) {
+  return !(std::abs(value) >= model_tolerance::near_underflow && std::abs(value) <= largest);
+}
 
 // For a product or quotient that left the range of ordinary numbers. An underflow to zero keeps its sign.
 double extreme_up(double value) {
-  if (std::abs(value) < tiny) return std::signbit(value) ? 0 : 2 * tiny;
+  if (std::abs(value) < model_tolerance::near_underflow)
+    return std::signbit(value) ? 0 : 2 * model_tolerance::near_underflow;
   return value < 0 ? -largest : infinity;
 }
 
@@ -33,7 +35,7 @@ double quotient_up(double a, double b) {
   if (b == infinity) return a == infinity ? infinity : 0;
   const double quotient = a / std::abs(b);
   if (is_extreme(quotient)) return extreme_up(quotient);
-  return std::abs(a) < tiny || std::fma(-quotient, b, a) > 0 ? next_up(quotient) : quotient;
+  return std::abs(a) < model_tolerance::near_underflow || std::fma(-quotient, b, a) > 0 ? next_up(quotient) : quotient;
 }
 
 Interval quotient_by_nonnegative(Interval a, Interval b) {
@@ -112,10 +114,14 @@ Interval square_root(Interval a) {
 
 Interval around(double value) {
   if (value == 0) return {0, 0};
-  if (std::abs(value) < tiny) return value > 0 ? Interval{0, 2 * tiny} : Interval{-2 * tiny, 0};
+  if (std::abs(value) < model_tolerance::near_underflow)
+    return value > 0 ? Interval{0, 2 * model_tolerance::near_underflow}
+                     : Interval{-2 * model_tolerance::near_underflow, 0};
   return widened(Interval::point(std::clamp(value, -largest, largest)), proof_tolerance::function_rounding);
 }
 
-Interval around_positive(double value) { return value == 0 ? Interval{0, 2 * tiny} : around(value); }
+Interval around_positive(double value) {
+  return value == 0 ? Interval{0, 2 * model_tolerance::near_underflow} : around(value);
+}
 
 }  // namespace minlp::outward

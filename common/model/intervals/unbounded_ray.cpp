@@ -4,13 +4,13 @@
 #include "common/model/intervals/outer_function.hpp"
 #include "common/model/point_check.hpp"
 #include "common/model/propagation.hpp"
+#include "common/model/tolerances.hpp"
 
 namespace minlp {
 namespace {
 
 // Entries of a computed ray below these, relative to its largest, are tried as zeros.
 constexpr std::array noise_levels{0.0, 1e-9, 1e-4};
-constexpr double lattice_tolerance = 1e-6;
 constexpr int largest_lattice_multiple = 1000;
 // The objective may rise at first. Its slope is examined from each of these steps on.
 constexpr std::array tail_starts{0.0, 1e3, 1e9};
@@ -35,7 +35,9 @@ void move_onto_lattice(const Model& model, std::vector<double>& direction) {
   if (moving.empty()) return;
   for (int multiple = 1; multiple <= largest_lattice_multiple; ++multiple) {
     const double scale = multiple / smallest;
-    const auto lands = [&](int j) { return std::abs(std::remainder(scale * direction[j], 1)) <= lattice_tolerance; };
+    const auto lands = [&](int j) {
+      return std::abs(std::remainder(scale * direction[j], 1)) <= model_tolerance::whole_ray_entry;
+    };
     if (!std::ranges::all_of(moving, lands)) continue;
     for (double& entry : direction) entry *= scale;
     for (const int j : moving) direction[j] = std::round(direction[j]);

@@ -10,6 +10,7 @@
 #include "common/model/limits/path.hpp"
 #include "common/model/limits/periods.hpp"
 #include "common/model/point_check.hpp"
+#include "common/model/tolerances.hpp"
 
 namespace minlp {
 namespace {
@@ -24,8 +25,6 @@ constexpr int most_helpers = 4;
 constexpr int grid_steps = 12;
 constexpr double reach = 10;
 constexpr int halvings = 40;
-/// A root is enclosed to this share of its size and of the grid's step.
-constexpr double bracket_share = 1e-11;
 /// tan and atanh keep their sign this near a pole.
 constexpr double near_pole = 0.1;
 
@@ -227,7 +226,7 @@ class DivergenceSearch {
       (sign * suspect.gauge(values_with(j, middle)[suspect.node]) > 0 ? from : to) = middle;
     }
     const Variable& variable = model_.variables[j];
-    const double margin = std::copysign(bracket_share * (std::abs(to) + std::abs(step)), step);
+    const double margin = std::copysign(model_tolerance::bracket_share * (std::abs(to) + std::abs(step)), step);
     from = std::clamp(to - margin, variable.lower, variable.upper);
     if (!ends_at_root) to = std::clamp(to + margin, variable.lower, variable.upper);
 

@@ -6,6 +6,7 @@
 
 #include "common/model/intervals/outward.hpp"
 #include "common/model/operators/handler.hpp"
+#include "common/model/tolerances.hpp"
 
 namespace minlp {
 namespace {
@@ -14,8 +15,6 @@ using Limit = Germ::Limit;
 
 /// What diverges is beyond any number in the end, and what vanishes is within its reciprocal.
 constexpr double beyond = 1e100;
-/// Orders are sums of exponents, so those that are this close may be equal.
-constexpr double same_order = 1e-9;
 constexpr Germ undefined{.is_defined = false, .is_continuous = false};
 
 bool is_bounded(const Germ& germ) { return germ.range.lower > -infinity && germ.range.upper < infinity; }
@@ -27,8 +26,8 @@ Germ settled(Germ germ) {
   if (is_away_from_zero(germ)) germ.sign = germ.range.lower > 0 ? 1 : -1;
   if (germ.sign == 0) return {.range = germ.range, .is_continuous = germ.is_continuous};
   if (is_away_from_zero(germ) && is_bounded(germ)) germ.order = 0;
-  if (germ.order > same_order) germ.limit = Limit::zero;
-  if (germ.order < -same_order) germ.limit = Limit::infinite;
+  if (germ.order > model_tolerance::same_order) germ.limit = Limit::zero;
+  if (germ.order < -model_tolerance::same_order) germ.limit = Limit::infinite;
   if (germ.limit == Limit::zero) germ.range = germ.sign * Interval{0, 1 / beyond};
   if (germ.limit == Limit::infinite) germ.range = germ.sign * Interval{beyond, infinity};
   return germ;
@@ -61,7 +60,7 @@ Germ add(Germ sum, std::span<const Germ> terms) {
   const Germ& leader = *std::ranges::min_element(
       terms, {}, [](const Germ& term) { return std::isnan(term.order) ? infinity : term.order; });
   const auto gives_way = [&](const Germ& term) {
-    return least_order(term) > leader.order + same_order ||
+    return least_order(term) > leader.order + model_tolerance::same_order ||
            (least_order(term) >= leader.order && (leader.sign * term.range).lower >= 0);
   };
   if (std::ranges::all_of(terms, gives_way)) {
@@ -102,8 +101,9 @@ Germ raise(const Germ& base, double exponent) {
 
 Germ growing_exponentially(Germ result, const Germ& u, int sign) {
   if (u.limit != Limit::infinite) return result;
-  return of_same_size(result, {.limit = u.limit, .order = u.order < -same_order ? -infinity : Germ::unknown_order},
-                      sign);
+  return of_same_size(
+      result, {.limit = u.limit, .order = u.order < -model_tolerance::same_order ? -infinity : Germ::unknown_order},
+      sign);
 }
 
 Germ growing_logarithmically(Germ result, const Germ& u, int sign) {
@@ -114,8 +114,9 @@ Germ growing_logarithmically(Germ result, const Germ& u, int sign) {
 Germ exponential(Germ result, const Germ& u) {
   result.sign = 1;
   if (!u.diverges(-1)) return growing_exponentially(result, u, 1);
-  return of_same_size(result, {.limit = Limit::zero, .order = u.order < -same_order ? infinity : Germ::unknown_order},
-                      1);
+  return of_same_size(
+      result, {.limit = Limit::zero, .order = u.order < -model_tolerance::same_order ? infinity : Germ::unknown_order},
+      1);
 }
 
 Germ extremum(Germ result, std::span<const Germ> operands, int sign) {

@@ -6,14 +6,14 @@
 #include "common/model/algebra/rounded.hpp"
 #include "common/model/algebra/terms.hpp"
 #include "common/model/operators/handler.hpp"
+#include "common/model/tolerances.hpp"
 
 namespace minlp {
 namespace {
 
-// Terms of a lower order outweigh the leading one near the start, so later starts are tried too. These and the longest
-// tail of any use are multiples of where the box begins.
+// Terms of a lower order outweigh the leading one near the start, so later starts are tried too. These are
+// multiples of where the box begins.
 constexpr std::array tail_starts{1.0, 1e2, 1e4, 1e7};
-constexpr double longest_tail = 1e9;
 // Far more than the rounding of a length, and than the tolerance of a row.
 constexpr double length_margin = 1.01;
 constexpr int growth_passes = 3;
@@ -50,7 +50,7 @@ double TailProbe::length_of(Tail tail, const Box& box, double cutoff, std::span<
     ranges_[variables_[tail.variable]] = along(tail, {distance, distance});
     length = std::min(length, length_margin * start * end_of_points(cutoff));
   }
-  return length <= longest_tail * near_end ? length : infinity;
+  return length <= model_tolerance::longest_tail * near_end ? length : infinity;
 }
 
 void TailProbe::begin(const Box& box) {

@@ -5,12 +5,10 @@
 
 #include "common/model/algebra/terms.hpp"
 #include "common/model/intervals/node_facts.hpp"
+#include "common/model/tolerances.hpp"
 
 namespace minlp {
 namespace {
-
-// Completing a square whose centre is further out would cost too many digits.
-constexpr double farthest_centre = 1e3;
 
 // A dense quadratic form costs much to read and its intervals tell little, so propagation leaves it out.
 constexpr std::size_t most_terms = 200;
@@ -23,7 +21,7 @@ void complete_squares(std::map<int, Parabola>& parabolas, std::vector<LinearTerm
     if (found == parabolas.end()) return false;
     Parabola& parabola = found->second;
     const double shift = -term.coefficient / (2 * parabola.weight);
-    if (!(std::abs(shift) <= farthest_centre)) return false;
+    if (!(std::abs(shift) <= model_tolerance::farthest_centre)) return false;
     constant += term.coefficient * (parabola.centre + shift / 2);
     parabola.centre += shift;
     return true;

@@ -2,20 +2,14 @@
 
 #include <bit>
 
+#include "common/model/tolerances.hpp"
+
 namespace minlp {
 namespace {
 
-// At fine precision: bounds are followed within these sizes, a range counts as no wider than a multiple of its ends,
-// and one that is narrower than a share of them is left alone.
-constexpr double largest_fine_bound = 1e30;
-constexpr double smallest_fine_bound = 1e-60;
+// At fine precision a range counts as no wider than this multiple of its ends.
 constexpr double widest_in_sizes = 30;
-constexpr double narrowest_in_sizes = 1e-10;
 
-// A larger bound helps nobody, and harms the conditioning of what is built on it.
-constexpr double largest_bound = 1e9;
-// Ends a geometric approach to a limit.
-constexpr double smallest_step = 1e-6;
 // In a discrete domain up to this wide every step counts.
 constexpr double narrow_domain = 1000;
 
@@ -55,8 +49,9 @@ Interval WorkQueue::rounded_inward(int variable, Interval allowed) const {
 bool WorkQueue::is_progress(int variable, double old_bound, double new_bound, double other_bound) const {
   if (new_bound == other_bound || domains_[variable] == Domain::finite_set) return true;
   const bool is_fine = precision_ == Precision::fine;
-  if (std::abs(new_bound) > (is_fine ? largest_fine_bound : largest_bound)) return false;
-  if (is_fine && new_bound != 0 && std::abs(new_bound) < smallest_fine_bound) return false;
+  if (std::abs(new_bound) > (is_fine ? model_tolerance::largest_fine_bound : model_tolerance::largest_propagated_bound))
+    return false;
+  if (is_fine && new_bound != 0 && std::abs(new_bound) < model_tolerance::smallest_fine_bound) return false;
   if (std::isinf(old_bound)) return true;
   const double width = std::abs(old_bound - other_bound);
   if (is_integer(variable) && width <= narrow_domain) return true;
@@ -65,11 +60,11 @@ bool WorkQueue::is_progress(int variable, double old_bound, double new_bound, do
     const double ends = std::max(std::abs(old_bound), std::abs(new_bound));
     const bool settles_sign =
         old_bound < other_bound ? old_bound < 0 && new_bound >= 0 : old_bound > 0 && new_bound <= 0;
-    return settles_sign ||
-           (step > least_progress_ * std::min(width, widest_in_sizes * ends) && width > narrowest_in_sizes * ends);
+    return settles_sign || (step > least_progress_ * std::min(width, widest_in_sizes * ends) &&
+                            width > model_tolerance::narrowest_fine_range * ends);
   }
   const double size = std::max(1.0, std::abs(old_bound));
-  return step > least_progress_ * std::min(width, size) && step > smallest_step * size;
+  return step > least_progress_ * std::min(width, size) && step > model_tolerance::smallest_propagated_step * size;
 }
 
 bool WorkQueue::narrow(int variable, Interval allowed) {

@@ -7,6 +7,7 @@
 #include "common/model/algebra/quadratic_form.hpp"
 #include "common/model/algebra/rounded.hpp"
 #include "common/model/algebra/terms.hpp"
+#include "common/model/tolerances.hpp"
 
 namespace minlp {
 namespace {
@@ -14,7 +15,6 @@ namespace {
 constexpr int deepest = 200;
 /// The square of a longer sum stays as it is written.
 constexpr std::size_t most_expanded_terms = 10;
-constexpr double largest_expanded_constant = 1e6;
 
 enum class Kind : std::uint8_t { variable, pinned, row, objective, sum, product, operation };
 
@@ -77,7 +77,8 @@ class GraphBuilder {
     auto products = expand_quadratic(model_.graph, {&term, 1});
     if (!products || products->size() > most_expanded_terms) return std::nullopt;
     const auto is_rounded = [](const QuadraticTerm& product) {
-      return product.second == unit_variable && std::abs(product.coefficient) > largest_expanded_constant;
+      return product.second == unit_variable &&
+             std::abs(product.coefficient) > model_tolerance::largest_expanded_constant;
     };
     return std::ranges::any_of(*products, is_rounded) ? std::nullopt : products;
   }

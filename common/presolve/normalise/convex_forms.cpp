@@ -6,15 +6,11 @@
 #include "common/model/curvature/prover.hpp"
 #include "common/model/intervals/outer_function.hpp"
 #include "common/presolve/normalise/rules.hpp"
+#include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
 namespace {
-
-// A rewritten row is multiplied by up to this, so that its tolerance is no looser than that of the original.
-constexpr double largest_scale = 1e4;
-// A root is not taken off a bound below this, whose square would vanish in the tolerance.
-constexpr double smallest_bound = 1e-4;
 
 // The row says: expression is in `allowed`. Near that bound, the term it stands for changes at `rate` times its pace.
 struct Restatement {
@@ -45,7 +41,8 @@ std::optional<Restatement> without_outer_function(NodeFacts& facts, ExprId atom,
   const bool is_upper = std::isfinite(allowed.upper) == (slope.lower >= 0);
   const Rounded solution{std::midpoint(solutions.lower, solutions.upper), (solutions.upper - solutions.lower) / 2};
   const double edge = is_upper ? at_least(solution) : at_most(solution);
-  if (!std::isfinite(edge) || (outer->op != Op::exp && std::abs(edge) < smallest_bound)) return std::nullopt;
+  if (!std::isfinite(edge) || (outer->op != Op::exp && std::abs(edge) < presolve_tolerance::smallest_root_bound))
+    return std::nullopt;
   if (!(solution.error <= proof_tolerance::magnified_rounding * std::max(1.0, std::abs(edge)))) return std::nullopt;
   return Restatement{outer->operand, is_upper ? Interval{-infinity, edge} : Interval{edge, infinity},
                      absolute(outer->derivatives(Interval::point(edge)).first).upper};
@@ -96,7 +93,7 @@ bool unwrap(Row& row, ExpressionGraph& graph, ConvexityProver& prover) {
   const auto adopt = [&, weight = weight](const std::optional<Restatement>& form) {
     if (!form || !prover.is_convex(form->expression, std::isfinite(form->allowed.upper) ? 1 : -1)) return false;
     const double scale = std::max(1.0, std::abs(weight) * form->rate / std::max(1.0, std::abs(finite_end(bounds))));
-    if (!(scale <= largest_scale)) return false;
+    if (!(scale <= presolve_tolerance::largest_row_scale)) return false;
     row = {std::move(row.name), scale * form->allowed.lower, scale * form->allowed.upper,
            multiple_of(graph, scale, to_function(graph, form->expression))};
     return true;
@@ -137,7 +134,7 @@ bool open_perspective(Row& row, Model& model, NodeFacts& facts, const Terms& squ
   const auto factors = facts.affine_factors(squares.terms[0].expression);
   if (!factors || factors->first != factors->second) return false;
   const Interval range = facts.range(factors->first);
-  if (!(std::max(-range.lower, range.upper) <= largest_scale)) return false;
+  if (!(std::max(-range.lower, range.upper) <= presolve_tolerance::largest_row_scale)) return false;
   for (const auto& [sign, end] : {std::pair(1.0, range.upper), std::pair(-1.0, -range.lower)}) {
     if (end == 0) continue;
     const std::vector<WeightedTerm> terms{{sign, factors->first}, {-end, u.expression}};

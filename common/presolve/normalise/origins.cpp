@@ -4,13 +4,12 @@
 #include "common/model/algebra/terms.hpp"
 #include "common/model/box.hpp"
 #include "common/presolve/normalise/rules.hpp"
+#include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
 namespace {
 
-// Nearer to zero, the tolerances that are relative to a value are fine enough.
-constexpr double nearest_origin = 1e4;
 // A nonlinear term is rewritten only if the move takes it at least this much nearer to zero.
 constexpr double least_cancellation = 100;
 constexpr int estimating_passes = 4;
@@ -66,7 +65,8 @@ std::vector<double> choose_origins(const Workspace& work) {
   for (int j = 0; j < model.variable_count(); ++j) {
     const double origin = std::floor(std::clamp(0.0, box.lower[j], box.upper[j]));
     const double width = box.upper[j] - box.lower[j];
-    const bool is_far = std::abs(origin) >= nearest_origin && (std::isinf(width) || width <= std::abs(origin));
+    const bool is_far =
+        std::abs(origin) >= presolve_tolerance::nearest_origin && (std::isinf(width) || width <= std::abs(origin));
     const bool may_move = model.variables[j].domain != Domain::finite_set && work.can_eliminate(j);
     if (is_far && may_move && Rounded::is_whole(origin)) origins[j] = origin;
   }

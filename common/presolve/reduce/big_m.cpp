@@ -1,14 +1,10 @@
 // For the big-Ms that no implied bound shrinks.
 #include "common/presolve/reduce/rules.hpp"
+#include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
 namespace {
-
-// A binary's coefficient is a big-M if it is this many times another's, or that one's whole term.
-constexpr double big_ratio = 1e3;
-// Beside a side of this size, a miss of the tolerance is lost in the search's own rounding.
-constexpr double huge_side = 1e7;
 
 // For each variable, the most that a binary in one of its rows can move it.
 std::vector<double> reach_of_switches(const Model& model) {
@@ -45,7 +41,7 @@ std::vector<double> rises_needed(NodeFacts& facts) {
 void bound_by_need(Workspace& work) {
   const Model& model = work.model;
   const std::vector<double> reach = reach_of_switches(model);
-  if (std::ranges::none_of(reach, [](double size) { return size >= big_ratio; })) return;
+  if (std::ranges::none_of(reach, [](double size) { return size >= presolve_tolerance::big_m_ratio; })) return;
   NodeFacts facts(model);
   const std::vector<Column> columns = columns_of(model);
   const std::vector<Locks> locks = nonlinear_locks(facts);
@@ -53,7 +49,8 @@ void bound_by_need(Workspace& work) {
   for (int j = 0; j < model.variable_count(); ++j) {
     const Variable& variable = model.variables[j];
     if (columns[j].cost < 0 || locks[j].down || std::isinf(variable.lower) || !work.can_eliminate(j)) continue;
-    if (big_ratio * std::max(rises[j], 1.0) > std::min(reach[j], variable.upper - variable.lower)) continue;
+    if (presolve_tolerance::big_m_ratio * std::max(rises[j], 1.0) > std::min(reach[j], variable.upper - variable.lower))
+      continue;
     const double enough = variable.ceiling(at_least(Rounded::datum(variable.lower) + Rounded::derived(rises[j])));
     if (work.watched) work.watched->x[j] = std::min(work.watched->x[j], enough);
     work.tighten(j, {-infinity, enough});
@@ -68,8 +65,8 @@ void complement_switches(Workspace& work) {
   for (const Row& row : model.rows) {
     const double side = (std::isfinite(row.upper) ? row.upper : row.lower) - row.body.constant;
     for (const auto& [j, coefficient] : row.body.linear) {
-      if (std::abs(coefficient) >= huge_side)
-        votes[j] += big_ratio * std::abs(side - coefficient) < std::abs(side) ? 1 : -1;
+      if (std::abs(coefficient) >= presolve_tolerance::huge_side)
+        votes[j] += presolve_tolerance::big_m_ratio * std::abs(side - coefficient) < std::abs(side) ? 1 : -1;
     }
   }
   for (int j = 0; j < std::ssize(votes); ++j) {

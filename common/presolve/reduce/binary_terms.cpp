@@ -6,6 +6,7 @@
 #include "common/model/algebra/functions.hpp"
 #include "common/model/intervals/node_facts.hpp"
 #include "common/presolve/reduce/rules.hpp"
+#include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
@@ -14,8 +15,6 @@ namespace {
 constexpr std::size_t largest_block = 1000;
 // A convex form is shifted only if that takes this share of its diagonal.
 constexpr double least_share = 0.05;
-// A line gives its value at 1 as a difference, which has lost its digits if the value at 0 is far larger.
-constexpr double largest_fall = 1e4;
 
 Function& function_of(Model& model, int k) { return k < model.row_count() ? model.rows[k].body : model.objective; }
 
@@ -47,7 +46,8 @@ void linearise(Workspace& work, NodeFacts& facts, Function& function) {
     const ExprId expression = sum_of(model.graph, terms);
     const double off = value_at(model.graph, expression, 0);
     const double on = value_at(model.graph, expression, 1);
-    if (!std::isfinite(on - off) || std::abs(off) > largest_fall * std::max(1.0, std::abs(on))) continue;
+    if (!std::isfinite(on - off) || std::abs(off) > presolve_tolerance::largest_fall * std::max(1.0, std::abs(on)))
+      continue;
     const std::optional<double> slope = settled(Rounded::derived(on) - Rounded::derived(off));
     if (!slope) continue;
     line.constant += off;

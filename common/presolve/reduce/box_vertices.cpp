@@ -6,13 +6,11 @@
 #include "common/model/algebra/terms.hpp"
 #include "common/model/point_check.hpp"
 #include "common/presolve/reduce/rules.hpp"
+#include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
 namespace {
-
-/// With bounds that are farther from 0, a binary's integrality tolerance would be a long way.
-constexpr double largest_bound = 1e4;
 
 void lock_variables_of(const ExpressionGraph& graph, std::span<const ExprId> roots, std::vector<char>& is_locked) {
   for (const ExprId id : nodes_below(graph, roots)) {
@@ -69,7 +67,7 @@ void restrict_to_vertices(Workspace& work) {
   for (const int j : concave_variables(work.model)) {
     const Variable variable = work.model.variables[j];
     const double range = variable.upper - variable.lower;
-    const bool is_near = std::max(-variable.lower, variable.upper) <= largest_bound;
+    const bool is_near = std::max(-variable.lower, variable.upper) <= presolve_tolerance::farthest_vertex;
     if (!is_near || range <= 0 || is_binary(variable) || !work.can_eliminate(j)) continue;
     if (work.watched) watch_better_end(work, j);
     const int binary = work.model.variable_count();

@@ -2,14 +2,11 @@
 
 #include "common/model/algebra/affine_sum.hpp"
 #include "common/model/algebra/functions.hpp"
+#include "common/presolve/tolerances.hpp"
 
 namespace minlp {
 namespace {
 
-// A coefficient changes only if it loses this share of its size.
-constexpr double least_gain = 1e-2;
-// It shrinks no further than this, unless it vanishes: a smaller one would only be noise to a factorisation.
-constexpr double smallest_coefficient = 1e-4;
 constexpr std::size_t longest_tightened_row = 1000;
 
 // 1 for a row with only an upper bound, -1 for one with only a lower bound, else 0.
@@ -72,8 +69,8 @@ void CoefficientTightener::tighten_at(int i, int binary, double value, const Box
   const Rounded most = largest_without(i, side, binary, box);
   if (!std::isfinite(most.value)) return;
   double size = std::max(0.0, matching_decimal(with_margin(most) - allowed).value_or(at_least(most - allowed)));
-  if (size > 0) size = std::max(size, smallest_coefficient);
-  if (size > (1 - least_gain) * std::abs(a)) return;
+  if (size > 0) size = std::max(size, presolve_tolerance::smallest_coefficient);
+  if (size > (1 - presolve_tolerance::least_tightening) * std::abs(a)) return;
 
   if (a > 0) bound = side * at_least(allowed + Rounded::datum(size));
   std::ranges::find(row.body.linear, binary, &LinearTerm::variable)->coefficient = side * std::copysign(size, a);

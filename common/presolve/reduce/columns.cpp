@@ -6,17 +6,13 @@
 #include "common/model/sensitive_variables.hpp"
 #include "common/presolve/normalise/rules.hpp"
 #include "common/presolve/reduce/rules.hpp"
+#include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
 namespace {
 
-// A bound beyond this stands for infinity, and a variable fixed there would swamp its rows.
-constexpr double largest_fixed_value = 1e7;
 constexpr double largest_constant = 1e300;
-// The pivot of an aggregation is within these factors of the row's other coefficients.
-constexpr double doubleton_ratio = 1e4;
-constexpr double pivot_ratio = 1e2;
 // Trying each variable of a row costs the square of its length.
 constexpr std::size_t longest_row = 100;
 
@@ -50,7 +46,8 @@ bool aggregate(Workspace& work, NodeFacts& facts, Row& row, int j, const Column&
   const Function definition = solved_for(model.graph, row.body, j, row.lower);
   const auto is_stable = [&](const LinearTerm& term) {
     const double size = std::abs(term.coefficient);
-    return size <= (others == 1 ? doubleton_ratio : pivot_ratio) && size >= 1 / doubleton_ratio;
+    return size <= (others == 1 ? presolve_tolerance::doubleton_ratio : presolve_tolerance::pivot_ratio) &&
+           size >= 1 / presolve_tolerance::doubleton_ratio;
   };
   const Variable& variable = model.variables[j];
   if (!std::ranges::all_of(definition.linear, is_stable) || !stays_in_domain(model, variable, definition)) return false;
@@ -111,7 +108,7 @@ void fix_dominated_variables(Workspace& work) {
     if (may_fall && may_rise) {
       value = std::clamp(variable.nearest(variable.initial.value_or(0)), variable.lower, variable.upper);
     }
-    if (std::abs(value) <= largest_fixed_value) work.fix_without_loss(j, value);
+    if (std::abs(value) <= presolve_tolerance::largest_fixed_value) work.fix_without_loss(j, value);
   }
   remove_fixed_variables(work);
 }

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "common/presolve/reduce/rules.hpp"
+#include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
@@ -11,8 +12,6 @@ namespace {
 
 // In entries that are compared.
 constexpr long most_dominance_work = 2'000'000;
-// A variable that is fixed further out would swamp its rows.
-constexpr double largest_fixing = 1e4;
 
 struct Entry {
   int row = 0;
@@ -55,7 +54,9 @@ class DominanceSearch {
     double up = 0;
   };
 
-  static bool is_plain_bound(double bound) { return is_integer(bound) && std::abs(bound) <= largest_fixing; }
+  static bool is_plain_bound(double bound) {
+    return is_integer(bound) && std::abs(bound) <= presolve_tolerance::largest_dominated_value;
+  }
 
   bool is_candidate(int j) const {
     const Variable& variable = model_.variables[j];

@@ -17,14 +17,12 @@
 #include "common/model/algebra/terms.hpp"
 
 #include "common/model/curvature/prover.hpp"
+#include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
 #include "common/search/mostly_convex.hpp"
 
 namespace minlp {
 namespace {
-
-// The rounding of a larger N(m, 1) could make the rows of a unit that is off look violated.
-constexpr double largest_resting_value = 1e6;
 
 Copy as_copy(const Model& model, int j, std::span<const int> rows) {
   Copy copy{.when_on = bounds_of(model.variables[j])};
@@ -135,7 +133,7 @@ class PerspectiveRemover {
     const ExprId off = substituted(term, binary, 0, [&](int) { return graph_.constant(0); });
     const double at_zero = constant_value(graph_, off).value_or(infinity);
     const double at_rest = constant_value(graph_, resting).value_or(infinity);
-    if (!(std::abs(at_zero) + std::abs(at_rest) < largest_resting_value)) return std::nullopt;
+    if (!(std::abs(at_zero) + std::abs(at_rest) < presolve_tolerance::largest_resting_value)) return std::nullopt;
     return cancelling_sum(at_zero, -at_rest);
   }
 

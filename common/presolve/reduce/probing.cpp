@@ -3,19 +3,18 @@
 #include "common/model/propagation.hpp"
 #include "common/presolve/reduce/coefficients.hpp"
 #include "common/presolve/reduce/rules.hpp"
+#include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
 namespace {
 
-constexpr double least_progress = 1e-3;
 // One pass of probing reads at most this many terms, plus so many for each nonzero.
 constexpr long least_work = 50'000;
 constexpr long work_per_nonzero = 40;
 // It also ends when this part of those terms has brought nothing.
 constexpr long patience_parts = 8;
 constexpr long least_patience = 200'000;
-constexpr double largest_shaved_bound = 1e6;
 // A continuous variable is replaced by a binary only if the step between its two values is in this range.
 constexpr Interval stable_steps{1e-4, 1e6};
 
@@ -33,7 +32,7 @@ class Prober {
   explicit Prober(Workspace& work)
       : work_(work),
         model_(work.model),
-        propagator_(model_, least_progress),
+        propagator_(model_, presolve_tolerance::least_propagated_share),
         tightener_(work),
         columns_(columns_of(model_)),
         rows_of_(model_.variables.size()),
@@ -99,7 +98,7 @@ class Prober {
       const double outer = end > 0 ? bounds.upper : bounds.lower;
       const double inner = variable.nearest(outer - end * (width - 1));
       const double next = variable.step(inner, -end);
-      if (!(std::abs(outer) <= largest_shaved_bound)) return;
+      if (!(std::abs(outer) <= presolve_tolerance::largest_shaved_bound)) return;
       if (bounds.contains(next) && is_refuted(j, hull(Interval::point(inner), Interval::point(outer)))) {
         set_everywhere(j, end > 0 ? Interval{bounds.lower, next} : Interval{next, bounds.upper});
         width *= 2;
@@ -168,7 +167,7 @@ class Prober {
 
 void tighten_by_propagation(Workspace& work) {
   Box box(work.model);
-  if (!Propagator(work.model, least_progress).propagate_all(box.lower, box.upper)) {
+  if (!Propagator(work.model, presolve_tolerance::least_propagated_share).propagate_all(box.lower, box.upper)) {
     work.infeasible = true;
     return;
   }

@@ -12,8 +12,6 @@ namespace {
 
 // In steps of a row of integers.
 constexpr double largest_doubt = 0.25;
-// A row of tiny coefficients tolerates anything, but rounds a discrete bound outward by no more than this.
-constexpr double longest_rounding = 1e-2;
 // Among rows with equal hashes, each is compared with this many that follow.
 constexpr std::size_t most_comparisons = 20;
 
@@ -46,7 +44,7 @@ void turn_into_bounds(Workspace& work, const Row& row, bool is_sensitive) {
   if (variable.is_discrete()) {
     const auto member_for = [&](double bound, double inward) {
       const double nearest = variable.nearest(bound);
-      return std::abs(nearest - bound) <= longest_rounding && may_take(nearest) ? nearest : inward;
+      return std::abs(nearest - bound) <= presolve_tolerance::longest_rounding && may_take(nearest) ? nearest : inward;
     };
     allowed = {member_for(allowed.lower, variable.ceiling(allowed.lower)),
                member_for(allowed.upper, variable.floor(allowed.upper))};

@@ -16,7 +16,6 @@ constexpr std::size_t most_tableau_rows = 200;
 constexpr std::size_t longest_path = 6;
 /// A path starts from a row whose slack is at most this share of its largest coefficient.
 constexpr double greatest_slack_share = 0.3;
-constexpr double largest_multiplier = 1e4;
 
 /// Builds the combinations of separate_paths.
 class Path {
@@ -77,7 +76,8 @@ class Path {
     for (const auto& [i, scaled_entry] : scaled.column(column)) {
       const double entry = scaled_entry * scaled.unit(i) / scaled.unit(column);
       const double size = std::abs(coefficient / entry);
-      if (slack(i) > tightness || lp_.row(i)->is_local || size > largest_multiplier || size < 1 / largest_multiplier)
+      if (slack(i) > tightness || lp_.row(i)->is_local || size > cut_tolerance::largest_multiplier ||
+          size < 1 / cut_tolerance::largest_multiplier)
         continue;
       const double length = static_cast<double>(lp_.normal(i).size()) * random_factor();
       const double rank =

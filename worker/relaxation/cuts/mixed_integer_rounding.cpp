@@ -16,7 +16,6 @@ using cut_tolerance::least_divisor;
 using cut_tolerance::least_fraction;
 using Term = MixedKnapsack::Term;
 
-constexpr double largest_quotient = 1e7;
 constexpr std::size_t most_divisors = 10;
 constexpr std::size_t most_complemented = 20;
 
@@ -40,7 +39,9 @@ double efficacy_with(const MixedKnapsack& knapsack, double divisor) {
   const double inverse = 1 / divisor;
   const double limit = knapsack.limit * inverse;
   const double fraction = limit - std::floor(limit);
-  if (!(std::abs(limit) < largest_quotient) || fraction < least_fraction || fraction > 1 - least_fraction) return 0;
+  if (!(std::abs(limit) < cut_tolerance::largest_quotient) || fraction < least_fraction ||
+      fraction > 1 - least_fraction)
+    return 0;
   const double scale = inverse / (1 - fraction);
   double violation = scale * knapsack.continuous_value - std::floor(limit);
   double squares = scale * scale * knapsack.continuous_squares;

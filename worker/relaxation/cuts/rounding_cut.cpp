@@ -20,8 +20,6 @@ using proof_tolerance::cancellation_noise;
 using proof_tolerance::function_rounding;
 using proof_tolerance::summation_error;
 
-/// A row counts as integral only if its coefficients are at most this many steps.
-constexpr double most_steps = 1e5;
 /// A cut is made integral if its smallest coefficient becomes at most this.
 constexpr int greatest_multiple = 6;
 /// A cut may have this many terms, and this share of the columns more.
@@ -105,7 +103,7 @@ double RoundingCuts::activity_step(int row) {
     largest = std::max(largest, rest);
     // Euclid's algorithm, which is exact in floating point.
     while (rest != step && rest > 0) step = std::exchange(rest, std::fmod(step, rest));
-    if (step * most_steps < largest) return 0;
+    if (step * cut_tolerance::most_steps < largest) return 0;
   }
   steps_[row] = step;
   return step;

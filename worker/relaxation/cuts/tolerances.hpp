@@ -30,4 +30,13 @@ inline constexpr double least_clique_excess = 1e-2;
 /// The least distance by which a cut from the pool is violated.
 inline constexpr double least_pool_efficacy = 1e-5;
 
+/// A row's multiplier in an aggregation stays within this factor of 1.
+inline constexpr double largest_multiplier = 1e4;
+
+/// A larger side has too few digits left for its fraction.
+inline constexpr double largest_quotient = 1e7;
+
+/// A row counts as integral only if its coefficients are at most this many steps.
+inline constexpr double most_steps = 1e5;
+
 }  // namespace minlp::cut_tolerance

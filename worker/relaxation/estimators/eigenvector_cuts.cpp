@@ -5,6 +5,7 @@
 
 #include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/row_products.hpp"
+#include "worker/lifting/tolerances.hpp"
 #include "worker/linear_algebra/signed_squares.hpp"
 #include "worker/relaxation/estimators/separator.hpp"
 
@@ -13,7 +14,6 @@ namespace {
 
 constexpr std::size_t most_cuts = 50;
 constexpr std::size_t most_cliques = 300;
-constexpr double least_efficacy = 1e-5;
 constexpr std::size_t largest_clique = 6;
 
 class EigenvectorCuts final : public Separator {
@@ -75,7 +75,8 @@ class EigenvectorCuts final : public Separator {
         if (i <= j) cut.terms.push_back({table_.product(i, j), -(i == j ? 1 + rounding_allowance : 2) * a * b});
       }
     }
-    if (finish_cut(cut, point) && efficacy(cut, point.x) > least_efficacy) cuts.push_back(std::move(cut));
+    if (finish_cut(cut, point) && efficacy(cut, point.x) > lifting_tolerance::least_eigenvector_efficacy)
+      cuts.push_back(std::move(cut));
   }
 
   ProductTable table_;

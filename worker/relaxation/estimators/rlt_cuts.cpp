@@ -4,6 +4,7 @@
 #include "common/model/intervals/rounding.hpp"
 #include "common/model/sparse_vector.hpp"
 #include "worker/lifting/row_products.hpp"
+#include "worker/lifting/tolerances.hpp"
 #include "worker/relaxation/estimators/separator.hpp"
 
 namespace minlp {
@@ -12,7 +13,6 @@ namespace {
 constexpr std::size_t longest_row = 120;
 constexpr std::size_t most_rlt_cuts = 100;
 constexpr std::size_t most_tries = 5000;
-constexpr double least_rlt_efficacy = 1e-5;
 
 class RltCuts final : public Separator {
  public:
@@ -57,7 +57,8 @@ class RltCuts final : public Separator {
       if (!std::isfinite(side) || !std::isfinite(bound) || std::abs(error) <= true_product) continue;
       ++tries_;
       LpRow cut = product_of(row, sign, direction, point);
-      if (finish_cut(cut, point) && efficacy(cut, point.x) > least_rlt_efficacy) cuts.push_back(std::move(cut));
+      if (finish_cut(cut, point) && efficacy(cut, point.x) > lifting_tolerance::least_rlt_efficacy)
+        cuts.push_back(std::move(cut));
     }
   }
 

@@ -5,12 +5,11 @@
 
 #include "common/model/algebra/functions.hpp"
 #include "common/model/proof_tolerances.hpp"
+#include "worker/lifting/tolerances.hpp"
 #include "worker/tolerances.hpp"
 
 namespace minlp {
 namespace {
-
-constexpr double largest_side = 1e20;
 
 /// Adds the terms of each column. What is left of terms that cancel may come from data that disagree in their last
 /// digits, and a cut of such rests alone would be scaled up to anything. So it moves into the side.
@@ -51,7 +50,7 @@ bool finish_cut(LpRow& cut, const LiftedPoint& point) {
     smallest = std::min(smallest, std::abs(term.coefficient));
   }
   if (largest == 0 || smallest < search_tolerance::least_unbounded_cut_coefficient * largest ||
-      !(std::abs(cut.upper) < largest_side * largest)) {
+      !(std::abs(cut.upper) < lifting_tolerance::largest_cut_side * largest)) {
     return false;
   }
   const double scale =

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <map>
 
+#include "worker/relaxation/quadratic/tolerances.hpp"
+
 namespace minlp::quadratic {
 namespace {
 
 constexpr std::size_t most_squared_terms = 8;
-/// Products and sums of whole numbers up to this are exact.
-constexpr double largest_squared_number = 1e3;
 
 using Activity = std::vector<std::pair<int, double>>;
 
@@ -19,7 +19,7 @@ struct SquaredRow {
 };
 
 bool is_small_integer(double number) {
-  return std::abs(number) <= largest_squared_number && number == std::round(number);
+  return std::abs(number) <= tolerance::largest_squared_number && number == std::round(number);
 }
 
 bool is_short_and_whole(const QuadraticModel& model, const Side& side) {

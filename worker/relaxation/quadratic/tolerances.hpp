@@ -47,4 +47,7 @@ inline constexpr double least_relative_range = 1e-9;
 /// A relaxator that knows a better point than the search aims this share below its value.
 inline constexpr double own_gap = 3e-5;
 
+/// Products and sums of whole numbers up to this are exact.
+inline constexpr double largest_squared_number = 1e3;
+
 }  // namespace minlp::quadratic::tolerance
