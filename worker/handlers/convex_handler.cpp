@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "common/model/algebra/terms.hpp"
+#include "common/model/linear_model.hpp"
 #include "worker/handlers/handler.hpp"
 #include "worker/handlers/spatial_candidates.hpp"
 #include "worker/relaxation/convex/tangents.hpp"
@@ -108,8 +109,7 @@ class ConvexHandler final : public Handler {
 
 void add_convex_handler(const HandlerContext& context, Handlers& handlers) {
   const Model& model = context.extended.model();
-  const auto is_linear = [](const Row& row) { return row.body.is_linear(); };
-  if (model.objective.is_linear() && std::ranges::all_of(model.rows, is_linear)) return;
+  if (has_only_linear_functions(model)) return;
   handlers.push_back(std::make_unique<ConvexHandler>(context));
 }
 

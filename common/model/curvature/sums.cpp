@@ -30,7 +30,7 @@ std::vector<ConvexityProver::Group> connected_blocks(const ExpressionGraph& grap
            graph.node(graph.operands(id)[0]).op == Op::constant;
   };
   for (int k = 0; k < std::ssize(terms); ++k) {
-    for (pending = {terms[k].expression}; !pending.empty();) {
+    for (pending.push_back(terms[k].expression); !pending.empty();) {
       const ExprId id = pending.back();
       pending.pop_back();
       if (graph.node(id).op == Op::constant) continue;
