@@ -85,8 +85,7 @@ double size_of(const Function& function, std::span<const double> x, std::span<co
   return size;
 }
 
-// The most that the row changes for each unit that its continuous variables move.
-double steepness(const Model& model, const Function& body, std::span<const double> x) {
+std::vector<LinearTerm> gradient_of(const Model& model, const Function& body, std::span<const double> x) {
   std::vector<LinearTerm> slopes = body.linear;
   if (!body.is_linear()) {
     Evaluator evaluator(model.graph, model.variable_count(), {&body.nonlinear, 1});
@@ -95,8 +94,26 @@ double steepness(const Model& model, const Function& body, std::span<const doubl
     for (std::size_t k = 0; k < gradient.size(); ++k) slopes.push_back({evaluator.variables(0)[k], gradient[k]});
     gather_terms(slopes);
   }
+  return slopes;
+}
+
+// The size of the terms once those that cancel in a continuous variable are gone, as in n y - 7 y at n = 7. A far value
+// of such a variable would otherwise hide any miss.
+double net_size_of(const Model& model, const Function& body, std::span<const double> x) {
+  double size = std::abs(body.constant);
+  for (const auto& [j, slope] : gradient_of(model, body, x)) {
+    if (!model.variables[j].is_discrete()) size += std::abs(slope * x[j]);
+  }
+  for (const auto& [j, coefficient] : body.linear) {
+    if (model.variables[j].is_discrete()) size += std::abs(coefficient * x[j]);
+  }
+  return size;
+}
+
+// The most that the row changes for each unit that its continuous variables move.
+double steepness(const Model& model, const Function& body, std::span<const double> x) {
   double total = 0;
-  for (const auto& [j, slope] : slopes) {
+  for (const auto& [j, slope] : gradient_of(model, body, x)) {
     const Variable& variable = model.variables[j];
     if (!variable.is_discrete() && variable.lower < variable.upper) total += std::abs(slope);
   }
@@ -115,7 +132,11 @@ void judge_row(const Model& model, int i, std::span<const double> x, std::span<c
   if (!std::isfinite(plain) || miss + doubt <= tolerance) return;
   if (miss <= tolerance + doubt + proof_tolerance::largest_row_rounding) {
     const Rounded excess = excess_over(rounded_value(model, row.body, x, node_values), {row.lower, row.upper});
-    if (is_within(excess, plain, tolerance)) return;
+    const double beyond = excess.value - tolerance - proof_tolerance::largest_row_rounding;
+    const auto is_hidden = [&] {
+      return beyond > proof_tolerance::activity_rounding * (std::abs(plain) + net_size_of(model, row.body, x));
+    };
+    if (is_within(excess, plain, tolerance) && (beyond <= 0 || !is_hidden())) return;
     miss = excess.value;
   }
   if (!check.missed || miss > check.missed->miss) check.missed = {i, miss};

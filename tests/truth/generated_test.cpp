@@ -49,13 +49,21 @@ TEST(GeneratedModels, ThatAreRestatedKeepTheirExactAnswers) {
 // The apex of a cone that is multiplied out, a decimal matched by chance, and errors that a small coefficient
 // magnifies.
 TEST(GeneratedModels, RareRestatementsKeepTheirExactAnswers) {
-  for (const int seed : {5589,   9808,   109598, 202590, 206621,  207908,  229790,  230226,  231080,  241150, 246087,
-                         304657, 320562, 329833, 336369, 1005543, 1006234, 1009875, 1034872, 2000822, 3013192}) {
+  for (const int seed :
+       {5589,    9808,   109598, 202590, 206621, 207908,  229790,  230226,  231080,  241150,  246087,
+        6094414, 304657, 320562, 329833, 336369, 1005543, 1006234, 1009875, 1034872, 2000822, 3013192}) {
     const ExactModel model = generate_structured(seed);
     const Trial trial = run_trial(restate(model, seed), solve_exactly(model), {.node_limit = 1000});
     EXPECT_EQ(trial.fault, "") << "seed " << seed;
     EXPECT_TRUE(trial.is_proof()) << "seed " << seed;
   }
+}
+
+// Two terms in a free variable cancel, and far out their rounding is larger than the row's miss.
+TEST(GeneratedModels, GetNoRayFromAPointThatOnlyRoundingMakesFeasible) {
+  constexpr int seed = 6061605;
+  const ExactModel model = generate_structured(seed);
+  EXPECT_EQ(run_trial(restate(model, seed), solve_exactly(model), {.node_limit = 60}).fault, "");
 }
 
 TEST(GeneratedModels, AreJudgedFalseAgainstAnotherAnswer) {

@@ -10,6 +10,9 @@ namespace {
 using proof_tolerance::epsilon;
 using proof_tolerance::function_rounding;
 
+// A bound stands for the decimal that it was rounded from, and x - 1e8 lays that rounding bare.
+double error_of_bound(double bound) { return is_integer(bound) ? 0 : epsilon * std::abs(bound); }
+
 // A sum of ends of intervals, from which one can be taken out again even if it is infinite.
 struct EndSum {
   double finite = 0;
@@ -92,7 +95,10 @@ std::span<const Interval> TermTape::gather(const Step& step) {
 }
 
 void TermTape::forward(std::span<const double> lower, std::span<const double> upper) {
-  for (const auto& [variable, slot] : leaves_) ranges_[slot] = {lower[variable], upper[variable]};
+  for (const auto& [variable, slot] : leaves_) {
+    ranges_[slot] = {lower[variable] - error_of_bound(lower[variable]),
+                     upper[variable] + error_of_bound(upper[variable])};
+  }
   for (const Step& step : steps_) {
     ranges_[step.slot] = image(step.op, gather(step));
     narrowed_[step.slot] = 0;
