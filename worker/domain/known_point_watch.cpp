@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/model/proof_tolerances.hpp"
+#include "worker/cutoff.hpp"
 
 namespace minlp {
 namespace {
@@ -17,7 +18,12 @@ double leeway_at(double value) { return leeway * std::max(1.0, std::abs(value));
 
 bool is_known_point_wanted(const SearchContext& context) {
   const KnownPoint* known = context.options().known_point.get();
-  return known != nullptr && known->objective + leeway_at(known->objective) < context.cutoff();
+  if (known == nullptr) return false;
+  // Between two steps of the objective, a point gives way to one with better continuous values.
+  const Model& model = context.problem().model;
+  const auto is_discrete = [&](const LinearTerm& term) { return model.variables[term.variable].is_discrete(); };
+  const double cutoff = std::ranges::all_of(model.objective.linear, is_discrete) ? context.cutoff() : Cutoff(context)();
+  return known->objective + leeway_at(known->objective) < cutoff;
 }
 
 bool clearly_violates(const LpRow& row, std::span<const double> point) {
