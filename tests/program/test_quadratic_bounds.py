@@ -96,6 +96,9 @@ MODELS = {
 }
 ANSWERS: dict[str, dict[str, Any]] = {}
 
+# Each node changes hands. Several workers give a proof up by the wall clock, unless they are told to go on.
+SHARED = ("--grain", "1", "--global", "on")
+
 
 class Relaxators(ProgramTest):
     def run_on(self, relaxator: str, *arguments: str, ranks: bool = False) -> dict[str, Any]:
@@ -119,13 +122,13 @@ class Relaxators(ProgramTest):
     def test_two_threads_agree_with_one(self) -> None:
         for relaxator in MODELS:
             with self.subTest(relaxator):
-                self.expect_the_answer(relaxator, self.run_on(relaxator, "--threads", "2", "--grain", "1"))
+                self.expect_the_answer(relaxator, self.run_on(relaxator, "--threads", "2", *SHARED))
 
     @needs_mpi
     def test_two_ranks_agree_with_one_thread(self) -> None:
         for relaxator in MODELS:
             with self.subTest(relaxator):
-                self.expect_the_answer(relaxator, self.run_on(relaxator, "--threads", "1", "--grain", "1", ranks=True))
+                self.expect_the_answer(relaxator, self.run_on(relaxator, "--threads", "1", *SHARED, ranks=True))
 
     def test_a_search_resumes_from_its_middle(self) -> None:
         for relaxator in MODELS:
