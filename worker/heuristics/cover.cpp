@@ -1,6 +1,7 @@
 #include "worker/heuristics/cover.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "common/model/algebra/terms.hpp"
@@ -11,6 +12,8 @@ namespace {
 /// Fixing a variable costs this many times more if it was in the last cover, and again if it is discrete.
 constexpr double repeat_penalty = 100;
 constexpr double discrete_penalty = 10;
+/// A factor is priced by its first nodes, or a long product would take quadratic time.
+constexpr std::size_t most_nodes_priced = 256;
 
 }  // namespace
 
@@ -19,7 +22,8 @@ Cover::Cover(const Model& model, std::vector<ExprId> expressions)
       expressions_(std::move(expressions)),
       uses_(model.variable_count()),
       costs_(model.variable_count()),
-      is_fixed_(model.variable_count()) {
+      is_fixed_(model.variable_count()),
+      is_reached_(model.graph.size()) {
   for (const ExprId id : nodes_below(model.graph, expressions_)) {
     for (const ExprId operand : model.graph.operands(id)) {
       if (model.graph.node(operand).op == Op::variable) ++uses_[model.graph.node(operand).index];
@@ -34,6 +38,7 @@ const std::vector<char>& Cover::next(Random& random) {
     if (model_.variables[j].is_discrete()) costs_[j] *= discrete_penalty;
   }
   is_linear_.assign(model_.graph.size(), 0);
+  is_constant_.assign(model_.graph.size(), 0);
   random.shuffle(expressions_);
   for (const ExprId expression : expressions_) make_linear(expression);
   return is_fixed_;
@@ -58,21 +63,29 @@ void Cover::make_linear(ExprId root) {
   }
 }
 
-void Cover::make_constant(ExprId expression) {
-  for (const int j : variables_in(expression)) is_fixed_[j] = 1;
+void Cover::make_constant(ExprId root) {
+  for (std::vector<ExprId> open{root}; !open.empty();) {
+    const ExprId id = open.back();
+    open.pop_back();
+    if (std::exchange(is_constant_[id], 1) != 0) continue;
+    if (model_.graph.node(id).op == Op::variable) is_fixed_[model_.graph.node(id).index] = 1;
+    std::ranges::copy(model_.graph.operands(id), std::back_inserter(open));
+  }
 }
 
-double Cover::cost_of_fixing(ExprId expression) {
+double Cover::cost_of_fixing(ExprId root) {
   double cost = 0;
-  for (const int j : variables_in(expression)) cost += is_fixed_[j] != 0 ? 0 : costs_[j];
+  reached_.assign(1, root);
+  for (std::size_t k = 0; k < reached_.size(); ++k) {
+    const ExprNode& node = model_.graph.node(reached_[k]);
+    if (node.op == Op::variable && is_fixed_[node.index] == 0) cost += costs_[node.index];
+    for (const ExprId operand : model_.graph.operands(reached_[k])) {
+      if (reached_.size() == most_nodes_priced) break;
+      if (is_constant_[operand] == 0 && std::exchange(is_reached_[operand], 1) == 0) reached_.push_back(operand);
+    }
+  }
+  for (const ExprId id : reached_) is_reached_[id] = 0;
   return cost;
-}
-
-std::span<const int> Cover::variables_in(ExprId expression) {
-  if (model_.graph.node(expression).op == Op::constant) return {};
-  const auto [entry, is_new] = variables_.try_emplace(expression);
-  if (is_new) entry->second = variables_of(model_.graph, expression);
-  return entry->second;
 }
 
 }  // namespace minlp

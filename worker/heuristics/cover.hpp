@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-#include <unordered_map>
 #include <vector>
 
 #include "common/model/model.hpp"
@@ -21,17 +19,16 @@ class Cover {
 
  private:
   void make_linear(ExprId root);
-  void make_constant(ExprId expression);
-  double cost_of_fixing(ExprId expression);
-  std::span<const int> variables_in(ExprId expression);
+  void make_constant(ExprId root);
+  double cost_of_fixing(ExprId root);
 
   const Model& model_;
   std::vector<ExprId> expressions_;
   std::vector<int> uses_;  ///< By variable: the nodes that have it as an operand.
-  std::unordered_map<ExprId, std::vector<int>> variables_;
   std::vector<double> costs_;
   std::vector<char> is_fixed_;
-  std::vector<char> is_linear_;  ///< By node.
+  std::vector<char> is_linear_, is_constant_, is_reached_;  ///< By node.
+  std::vector<ExprId> reached_;
 };
 
 }  // namespace minlp
