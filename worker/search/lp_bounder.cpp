@@ -144,7 +144,10 @@ Next LpBounder::settle() {
   const bool is_new_assignment = branched < 0 || (branched < std::ssize(x) && tree_.domain.is_stated(branched));
   const bool is_settled_by_tangents =
       !tree_.candidates.has_nonconvex_violation || (is_new_assignment && !tree_.extended.is_spatial());
-  if (node_.is_solved && is_settled_by_tangents && !std::exchange(node_.is_fine, true)) {
+  // The tangents may send the LP to another assignment, which no spatial split would cut off.
+  const bool has_moved_on =
+      !tree_.extended.is_spatial() && notes_new_assignment(x) && node_.is_fine && node_.pass < most_passes;
+  if (node_.is_solved && (has_moved_on || (is_settled_by_tangents && !std::exchange(node_.is_fine, true)))) {
     linearise_at(tree_.points.solve_locally(x, tree_.domain.box()));
     return node_.is_pruned() ? node_.close() : Next::bound_again;
   }
@@ -155,6 +158,13 @@ Next LpBounder::settle() {
   return Next::go_on;
 }
 
+/// False if the discrete variables are as they were at this node's last call.
+bool LpBounder::notes_new_assignment(std::span<const double> x) {
+  std::vector<double> assignment;
+  for (const int j : tree_.discrete) assignment.push_back(tree_.domain.model().variables[j].nearest(x[j]));
+  return std::exchange(tried_assignment_, assignment) != assignment;
+}
+
 /// The tangents at the optimum of an assignment's NLP lift the LP to that NLP's value there (Quesada and Grossmann,
 /// 1992).
 Next LpBounder::settle_by_tangents() {
@@ -162,10 +172,7 @@ Next LpBounder::settle_by_tangents() {
   const Formulation& formulation = relaxation_.formulation();
   if (formulation.constraints.empty() && formulation.cones.empty()) tree_.context.offer(x);
   if (node_.is_pruned()) return node_.close();
-  std::vector<double> assignment;
-  for (const int j : tree_.discrete) assignment.push_back(tree_.domain.model().variables[j].nearest(x[j]));
-  if (assignment == tried_assignment_ || node_.pass >= most_passes) return hand_over(start_at(x));
-  tried_assignment_ = std::move(assignment);
+  if (!notes_new_assignment(x) || node_.pass >= most_passes) return hand_over(start_at(x));
   if (!tree_.completion.complete(x, tree_.domain.stated(), nullptr)) tree_.context.offer(x);
   if (node_.is_pruned()) return node_.close();
   tree_.constraints.linearise_at(nlp_.x());

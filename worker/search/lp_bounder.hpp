@@ -34,6 +34,7 @@ class LpBounder final : public Bounder {
  private:
   Next pause(bool is_amid_solve);
   Next look_at_limits();
+  bool notes_new_assignment(std::span<const double> x);
   Next settle_by_tangents();
   Next converge();
   void linearise_at(std::span<const double> x);
