@@ -5,6 +5,7 @@
 
 #include "app/again/dense_tree.hpp"
 #include "app/again/tolerances.hpp"
+#include "common/model/linear_model.hpp"
 #include "common/model/point_check.hpp"
 #include "common/search/gap.hpp"
 #include "worker/work_rates.hpp"
@@ -14,7 +15,7 @@ namespace {
 
 bool is_small_with_linear_rows(const Model& model) {
   return model.variable_count() + model.row_count() <= again_tolerance::largest_size && model.ordered_sets.empty() &&
-         std::ranges::all_of(model.rows, [](const Row& row) { return row.body.is_linear(); });
+         has_linear_rows(model);
 }
 
 bool has_same_convex_part(const Model& a, const Model& b) {

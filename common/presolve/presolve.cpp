@@ -1,6 +1,7 @@
 #include "common/presolve/presolve.hpp"
 
 #include "common/model/convexity.hpp"
+#include "common/model/linear_model.hpp"
 #include "common/model/propagation.hpp"
 #include "common/presolve/normalise/rules.hpp"
 #include "common/presolve/normalise/units.hpp"
@@ -29,10 +30,6 @@ void drop_domains(Model& model) {
     variable.domain = Domain::continuous;
     variable.values.clear();
   }
-}
-
-bool has_nonlinear_rows(const Model& model) {
-  return std::ranges::any_of(model.rows, [](const Row& row) { return !row.body.is_linear(); });
 }
 
 int count_discrete(const Workspace& work) {
@@ -132,7 +129,7 @@ class Presolver {
 
   void normalise(Workspace& work) {
     apply(work, "domains", state_domains);
-    if (has_nonlinear_rows(work.model)) {
+    if (!has_linear_rows(work.model)) {
       apply(work, "singletons", substitute_singletons, options_.assume_convex);
       apply(work, "definitions", relax_definitions, options_.assume_convex);
       apply(work, "outer functions", unwrap_rows);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/model/linear_model.hpp"
 #include "worker/relaxation/quadratic/assignment/assignment.hpp"
 #include "worker/relaxation/quadratic/diagonal/perspective.hpp"
 #include "worker/relaxation/quadratic/polynomial/moments.hpp"
@@ -56,10 +57,6 @@ bool suits_moments(const quadratic::PolynomialModel& model) {
   return has_range && !model.sides.empty();
 }
 
-bool has_linear_rows(const Model& model) {
-  return std::ranges::all_of(model.rows, [](const Row& row) { return row.body.is_linear(); });
-}
-
 bool has_only_discrete_costs(const Model& model) {
   const auto is_discrete = [&](const LinearTerm& term) { return model.variables[term.variable].is_discrete(); };
   return model.objective.is_linear() && std::ranges::all_of(model.objective.linear, is_discrete);
@@ -99,7 +96,7 @@ std::vector<std::unique_ptr<Relaxator>> make_convex_relaxators(const Model& mode
 
 std::vector<std::unique_ptr<Relaxator>> make_quadratic_relaxators(const Model& model, const StopRule& stop) {
   std::vector<std::unique_ptr<Relaxator>> relaxators;
-  if ((model.objective.is_linear() && has_linear_rows(model)) || stop.reached()) return relaxators;
+  if (has_only_linear_functions(model) || stop.reached()) return relaxators;
   if (auto cones = quadratic::make_power_flow_relaxator(model)) relaxators.push_back(std::move(cones));
   const bool is_small =
       model.variable_count() <= quadratic::most_polynomial_variables && has_few_nonlinear_variables(model);
