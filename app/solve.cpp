@@ -76,6 +76,22 @@ void polish_in_user_model(const Problem& problem, const Options& options, std::v
   check = std::move(after);
 }
 
+/// Presolve gives the rounding of a huge side away, and the optimum then lies in it. The user wants the row met as it
+/// stands. If that costs more than the gap, the bound is all that was proved.
+void meet_rows_as_they_stand(Outcome& outcome, const Options& options, std::vector<double>& x, PointCheck& check) {
+  const Problem& problem = outcome.problem;
+  std::optional<std::vector<double>> polished =
+      polish(problem.original, x, problem.tolerance, RowRounding::is_no_excuse);
+  if (!polished) return;
+  const double before = problem.in_user_sense(check.objective);
+  x = std::move(*polished);
+  check = check_point(problem.original, x, problem.tolerance);
+  const double after = problem.in_user_sense(check.objective) - check.objective_error;
+  if (outcome.search.status == Status::optimal && !is_within_gap(before, after, options)) {
+    outcome.search.status = Status::locally_optimal;
+  }
+}
+
 /// The last line of defence: whatever the search believes, only a point that the user's model accepts is returned.
 /// Returns a warning if the point misses a row in huge units.
 std::optional<std::string> take_checked_point(Outcome& outcome, const Options& options) {
@@ -89,6 +105,7 @@ std::optional<std::string> take_checked_point(Outcome& outcome, const Options& o
     outcome.search.best.reset();
     return std::nullopt;
   }
+  if (check.is_excused) meet_rows_as_they_stand(outcome, options, x, check);
   remove_noise(problem.original, problem.tolerance, x, check);
   const double searched = problem.in_user_sense(outcome.search.best->objective);
   const bool has_lost_digits = check.objective_error > proof_tolerance::summation_error * std::abs(check.objective) &&

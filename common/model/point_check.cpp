@@ -136,7 +136,10 @@ void judge_row(const Model& model, int i, std::span<const double> x, std::span<c
     const auto is_hidden = [&] {
       return beyond > proof_tolerance::activity_rounding * (std::abs(plain) + net_size_of(model, row.body, x));
     };
-    if (is_within(excess, plain, tolerance) && (beyond <= 0 || !is_hidden())) return;
+    if (is_within(excess, plain, tolerance) && (beyond <= 0 || !is_hidden())) {
+      check.is_excused = check.is_excused || excess.value > tolerance;
+      return;
+    }
     miss = excess.value;
   }
   if (!check.missed || miss > check.missed->miss) check.missed = {i, miss};

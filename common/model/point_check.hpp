@@ -28,6 +28,7 @@ struct PointCheck {
   /// variables would mend, and by at most the tolerance times its side.
   std::optional<MissedRow> missed;
   bool is_refuted = false;     ///< It is not feasible, since a row that has a value is missed.
+  bool is_excused = false;     ///< A row is missed by more than the tolerance, but within the rounding of its terms.
   double objective = 0;        ///< In the model's own sense.
   double objective_error = 0;  ///< The rounding of its terms.
   double violation = 0;        ///< The worst of rows and bounds, divided by max(1, |bound|).

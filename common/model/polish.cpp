@@ -6,6 +6,7 @@
 
 #include "common/model/algebra/functions.hpp"
 #include "common/model/evaluator.hpp"
+#include "common/model/intervals/outer_function.hpp"
 #include "common/model/point_check.hpp"
 #include "common/model/rounded_value.hpp"
 #include "common/model/tolerances.hpp"
@@ -16,6 +17,8 @@ namespace {
 constexpr int most_steps = 6;
 // A row is held on its side once it is missed by this share of the tolerance.
 constexpr double held_share = 0.1;
+// A step into a domain goes this many times as far as its edge, so that rounding leaves it inside.
+constexpr double edge_overshoot = 2;
 
 std::vector<ExprId> nonlinear_parts(const Model& model) {
   std::vector<ExprId> parts;
@@ -27,15 +30,19 @@ std::vector<ExprId> nonlinear_parts(const Model& model) {
 
 class Polisher {
  public:
-  Polisher(const Model& model, double tolerance)
-      : model_(model), tolerance_(tolerance), evaluator_(model.graph, model.variable_count(), nonlinear_parts(model)) {}
+  Polisher(const Model& model, double tolerance, RowRounding rounding)
+      : model_(model),
+        tolerance_(tolerance),
+        rounding_(rounding),
+        evaluator_(model.graph, model.variable_count(), nonlinear_parts(model)) {}
 
   std::optional<std::vector<double>> run(std::span<const double> start, bool leaves_bounds) {
     begin(start, leaves_bounds);
     for (int step = 0;; ++step) {
       const PointCheck check = check_point(model_, x_, tolerance_);
-      if (check.is_strictly_feasible()) return x_;
-      if (step == most_steps || !std::isfinite(check.violation) || !move()) return std::nullopt;
+      if (check.is_strictly_feasible() && (rounding_ == RowRounding::excuses || !check.is_excused)) return x_;
+      const bool is_defined = std::isfinite(check.violation) && std::isfinite(check.objective);
+      if (step == most_steps || !(is_defined ? move() : enter_domains())) return std::nullopt;
     }
   }
 
@@ -69,6 +76,37 @@ class Polisher {
     std::erase_if(slopes, [&](const LinearTerm& term) { return units_[term.variable] == 0; });
     for (LinearTerm& term : slopes) term.coefficient *= units_[term.variable];
     return slopes;
+  }
+
+  /// Moves each argument that lies within the tolerance outside its function's domain into it. False if there is none.
+  bool enter_domains() {
+    const std::vector<double> node_values = evaluate_graph(model_.graph, x_);
+    bool has_changed = false;
+    for (ExprId id = 0; id < model_.graph.size(); ++id) {
+      const auto outer = std::isnan(node_values[id]) ? outer_function_of(model_.graph, id) : std::nullopt;
+      if (!outer || outer->has_pole()) continue;
+      const double argument = node_values[outer->operand];
+      const double miss = std::clamp(argument, outer->domain().lower, outer->domain().upper) - argument;
+      if (miss != 0 && std::abs(miss) <= tolerance_) has_changed = shift(outer->operand, miss) || has_changed;
+    }
+    return has_changed;
+  }
+
+  /// Changes an expression by at least about `change`, along its gradient.
+  bool shift(ExprId expression, double change) {
+    Evaluator evaluator(model_.graph, model_.variable_count(), {&expression, 1});
+    const std::span<const int> variables = evaluator.variables(0);
+    std::vector<double> slopes(variables.size());
+    evaluator.value_and_gradient(0, x_, slopes);
+    double squares = 0;
+    for (std::size_t k = 0; k < slopes.size(); ++k) squares += std::pow(slopes[k] *= units_[variables[k]], 2);
+    if (!(squares > 0) || squares == infinity) return false;
+    std::vector<double> step(x_.size());
+    for (std::size_t k = 0; k < slopes.size(); ++k) {
+      const double wanted = edge_overshoot * change * slopes[k] / squares;
+      if (wanted != 0) step[variables[k]] = std::copysign(std::max(std::abs(wanted), proof_tolerance::epsilon), wanted);
+    }
+    return take(step);
   }
 
   /// Solves [I Jᵀ; J 0] for the shortest step that puts the held rows on their sides.
@@ -121,6 +159,7 @@ class Polisher {
 
   const Model& model_;
   double tolerance_;
+  RowRounding rounding_;
   Evaluator evaluator_;
   std::vector<double> x_;
   std::vector<double> units_;                   ///< Zero for a variable that may not move.
@@ -129,9 +168,10 @@ class Polisher {
 
 }  // namespace
 
-std::optional<std::vector<double>> polish(const Model& model, std::span<const double> x, double tolerance) {
+std::optional<std::vector<double>> polish(const Model& model, std::span<const double> x, double tolerance,
+                                          RowRounding rounding) {
   if (std::ranges::all_of(model.variables, &Variable::is_discrete)) return std::nullopt;
-  Polisher polisher(model, tolerance);
+  Polisher polisher(model, tolerance, rounding);
   std::optional<std::vector<double>> point = polisher.run(x, false);
   return point ? point : polisher.run(x, true);
 }

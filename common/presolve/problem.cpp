@@ -11,6 +11,8 @@
 namespace minlp {
 namespace {
 
+bool is_finite(double value) { return std::isfinite(value); }
+
 void round_discrete(const Model& model, std::span<double> x) {
   for (int j = 0; j < model.variable_count(); ++j) {
     // Adding zero turns -0 into 0.
@@ -53,7 +55,8 @@ std::optional<Solution> Problem::verify(std::span<const double> x) const {
     }
   }
   // The model is a relaxation, so its optimum may lie in the rounding that presolve gave away.
-  if (!check.feasible && check.violation <= std::max(tolerance, feasibility_tolerance)) {
+  const bool is_undefined = check.violation == infinity && std::ranges::all_of(solution.x, is_finite);
+  if (!check.feasible && (check.violation <= std::max(tolerance, feasibility_tolerance) || is_undefined)) {
     if (const auto polished = polish(original, original_point(solution.x), tolerance)) {
       check = check_point(original, *polished, tolerance);
     }

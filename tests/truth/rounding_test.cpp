@@ -81,6 +81,23 @@ TEST(BigMRows, OfAnySizeLeaveNoNodeUnsolved) {
   expect_proof({rows + "minimize f: 3*(1 - p) + 9*(1 - q) + (u - 2)^2 + (v - 2)^2;", 7});
 }
 
+TEST(BigMRows, WhoseRoundingIsWorthMoreThanTheGapAreMetAsTheyStandAndProveOnlyABound) {
+  const Outcome outcome = solve_text(
+      "var x >= 0.001; var b binary; minimize f: 50*b + 3*x; s.t. c: x >= 12.5 - 1e13*(1 - b); s.t. d: x <= 1e13*b;");
+  EXPECT_NEAR(outcome.objective.value_or(NAN), 87.5, 1e-6);
+  EXPECT_EQ(outcome.search.status, Status::locally_optimal);
+  EXPECT_NEAR(outcome.bound.value_or(NAN), 87.48, 0.02);
+}
+
+TEST(EdgesOfDomains, ThatRoundingPutsOutsideAreStillReached) {
+  expect_proof(
+      {"var x >= 0; minimize f: 7.7*x; s.t. c: log(10 - (4*x - 5)^3) + sqrt(0.1 - abs(5*x - 0.5)) >= 0;", 0.616});
+  const Model model = parsed("var x; var y; minimize f: sqrt(x - 3*y) + asin(x);");
+  const std::vector outside{1 + 1e-12, 1.0 / 3 + 1e-9};
+  EXPECT_TRUE(check_point(model, polish(model, outside, 1e-6).value_or(outside)).feasible);
+  EXPECT_FALSE(polish(model, std::vector{1.1, 0.0}, 1e-6));
+}
+
 TEST(RowsThatDriveEachOtherUp, AreInfeasibleButALargeValueIsNot) {
   expect_proof({"var x; var y; minimize f: 0; s.t. a: y = x^4 + 1.5; s.t. b: x = y^2 + 1;", 0, Status::infeasible});
   expect_proof({"var x; var y; var z; minimize f: y; s.t. a: y >= 30; s.t. b: x = y^2; s.t. c: z = x^2 + x*y;", 30});
