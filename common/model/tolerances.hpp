@@ -1,5 +1,7 @@
 #pragma once
 
+#include "common/model/proof_tolerances.hpp"
+
 /// The thresholds by which the analyses of a model give up or stop. The allowances that proofs rest on are in
 /// proof_tolerances.hpp.
 namespace minlp::model_tolerance {
@@ -10,6 +12,13 @@ inline constexpr double least_remainder = 1e-8;
 /// Relative to the size of the entries: the shift that makes a semidefinite form definite, and the last barrier weight.
 inline constexpr double definite_shift = 1e-6;
 inline constexpr double last_shift_barrier = 5e-3;
+
+/// An eigenvalue or an eigenvector's entry below this share of the largest is what rounding left of zero.
+inline constexpr double eigen_noise = 2e-14;
+
+/// The search gives away a share of each lifted term. Terms up to this size cost it a tenth of the feasibility
+/// tolerance at most, so they may cancel.
+inline constexpr double harmless_size = feasibility_tolerance / 10 / proof_tolerance::summation_error;
 
 /// Whole numbers stay below this, so that doubles hold them and their sums.
 inline constexpr double largest_lattice_entry = 1e15;

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/algebra/signed_squares.hpp"
 #include "common/model/intervals/rounding.hpp"
-#include "worker/lifting/squares.hpp"
+#include "common/model/tolerances.hpp"
 #include "worker/lifting/tolerances.hpp"
 
 namespace minlp {
@@ -81,7 +82,7 @@ bool Columns::cancels_heavily(const LinearForm& a, const LinearForm& b) const {
     terms *= std::max(least_terms, 1.0);
     value *= std::max(absolute(range).lower, 1.0);
   }
-  return terms > lifting_tolerance::harmless_size && value < proof_tolerance::heavy_cancellation * terms;
+  return terms > model_tolerance::harmless_size && value < proof_tolerance::heavy_cancellation * terms;
 }
 
 void Columns::relate(LinearForm form, Interval sides) {

@@ -6,9 +6,9 @@
 #include <utility>
 #include <vector>
 
+#include "common/model/algebra/linear_form.hpp"
 #include "common/model/algebra/quadratic_form.hpp"
 #include "worker/lifting/lifting.hpp"
-#include "worker/lifting/linear_form.hpp"
 
 namespace minlp {
 

@@ -21,8 +21,7 @@ struct Cone {
   Affine axis;
 };
 
-/// The sides of the model's rows whose form, with 1 as a further variable, has one negative eigenvalue. Those that are
-/// convex term by term are left out.
+/// The sides of the lifted rows that are cones. Those that are convex term by term are left out.
 std::vector<Cone> find_cones(const Lifting& lifting);
 
 }  // namespace minlp

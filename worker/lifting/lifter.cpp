@@ -6,6 +6,7 @@
 #include <set>
 
 #include "common/model/operators/handler.hpp"
+#include "common/model/tolerances.hpp"
 #include "worker/lifting/tolerances.hpp"
 
 namespace minlp {
@@ -181,7 +182,7 @@ bool Lifter::collect_product(WeightedTerm term, Summands& summands) {
     const auto shares_base = [&](const WeightedTerm& t) { return base_of(t.expression) == base_of(factor); };
     if (parts[k].terms.size() != 1 || sum.terms.size() < 2 || std::ranges::none_of(sum.terms, shares_base)) continue;
     if (curvature_.of(term.expression) != Curvature::unknown) return false;
-    if (std::abs(sum.constant) > lifting_tolerance::harmless_size) return false;
+    if (std::abs(sum.constant) > model_tolerance::harmless_size) return false;
     summands.affine.add(weight * Rounded::datum(sum.constant), lift(factor));
     for (const auto& [inner_weight, atom] : sum.terms) {
       const Terms products = terms_of(graph_, graph_.apply(Op::multiply, {factor, atom}), weight.value * inner_weight);

@@ -5,9 +5,6 @@
 /// The thresholds of the lifting, of its pieces and of their cuts.
 namespace minlp::lifting_tolerance {
 
-/// The search gives away a share of each lifted term. Terms up to this size cost it a tenth of the feasibility
-/// tolerance at most, so they may cancel.
-inline constexpr double harmless_size = feasibility_tolerance / 10 / proof_tolerance::summation_error;
 /// A smaller value of a curve may be what underflow has left.
 inline constexpr double underflow = 1e-280;
 

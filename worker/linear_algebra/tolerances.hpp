@@ -12,7 +12,4 @@ inline constexpr double pivot_threshold = 0.1;
 /// A column of a symmetric matrix with no larger entry is zero. Barrier terms make far smaller pivots than a basis has.
 inline constexpr double zero_column = 1e-30;
 
-/// An eigenvalue or an eigenvector's entry below this share of the largest is what rounding left of zero.
-inline constexpr double eigen_noise = 2e-14;
-
 }  // namespace minlp::grg::tolerance

@@ -3,7 +3,7 @@
 
 #include "common/model/algebra/functions.hpp"
 #include "common/model/algebra/quadratic_form.hpp"
-#include "common/model/curvature/prover.hpp"
+#include "common/model/curvature/cones.hpp"
 #include "common/model/intervals/outer_function.hpp"
 #include "common/presolve/normalise/rules.hpp"
 #include "common/presolve/tolerances.hpp"
@@ -145,38 +145,16 @@ bool open_perspective(Row& row, Model& model, NodeFacts& facts, const Terms& squ
   return true;
 }
 
-// Where x² - 6 x + 9 is zero its terms cancel, and a root would magnify their rounding far beyond the tolerance.
-bool has_rounded_apex(NodeFacts& facts, Terms squares) {
-  const auto is_linear = [&](const WeightedTerm& term) { return facts.degree(term.expression) == 1; };
-  if (std::ranges::none_of(squares.terms, is_linear)) return false;
-  squares.constant -= feasibility_tolerance * std::abs(squares.constant);
-  return !is_never_negative(facts.graph(), squares);
-}
-
 bool rewrite_cone(Row& row, Model& model, ConvexityProver& prover, std::vector<Row>& added) {
   ExpressionGraph& graph = model.graph;
   const double sign = std::isfinite(row.upper) ? 1 : -1;
   if (row.body.is_linear() || !is_one_sided(row) || prover.is_convex(row.body.nonlinear, sign)) return false;
-  NodeFacts& facts = prover.facts();
-  Terms sum = terms_of(graph, to_expression(graph, row.body), sign);
-  sum.constant = cancelling_sum(sum.constant, -sign * finite_end({row.lower, row.upper}));
-  const auto product = std::ranges::find_if(sum.terms, [&](const WeightedTerm& term) {
-    const auto factors = facts.affine_factors(term.expression);
-    if (!factors) return false;
-    const auto [left, right] = *factors;
-    return facts.range(left).has_one_sign() && facts.range(right).has_one_sign() &&
-           (term.weight * (facts.range(left) * facts.range(right))).upper <= 0;
-  });
-  if (product == sum.terms.end()) return false;
-  const auto [left, right] = factors_of(graph, product->expression).value();
-  const double root = std::sqrt(std::abs(product->weight));
-  const auto size_of = [&](ExprId id) { return WeightedTerm{facts.range(id).lower >= 0 ? root : -root, id}; };
-  sum.terms.erase(product);
-  if (open_perspective(row, model, facts, sum, size_of(left), size_of(right), added)) return true;
-  if (!prover.has_convex_root(sum, 2) || has_rounded_apex(facts, sum)) return false;
-  const ExprId cone =
-      cone_function(facts, graph, sum_of(graph, sum.terms, sum.constant), size_of(left), size_of(right));
-  row = {std::move(row.name), -infinity, 0, to_function(graph, cone)};
+  const std::optional<RotatedCone> cone = cone_of(prover, graph, row, sign, ConeReading::as_written);
+  if (!cone) return false;
+  const auto& [radicand, u, v] = *cone;
+  if (open_perspective(row, model, prover.facts(), radicand, u, v, added)) return true;
+  const ExprId function = cone_function(prover.facts(), graph, sum_of(graph, radicand.terms, radicand.constant), u, v);
+  row = {std::move(row.name), -infinity, 0, to_function(graph, function)};
   return true;
 }
 

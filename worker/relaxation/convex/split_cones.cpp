@@ -6,8 +6,7 @@
 #include <utility>
 
 #include "common/model/algebra/functions.hpp"
-#include "common/model/algebra/quadratic_form.hpp"
-#include "common/model/algebra/terms.hpp"
+#include "common/model/curvature/cones.hpp"
 #include "common/model/proof_tolerances.hpp"
 #include "worker/lp/linear_program.hpp"
 #include "worker/relaxation/convex/tolerances.hpp"
@@ -16,7 +15,7 @@ namespace minlp {
 namespace {
 
 /// Tangents of the whole norm do as well on fewer legs.
-constexpr std::size_t least_legs = 4;
+constexpr int least_legs = 4;
 
 double value_of(const Function& form, std::span<const double> x) {
   return form.constant + activity(form.linear, x.data());
@@ -29,18 +28,12 @@ double norm_of(const SplitCone& cone, std::span<const double> x) {
 }
 
 /// The affine forms whose norm is the constraint's nonlinear part, or none.
-std::vector<Function> legs_of(ExpressionGraph& graph, const ConvexConstraint& constraint) {
+std::vector<Function> legs_of_long_norm(ExpressionGraph& graph, const ConvexConstraint& constraint) {
   if (graph.node(constraint.expression).op != Op::sqrt || constraint.weight <= 0) return {};
-  const Terms squares = terms_of(graph, graph.operands(constraint.expression)[0]);
-  if (squares.constant < 0 || squares.terms.size() < least_legs) return {};
-  std::vector<Function> legs;
-  for (const auto& [weight, atom] : squares.terms) {
-    const auto factors = factors_of(graph, atom);
-    if (weight < 0 || !factors || factors->first != factors->second) return {};
-    legs.push_back(multiple_of(graph, constraint.weight * std::sqrt(weight), to_function(graph, factors->first)));
-    if (!legs.back().is_linear()) return {};
-  }
-  if (squares.constant > 0) legs.push_back({.constant = constraint.weight * std::sqrt(squares.constant)});
+  std::vector<Function> legs = legs_of(graph, terms_of(graph, graph.operands(constraint.expression)[0]));
+  const auto varies = [](const Function& leg) { return !leg.linear.empty(); };
+  if (std::ranges::count_if(legs, varies) < least_legs) return {};
+  for (Function& leg : legs) leg = multiple_of(graph, constraint.weight, leg);
   return legs;
 }
 
@@ -61,7 +54,8 @@ LpRow tangent(const SplitCone& cone, std::size_t k, double ratio) {
 
 void split_cones(Formulation& formulation) {
   std::erase_if(formulation.constraints, [&](const ConvexConstraint& constraint) {
-    SplitCone cone{legs_of(formulation.graph, constraint), static_cast<int>(formulation.cost.size()), constraint};
+    SplitCone cone{legs_of_long_norm(formulation.graph, constraint), static_cast<int>(formulation.cost.size()),
+                   constraint};
     if (cone.legs.empty()) return false;
     formulation.cost.resize(cone.axis_column() + 1);
     LpRow sum{.upper = 0};

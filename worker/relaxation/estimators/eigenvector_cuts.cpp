@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/algebra/signed_squares.hpp"
 #include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/row_products.hpp"
 #include "worker/lifting/tolerances.hpp"
-#include "worker/linear_algebra/signed_squares.hpp"
 #include "worker/relaxation/estimators/separator.hpp"
 
 namespace minlp {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "common/model/algebra/signed_squares.hpp"
 #include "common/model/proof_tolerances.hpp"
-#include "worker/linear_algebra/signed_squares.hpp"
 #include "worker/lp/dual_simplex.hpp"
 #include "worker/relaxation/quadratic/children.hpp"
 #include "worker/relaxation/quadratic/power_flow/cone_model.hpp"

@@ -1,15 +1,18 @@
-#include "worker/linear_algebra/signed_squares.hpp"
+#include "common/model/algebra/signed_squares.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
 
-#include "worker/linear_algebra/tolerances.hpp"
+#include "common/model/algebra/disjoint_sets.hpp"
+#include "common/model/tolerances.hpp"
 
 namespace minlp {
 namespace {
 
 constexpr int balancing_passes = 6;
+/// What an eigendecomposition may lose for each column, relative to the form's diagonal.
+constexpr double decomposition_error = 2 * proof_tolerance::function_rounding;
 
 int place_in(std::span<const int> variables, int variable) {
   return static_cast<int>(std::ranges::lower_bound(variables, variable) - variables.begin());
@@ -37,6 +40,31 @@ std::vector<double> balance(Eigen::MatrixXd& matrix) {
     }
   }
   return scales;
+}
+
+bool gives_back(std::span<const SignedSquare> squares, std::span<const QuadraticTerm> form) {
+  const std::vector<int> columns = variables_in(form);
+  const std::size_t size = columns.size();
+  std::vector<double> residuals(size * size);
+  std::vector<double> diagonal(size);
+  for (const auto& [first, second, coefficient] : form) {
+    residuals[place_in(columns, first) * size + place_in(columns, second)] = coefficient / (first == second ? 1 : 2);
+  }
+  std::vector<double> dense;
+  for (const SignedSquare& square : squares) {
+    dense.assign(size, 0);
+    for (const auto& [column, coefficient] : square.terms) dense[place_in(columns, column)] = coefficient;
+    for (std::size_t i = 0; i < size; ++i) {
+      diagonal[i] += std::abs(square.weight) * dense[i] * dense[i];
+      for (std::size_t j = i; j < size; ++j) residuals[i * size + j] -= square.weight * dense[i] * dense[j];
+    }
+  }
+  const double share = decomposition_error * static_cast<double>(size);
+  for (std::size_t k = 0; k < residuals.size(); ++k) {
+    if (!(std::abs(residuals[k]) <= share * std::sqrt(diagonal[k / size]) * std::sqrt(diagonal[k % size])))
+      return false;
+  }
+  return true;
 }
 
 }  // namespace
@@ -71,23 +99,54 @@ std::vector<SignedSquare> signed_squares(std::span<const QuadraticTerm> form) {
   const double largest = solver.eigenvalues().cwiseAbs().maxCoeff();
   std::vector<SignedSquare> squares;
   for (Eigen::Index k = 0; k < size; ++k) {
-    if (std::abs(solver.eigenvalues()[k]) <= grg::tolerance::eigen_noise * largest) continue;
+    if (std::abs(solver.eigenvalues()[k]) <= model_tolerance::eigen_noise * largest) continue;
     SignedSquare square;
     double leading = 0;
     for (Eigen::Index i = 0; i < size; ++i) {
       const double entry = solver.eigenvectors()(i, k);
-      if (std::abs(entry) <= grg::tolerance::eigen_noise) continue;
+      if (std::abs(entry) <= model_tolerance::eigen_noise) continue;
       square.terms.push_back({variables[i], entry / scales[i]});
-      if (std::abs(entry / scales[i]) > std::abs(leading) * (1 + grg::tolerance::eigen_noise))
+      if (std::abs(entry / scales[i]) > std::abs(leading) * (1 + model_tolerance::eigen_noise))
         leading = entry / scales[i];
     }
     for (LinearTerm& term : square.terms) {
       term.coefficient /= leading;
-      if (std::abs(term.coefficient) > 1 - grg::tolerance::eigen_noise) term.coefficient = std::round(term.coefficient);
+      if (std::abs(term.coefficient) > 1 - model_tolerance::eigen_noise)
+        term.coefficient = std::round(term.coefficient);
     }
     square.weight = solver.eigenvalues()[k] * leading * leading;
     squares.push_back(std::move(square));
   }
+  return squares;
+}
+
+std::vector<int> columns_in(std::span<const ProductTerm> form) {
+  std::vector<int> columns;
+  for (const ProductTerm& term : form) columns.insert(columns.end(), {term.first, term.second});
+  std::ranges::sort(columns);
+  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+  return columns;
+}
+
+std::vector<std::vector<ProductTerm>> connected_parts(std::span<const ProductTerm> form) {
+  const std::vector<int> columns = columns_in(form);
+  DisjointSets sets(columns.size());
+  for (const ProductTerm& term : form) sets.join(place_in(columns, term.first), place_in(columns, term.second));
+  std::vector<std::vector<ProductTerm>> parts(columns.size());
+  for (const ProductTerm& term : form) parts[sets.find(place_in(columns, term.first))].push_back(term);
+  std::erase_if(parts, [](const auto& part) { return part.empty(); });
+  return parts;
+}
+
+std::optional<std::vector<SignedSquare>> verified_squares(std::span<const ProductTerm> form) {
+  std::vector<QuadraticTerm> data;
+  for (const auto& [first, second, coefficient] : form) {
+    const std::optional<double> datum = as_datum(coefficient);
+    if (!datum) return std::nullopt;
+    data.push_back({first, second, *datum});
+  }
+  std::vector<SignedSquare> squares = signed_squares(data);
+  if (!gives_back(squares, data)) return std::nullopt;
   return squares;
 }
 

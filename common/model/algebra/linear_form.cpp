@@ -1,4 +1,4 @@
-#include "worker/lifting/linear_form.hpp"
+#include "common/model/algebra/linear_form.hpp"
 
 #include <algorithm>
 #include <utility>

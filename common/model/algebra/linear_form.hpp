@@ -7,7 +7,7 @@
 
 namespace minlp {
 
-/// An affine function of the columns while the lifting computes with it, so that each number carries its error.
+/// An affine function while a rewrite computes with it, so that each number carries its error.
 struct LinearForm {
   struct Term {
     int column = 0;
