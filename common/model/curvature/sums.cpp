@@ -1,4 +1,5 @@
 // The rules for sums whose terms are convex only together.
+#include <deque>
 #include <map>
 
 #include "common/model/algebra/disjoint_sets.hpp"
@@ -12,6 +13,8 @@ namespace {
 // The interval test of a second derivative gives up after this many pieces, or this many node evaluations.
 constexpr int most_pieces = 400;
 constexpr int most_evaluations = 20'000;
+// A piece that so many halvings leave in doubt holds a point at which intervals never tell.
+constexpr int most_halvings = 40;
 
 double split_point(Interval piece) {
   if (std::isfinite(piece.lower) && std::isfinite(piece.upper)) return (piece.lower + piece.upper) / 2;
@@ -114,18 +117,26 @@ bool ConvexityProver::univariate_is_convex(std::span<const WeightedTerm> terms, 
   if (variable < 0) return false;
   const Formula function = Formula::along(graph_, terms, [](int) { return AffineRelation{1, 0}; });
   if (!function.is_smooth()) return false;
-  std::vector<Interval> pieces{bounds_of(facts_.model().variables[variable])};
+  struct Piece {
+    Interval span;
+    Interval slopes;  // At its ends, where these are known.
+    int halvings = 0;
+  };
+  // Wide pieces go first, since one of them refutes most functions.
+  std::deque<Piece> pieces{{bounds_of(facts_.model().variables[variable])}};
   for (int left = std::min(most_pieces, most_evaluations / function.size()); !pieces.empty(); --left) {
-    const Interval piece = pieces.back();
-    pieces.pop_back();
+    const auto [span, slopes, halvings] = pieces.front();
+    pieces.pop_front();
     if (left <= 0) return false;
-    const Interval curvature = function.jet(piece).second;
+    const Interval curvature = function.jet(span).second;
     if (curvature.lower >= 0) continue;
-    const double middle = split_point(piece);
+    const double middle = split_point(span);
     const Formula::Tangent joint = function.tangent(middle, 1);
-    if (curvature.upper < 0 || !std::isfinite(joint.value + joint.slope)) return false;
-    pieces.push_back({piece.lower, middle});
-    pieces.push_back({middle, piece.upper});
+    if (curvature.upper < 0 || !std::isfinite(joint.value + joint.slope) || halvings == most_halvings) return false;
+    const double doubt = feasibility_tolerance * std::abs(joint.slope);
+    if (joint.slope + doubt < slopes.lower || joint.slope - doubt > slopes.upper) return false;
+    pieces.push_back({{span.lower, middle}, {slopes.lower, joint.slope}, halvings + 1});
+    pieces.push_back({{middle, span.upper}, {joint.slope, slopes.upper}, halvings + 1});
   }
   return true;
 }
