@@ -30,13 +30,14 @@ constexpr int work_of_a_unit = 2;
 
 class ReducedSpace final : public Relaxator {
  public:
-  ReducedSpace(const Model& model, Program program, std::vector<Epigraph> epigraphs, std::vector<BigMKink> kinks)
+  ReducedSpace(const Model& model, Program program, std::vector<Epigraph> epigraphs, std::vector<BigMKink> kinks,
+               const StopRule& stop)
       : model_(model),
         program_(std::move(program)),
         epigraphs_(std::move(epigraphs)),
         kinks_(std::move(kinks)),
         n_(program_.independent_count),
-        models_(program_),
+        models_(program_, stop),
         backward_(program_, models_),
         qp_(n_),
         values_(program_.size()) {}
@@ -372,7 +373,8 @@ std::unique_ptr<Relaxator> make_within(const Model& model, Demands demands, cons
   if (!lifting || lifting->is_infeasible) return nullptr;
   std::optional<Program> program = eliminate(std::move(*lifting));
   if (!program || !is_worthwhile(*program, demands) || !defines_all(*program, epigraphs)) return nullptr;
-  return std::make_unique<ReducedSpace>(model, std::move(*program), std::move(epigraphs), std::move(kinks));
+  auto space = std::make_unique<ReducedSpace>(model, std::move(*program), std::move(epigraphs), std::move(kinks), stop);
+  return stop.reached() ? nullptr : std::move(space);
 }
 
 }  // namespace minlp::reduced_space

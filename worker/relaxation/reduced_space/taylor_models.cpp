@@ -44,7 +44,7 @@ std::vector<char> steps_to_trace(const Program& program) {
 
 }  // namespace
 
-TaylorModels::TaylorModels(const Program& program)
+TaylorModels::TaylorModels(const Program& program, const StopRule& stop)
     : program_(program),
       n_(program.independent_count),
       stride_(coefficient_count(n_)),
@@ -58,7 +58,7 @@ TaylorModels::TaylorModels(const Program& program)
   const int cells = std::clamp(cell_budget / std::max(curve_count, 1), least_cells, most_cells);
   for (const Step& step : program.steps) {
     curve_of_.push_back(static_cast<int>(curves_.size()));
-    if (step.kind != StepKind::curve) continue;
+    if (step.kind != StepKind::curve || stop.reached()) continue;
     curves_.emplace_back(*step.piece->formula(), program.steps[step.operands[0].variable].range, cells);
   }
 }

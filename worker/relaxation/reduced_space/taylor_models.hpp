@@ -36,7 +36,8 @@ class TaylorModels {
   };
 
   /// The program must outlive this.
-  explicit TaylorModels(const Program& program);
+  /// It is of no use if the rule was reached.
+  TaylorModels(const Program& program, const StopRule& stop);
 
   /// For bounds on the model's variables. False proves that the box has no feasible point.
   bool enclose(std::span<const double> lower, std::span<const double> upper);
