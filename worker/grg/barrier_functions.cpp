@@ -45,7 +45,14 @@ void BarrierFunctions::add_hessian_product(const SparseVector& v, SparseVector& 
 bool BarrierFunctions::may_iterate() {
   best_.offer_as_evaluated();
   work_.effort.report(work_.iterate);
-  return work_.effort.spend();
+  if (!work_.effort.spend()) return false;
+  count_iteration();
+  return true;
+}
+
+void BarrierFunctions::count_iteration() {
+  nlp_.work().add(WorkCount::barrier_operation, operations_);
+  nlp_.work().add(WorkCount::barrier_term, nlp_.term_count());
 }
 
 }  // namespace minlp::grg

@@ -18,6 +18,9 @@ class BarrierFunctions final : public barrier::Functions {
   void set_hessian(double objective_weight, std::span<const double> y) override;
   void add_hessian_product(const SparseVector& v, SparseVector& product) override;
   bool may_iterate() override;
+  /// Of one factorisation, which each iteration is charged for.
+  void set_operations(double operations) { operations_ = operations; }
+  void count_iteration();
 
  private:
   Workspace& work_;
@@ -25,6 +28,7 @@ class BarrierFunctions final : public barrier::Functions {
   BestPoint& best_;
   barrier::Evaluation evaluation_;
   std::vector<double> weights_;
+  double operations_ = 0;
 };
 
 }  // namespace minlp::grg

@@ -14,6 +14,8 @@ namespace minlp::grg {
 struct Effort {
   const StopRule* stop = nullptr;
   std::int64_t limit = 0;
+  const WorkCount* work = nullptr;
+  double work_limit = infinity;
   std::int64_t iterations = 0;
   bool stopped = false;
   const std::function<void(double, double)>* on_progress = nullptr;
@@ -21,12 +23,13 @@ struct Effort {
 
   /// Counts an iteration, if one is still allowed.
   bool spend() {
-    if (iterations >= limit || out_of_time()) return false;
+    if (is_at_a_limit() || out_of_time()) return false;
     ++iterations;
     return true;
   }
   bool out_of_time() { return stopped = stopped || stop->reached(); }
-  bool exhausted() const { return stopped || iterations >= limit; }
+  bool is_at_a_limit() const { return iterations >= limit || (work != nullptr && work->total() >= work_limit); }
+  bool exhausted() const { return stopped || is_at_a_limit(); }
 
   /// Runs a part of the solve with at most `allowance` more iterations.
   template <class Part>

@@ -21,7 +21,8 @@ class Grg::Implementation {
   }
 
   NlpResult solve(const NlpRequest& request, const StopRule& stop) {
-    work.effort = {.stop = &stop, .limit = request.iteration_limit};
+    work.effort = {
+        .stop = &stop, .limit = request.iteration_limit, .work = &work.nlp.work(), .work_limit = request.work_limit};
     if (request.on_progress) work.effort.on_progress = &request.on_progress;
     work.cutoff = request.cutoff;
     work.accuracy = request.accuracy;

@@ -20,6 +20,7 @@ struct NlpRequest {
   /// On a convex model, stop as soon as a proved bound reaches this.
   double cutoff = infinity;
   std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max();
+  double work_limit = infinity;  ///< In the units of Statistics::work. It ends a solve as the iteration limit does.
   /// The relative distance between objective and bound at which a point counts as optimal.
   double accuracy = 1e-7;
   /// Whether a solve that ends without a verdict starts again from other points.

@@ -25,7 +25,8 @@ class WorkCount {
   };
 
   void add(Item item, double count) { total_ += rates[item] * count; }
-  /// In the units of Statistics::work, since the last call.
+  /// In the units of Statistics::work, since the last `take`.
+  double total() const { return total_; }
   double take() { return std::exchange(total_, 0); }
 
  private:
