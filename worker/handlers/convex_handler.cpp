@@ -50,6 +50,9 @@ class ConvexHandler final : public Handler {
         if (round.is_integral) return round.index() < most_integral_rounds;
         return round.index() < most_fractional_rounds &&
                !round.has_stalled(1, least_share_for_second_round * round.gap);
+      case CutRound::Stage::renew:
+        // OBBT goes where no tangent has been.
+        return round.is_spatial;
       default:
         return false;
     }

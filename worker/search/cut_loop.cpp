@@ -95,6 +95,7 @@ bool CutLoop::separate(const NlpResult& result, const CutRequest& request) {
 
 bool CutLoop::renew() {
   renewal_.x = relaxation_.point();
+  renewal_.is_spatial = tree_.extended.is_spatial();
   return tree_.constraints.separate(renewal_);
 }
 
