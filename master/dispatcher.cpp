@@ -128,6 +128,7 @@ void Dispatcher::issue(Lease& lease, int client, double now) {
   taker.news_sent = news_count();
   ++reports_awaited_;
   Task task = lease.task;
+  task.is_race = is_race_;
   task.news = topology_.is_foreman(client) ? relay_.digest_for(client) : relay_.news_for(client);
   task.foreman.longest_task = longest_task_;
   if (options_.deterministic && incumbent_ && incumbent_->objective < taker.incumbent_sent) {

@@ -28,6 +28,8 @@ class Dispatcher {
   /// How long a task may take before it counts as stalled.
   double timeout() const;
   void allow_for(double task_seconds) { longest_task_ = std::max(longest_task_, task_seconds); }
+  /// For Task::is_race.
+  void set_race(bool is_race) { is_race_ = is_race; }
   /// In a deterministic search the next tasks carry it, and otherwise it goes to all clients at once.
   void spread(const std::shared_ptr<const Solution>& incumbent);
 
@@ -77,6 +79,7 @@ class Dispatcher {
   std::int64_t incumbent_count_ = 0;
   double longest_task_ = 0;
   double next_enlisting_ = 0;
+  bool is_race_ = false;
 };
 
 }  // namespace minlp

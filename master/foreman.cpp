@@ -63,6 +63,9 @@ void Foreman::begin_turn(Task task, double now) {
     is_at_root_ = task.budget.nodes == 1;
     reported_until_ = now;
   }
+  is_race_ = task.is_race;
+  is_assisting_ = task.is_assist;
+  if (!is_race_) raced_root_.reset();
   is_started_ = has_turn_ = true;
   is_recalled_ = false;
   turn_began_ = now;
@@ -82,7 +85,7 @@ void Foreman::begin_turn(Task task, double now) {
 // There are some only if the last report came too late, and another client has them now.
 void Foreman::drop_all_nodes() {
   open_.take_all();
-  dispatcher_.leases().close_all_with_nodes();
+  dispatcher_.leases().close_all_of(tree_);
   report_.closed_bound = infinity;
   report_.statistics.nodes = report_.statistics.dropped_nodes = report_.statistics.nodes_without_verdict = 0;
   for (WorkerLoad& load : report_.foreman.loads) load.nodes = 0;
@@ -102,16 +105,18 @@ void Foreman::settle(int thread, Report report, double now) {
   load.busy_seconds += report.seconds;
   const std::optional<Lease> lease = dispatcher_.settle(thread, report, now);
   if (!lease) return;
-  const bool is_of_root = is_at_root_ && !lease->task.is_assist;
-  dispatcher_.relay().add(thread, std::move(report.knowledge), is_of_root);
+  const bool has_nodes = report.solves_root ? takes_raced_root(report) : !lease->task.is_assist;
+  const bool is_of_root = is_at_root_ && has_nodes;
+  dispatcher_.relay().add(thread, std::move(report.knowledge), is_of_root || report.solves_root);
   report_.statistics += report.statistics;
   add_to(report_.profile, report.profile);
-  if (lease->task.is_assist) return;
+  if (!has_nodes) return;
 
   ++load.tasks;
   load.nodes += report.statistics.nodes;
   has_root_news_ = has_root_news_ || is_of_root;
   if (report.statistics.nodes > 0) is_at_root_ = false;
+  if (report.statistics.nodes > 0 && tree_ == Tree::proving) is_race_ = false;
   planner_.observe(thread, report);
   report_.foreman.longest_task = std::max(report_.foreman.longest_task, report.seconds);
   report_.unbounded = report_.unbounded || report.unbounded;
@@ -120,6 +125,20 @@ void Foreman::settle(int thread, Report report, double now) {
   report_.closed_bound =
       std::min({report_.closed_bound, report.closed_bound, report.open.prune(limit_.cutoff(incumbent_))});
   open_.put_back(report.is_suspended ? thread : lease->owner, std::move(report.open));
+}
+
+/// True if the root is here, and the report takes its place. Otherwise the report is kept for the master.
+bool Foreman::takes_raced_root(Report& report) {
+  if (is_at_root_ && tree_ == Tree::proving && node_count() > 0) {
+    open_.take_all();
+    dispatcher_.leases().close_all_of(tree_);
+    return true;
+  }
+  report.statistics.nodes = 0;
+  if (std::exchange(is_race_, false)) {
+    raced_root_ = {.open = std::move(report.open), .closed_bound = report.closed_bound, .unbounded = report.unbounded};
+  }
+  return false;
 }
 
 void Foreman::react(double now) {
@@ -133,6 +152,7 @@ void Foreman::react(double now) {
 }
 
 void Foreman::assign_work(double now) {
+  dispatcher_.set_race(is_race_);
   dispatcher_.serve_idle_clients([&](int thread) { return next_lease(thread, now); }, now);
   dispatcher_.enlist_assistants(planner_, now);
   if (open_.size() == 0) dispatcher_.leases().recall(dispatcher_.idle_count() + urgently_wanted(), threads_);
@@ -172,13 +192,24 @@ bool Foreman::is_report_due(double now) const {
 
 void Foreman::report(double now) {
   report_.open = give_away();
+  // The answer to a task with nodes must be about those.
+  if (raced_root_ && is_assisting_) hand_in_raced_root();
   report_.foreman.kept = describe_pool();
   if (open_.size() == 0) report_.foreman.idle_threads = dispatcher_.idle_count();
   report_.knowledge = merged(dispatcher_.relay().news_for(thread_count_));
-  report_.cannot_assist = !dispatcher_.can_assist();
+  report_.cannot_assist = !dispatcher_.can_assist() && !raced_root_;
   report_.seconds = thread_count_ * (now - std::exchange(reported_until_, now));
   has_turn_ = has_root_news_ = false;
   send_to_master_(std::exchange(report_, {.foreman = {.loads = std::vector<WorkerLoad>(thread_count_)}}));
+}
+
+void Foreman::hand_in_raced_root() {
+  Report raced = std::exchange(raced_root_, std::nullopt).value();
+  report_.open = std::move(raced.open);
+  report_.closed_bound = raced.closed_bound;
+  report_.unbounded = raced.unbounded;
+  report_.solves_root = true;
+  ++report_.statistics.nodes;
 }
 
 NodeBatch Foreman::give_away() {

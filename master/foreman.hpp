@@ -32,12 +32,14 @@ class Foreman {
   void drop_all_nodes();
   bool adopt(const std::shared_ptr<const Solution>& solution);
   void settle(int thread, Report report, double now);
+  bool takes_raced_root(Report& report);
 
   void react(double now);
   void assign_work(double now);
   Lease* next_lease(int thread, double now);
   bool is_report_due(double now) const;
   void report(double now);
+  void hand_in_raced_root();
   NodeBatch give_away();
   KeptNodes describe_pool();
 
@@ -60,6 +62,8 @@ class Foreman {
   bool is_started_ = false;
   bool is_stopped_ = false;
   bool is_at_root_ = false;  ///< The tree's first node is here, and not solved yet.
+  bool is_race_ = false;
+  std::optional<Report> raced_root_;  ///< What a thread has made of a root that another host holds.
 
   // Of the master's last task.
   Budget budget_;
@@ -67,6 +71,7 @@ class Foreman {
   double rival_bound_ = infinity;
   double turn_began_ = 0;
   bool has_turn_ = false;
+  bool is_assisting_ = false;
   bool is_recalled_ = false;
 
   Report report_;  ///< What has come about since the last one.

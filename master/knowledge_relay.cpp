@@ -17,11 +17,8 @@ Knowledge without_pseudocosts(std::span<const std::shared_ptr<const Knowledge>> 
   Knowledge all;
   std::vector<const std::vector<int>*> nogoods;
   for (const auto& piece : pieces) {
-    all.cuts.insert(all.cuts.end(), piece->cuts.begin(), piece->cuts.end());
-    all.bounds.insert(all.bounds.end(), piece->bounds.begin(), piece->bounds.end());
-    all.components.insert(all.components.end(), piece->components.begin(), piece->components.end());
+    all.append_lasting(*piece);
     for (const std::vector<int>& literals : piece->nogoods) nogoods.push_back(&literals);
-    if (piece->relaxation != 0) all.relaxation = piece->relaxation;
   }
   if (nogoods.size() > most_merged_nogoods) {
     std::nth_element(nogoods.begin(), nogoods.begin() + most_merged_nogoods, nogoods.end(),

@@ -57,10 +57,10 @@ Lease Leases::close(std::int64_t task) {
   return lease;
 }
 
-void Leases::close_all_with_nodes() {
+void Leases::close_all_of(Tree tree) {
   for (auto next = leases_.begin(); next != leases_.end();) {
-    const Task& task = next++->second.task;
-    if (!task.is_assist) close(task.id);
+    const Lease& lease = next++->second;
+    if (!lease.task.is_assist && lease.tree == tree) close(lease.task.id);
   }
 }
 

@@ -47,7 +47,8 @@ class Leases {
   Lease* find(std::int64_t task);
   Lease& oldest() { return leases_.begin()->second; }
   Lease close(std::int64_t task);
-  void close_all_with_nodes();
+  /// Their reports will be too late.
+  void close_all_of(Tree tree);
   /// To a task that has not been sent yet.
   void add_nodes(Lease& lease, NodeBatch nodes);
 

@@ -18,6 +18,11 @@ constexpr std::int64_t work_before_assisting = 15'000'000;
 constexpr double seeking_patience = 2;
 constexpr double seconds_between_iterates = 0.45;
 
+/// Whether workers may be given other work than nodes, whenever that suits.
+bool shares_freely(const Options& options) {
+  return options.method == Method::automatic && !options.deterministic && options.grain == 0;
+}
+
 OpenNodes take_nodes_of(Tree tree, std::vector<Subproblem>& nodes, int workers, const Options& options) {
   std::vector<Subproblem> taken;
   for (Subproblem& node : nodes) {
@@ -44,6 +49,7 @@ Master::Master(const Problem& problem, const Options& options, SearchState state
       dispatcher_(options, transport),
       planner_(options, topology_),
       shares_(problem, options, topology_.worker_count()),
+      restart_(problem, options, topology_.worker_count(), nodes_at_start_),
       loads_(topology_.worker_count()),
       starved_(topology_.client_count()) {
   findings_.peak_open_nodes = std::max(findings_.peak_open_nodes, open_count());
@@ -136,14 +142,53 @@ void Master::settle(int client, Report report, double now) {
   note_starved(client, 0);
   Turn turn;
   if (const std::optional<Lease> lease = dispatcher_.settle(client, report, now)) {
-    record(client, report, lease->task.is_assist);
-    const bool is_of_a_root = !lease->task.is_assist && !has_solved_a_node_[lease->tree];
+    const bool wins_race = report.solves_root && is_race();
+    const bool has_nodes = wins_race || !lease->task.is_assist;
+    if (!has_nodes && report.solves_root) --report.statistics.nodes;
+    record(client, report, !has_nodes);
+    const bool is_of_a_root = has_nodes && !has_solved_a_node_[lease->tree];
+    // It may rest on the cutoff, and outlive this run in a checkpoint.
+    if (!report.knowledge.empty()) close_at(Tree::proving, cutoff());
     if (!options_.checkpoint_file.empty()) learnt_.add(report.knowledge, is_of_a_root);
     dispatcher_.relay().add(client, std::move(report.knowledge), is_of_a_root);
-    if (!lease->task.is_assist) turn = take_back(client, *lease, report, now);
+    if (wins_race) replace_proving_tree(report.open);
+    if (has_nodes) turn = take_back(client, *lease, report, now);
+    if (has_nodes && turn.lease == nullptr) consider_restart();
   }
   offer(std::move(report.solution), now);
   assign_work(now, turn);
+}
+
+/// A resumed tree is more than its root, and a search with a fixed order or a node limit has no racers.
+bool Master::is_race() const {
+  return shares_freely(options_) && topology_.worker_count() > 1 && options_.node_limit == unlimited &&
+         nodes_at_start_ == 0 && is_searched(Tree::proving) && !has_solved_a_node_[Tree::proving] &&
+         !has_ended(Tree::proving);
+}
+
+/// Drops the proving tree's nodes, for these that cover the problem too. They inherit what it has proved.
+void Master::replace_proving_tree(NodeBatch& nodes) {
+  const double proved = proved_bound(Tree::proving);
+  for (std::vector<Subproblem>* part : {&nodes.stack, &nodes.queued}) {
+    for (Subproblem& node : *part) node.bound = std::max(node.bound, proved);
+  }
+  open_[Tree::proving].take_all();
+  leases_.close_all_of(Tree::proving);
+}
+
+void Master::consider_restart() {
+  if (!has_solved_a_node_[Tree::proving] || stop_reason_ || !restart_.wants_progress(findings_.statistics.nodes))
+    return;
+  if (!restart_.is_due({cutoff(), proved_bound(Tree::proving), open_count(Tree::proving)}, findings_.statistics.work))
+    return;
+  // A relaxator's branchings learn nothing.
+  std::vector<Subproblem> open;
+  open_[Tree::proving].copy_to(open);
+  leases_.copy_nodes_to(open);
+  if (std::ranges::any_of(open, &Subproblem::is_of_a_relaxator)) return;
+  NodeBatch root{.stack = {Subproblem{.stage = 1}}};
+  replace_proving_tree(root);
+  open_[Tree::proving].add(std::move(root));
 }
 
 void Master::record(int client, const Report& report, bool is_assist) {
@@ -229,6 +274,7 @@ void Master::assign_work(double now, Turn turn) {
 }
 
 void Master::give_out_tasks(double now, Turn turn) {
+  dispatcher_.set_race(is_race());
   if (const auto seeker = is_seeking_worthwhile(now) ? dispatcher_.enlist_seeker(planner_, now) : std::nullopt) {
     for (const Tree tree : both_trees) open_[tree].release_stack(*seeker);
   }
@@ -242,8 +288,8 @@ void Master::give_out_tasks(double now, Turn turn) {
 }
 
 bool Master::is_seeking_worthwhile(double now) const {
-  const bool shares_freely = options_.method == Method::automatic && !options_.deterministic && options_.grain == 0;
-  return shares_freely && has_solved_a_node_[Tree::proving] && !suspended_ && now < seeking_patience * improved_at_;
+  return shares_freely(options_) && has_solved_a_node_[Tree::proving] && !suspended_ &&
+         now < seeking_patience * improved_at_;
 }
 
 // A tree's first node is solved alone, so that all other workers start from what it teaches.

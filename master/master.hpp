@@ -11,6 +11,7 @@
 #include "master/open_nodes.hpp"
 #include "master/search_state.hpp"
 #include "master/task_planner.hpp"
+#include "master/tree_restart.hpp"
 #include "master/tree_shares.hpp"
 
 namespace minlp {
@@ -51,6 +52,9 @@ class Master {
   void take_report(int client, Report report, double now);
   void settle_in_order(double now);
   void settle(int client, Report report, double now);
+  bool is_race() const;
+  void replace_proving_tree(NodeBatch& nodes);
+  void consider_restart();
   void lose_client(int client);
   void record(int client, const Report& report, bool is_assist);
   Turn take_back(int client, const Lease& lease, Report& report, double now);
@@ -100,6 +104,7 @@ class Master {
   KnowledgeStore learnt_;  ///< Kept only for checkpoints.
   TaskPlanner planner_;
   TreeShares shares_;
+  TreeRestart restart_;
   std::vector<WorkerLoad> loads_;
   CoreUseMeter core_use_{topology_.worker_count()};
   std::optional<Tree> suspended_;      ///< The tree of a node that the last client to report has begun.

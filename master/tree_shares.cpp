@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "common/search/mostly_convex.hpp"
 #include "common/search/two_trees.hpp"
 
 namespace minlp {
@@ -49,7 +48,7 @@ Tree first_due(const Model& model) {
 TreeShares::TreeShares(const Problem& problem, const Options& options, int workers)
     : options_(options),
       first_(first_due(problem.model)),
-      head_start_(has_two_trees(problem, options) && is_mostly_convex(problem) ? proving_head_start : 0),
+      head_start_(has_two_trees(problem, options) && problem.is_nearly_convex() ? proving_head_start : 0),
       counts_work_(options.deterministic || workers == 1) {}
 
 void TreeShares::charge(Tree tree, const Report& report, std::int64_t busy, double now) {

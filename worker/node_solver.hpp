@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -25,6 +26,10 @@ class SearchContext {
   virtual int worker_count() const { return 1; }
   /// Whether anyone reads what NodeSolver::take_knowledge returns: another worker, or a checkpoint.
   bool shares_knowledge() const { return worker_count() > 1 || !options().checkpoint_file.empty(); }
+  /// From 1 while this worker solves the root beside the one that holds it; otherwise 0.
+  virtual int racer() const { return 0; }
+  /// Whether the proving tree is still only its root, and the other workers help with that.
+  virtual bool is_root_open() const { return false; }
   /// Null until a point is known.
   virtual const Solution* incumbent() const = 0;
   /// The incumbent less the gap: a node whose bound reaches it is pruned. Infinite without an incumbent.
@@ -55,6 +60,11 @@ struct NodeOutcome {
   /// counted as a node.
   bool is_suspended = false;
   std::vector<int> lack_bounds;  ///< As in SearchResult; from the root of the proving tree.
+
+  /// What was proved of the node holds for each part of it, and is all that is known of a part that was dropped.
+  double closed_bound_of(const Subproblem& node) const {
+    return dropped && closed_bound == infinity ? node.bound : std::max(node.bound, closed_bound);
+  }
 };
 
 /// One method's work at a node. DAK, BBB and the default search differ only in this and in the order of the nodes.
@@ -66,6 +76,8 @@ class NodeSolver {
   virtual void solve(const Subproblem& node, NodeOutcome& outcome) = 0;
   /// For a worker that has no node: a short piece of work that may help, such as a heuristic. False if there is none.
   virtual bool assist() { return false; }
+  /// Whether the assistant with this number, from 1, had better solve the root itself, in a way of its own.
+  virtual bool races(int /*racer*/) { return false; }
   /// What was learned since the last call.
   virtual Knowledge take_knowledge() { return {}; }
   virtual void learn(const Knowledge& /*from_others*/) {}

@@ -40,6 +40,7 @@ void Worker::advance(double now) {
 void Worker::begin(Task task, double now) {
   has_task_ = true;
   is_assisting_ = task.is_assist;
+  is_race_ = task.is_race;
   has_begun_ = false;
   recalled_ = false;
   started_ = now;
@@ -93,7 +94,7 @@ void Worker::end_plunge_if_unpromising() {
 }
 
 bool Worker::is_task_over(double seconds) const {
-  if (is_assisting_ ? report_.cannot_assist : open_count() == 0) return true;
+  if (is_assisting_ ? report_.cannot_assist || report_.solves_root : open_count() == 0) return true;
   if (report_.unbounded || report_.is_suspended || interrupted_ || stop().reached()) return true;
   if (!has_begun_) return false;
   const std::int64_t nodes = statistics_.nodes - before_task_.nodes;
@@ -109,33 +110,56 @@ Subproblem Worker::take_next_node() {
 }
 
 void Worker::solve(Subproblem node) {
+  if (!run_solver(node)) return stack_.push_back(std::move(node));
+  take_outcome(node);
+}
+
+/// False if the node was interrupted, and stays open.
+bool Worker::run_solver(Subproblem& node) {
   charge(work_of_a_step);
   outcome_.children.clear();
   outcome_ = {.children = std::move(outcome_.children)};
   solver_->solve(node, outcome_);
-  if (outcome_.interrupted) {
-    node.bound = std::max(node.bound, outcome_.bound_so_far);
-    stack_.push_back(std::move(node));
-    return;
-  }
+  if (outcome_.interrupted) node.bound = std::max(node.bound, outcome_.bound_so_far);
+  return !outcome_.interrupted;
+}
+
+void Worker::take_outcome(const Subproblem& node) {
   has_begun_ = true;
   if (!outcome_.is_suspended) ++statistics_.nodes;
   if (!outcome_.lack_bounds.empty()) report_.lack_bounds = std::move(outcome_.lack_bounds);
   if (outcome_.dropped) ++statistics_.dropped_nodes;
-  // What was proved of the node holds for each part of it, and is all that is known of a part that was dropped.
-  const double inherited = node.bound;
-  const bool lacks_bound = outcome_.dropped && outcome_.closed_bound == infinity;
-  report_.closed_bound =
-      std::min(report_.closed_bound, lacks_bound ? inherited : std::max(inherited, outcome_.closed_bound));
+  report_.closed_bound = std::min(report_.closed_bound, outcome_.closed_bound_of(node));
   report_.unbounded = outcome_.unbounded;
   keep_children(node.tree);
   report_.is_suspended = outcome_.is_suspended && !outcome_.children.empty();
 }
 
 void Worker::assist() {
-  charge(work_of_a_step);
   has_begun_ = true;
+  if (is_race_ && raced_root_ && solver_->races(std::max(1, index_))) return race();
+  charge(work_of_a_step);
   report_.cannot_assist = !solver_->assist();
+}
+
+/// One slice of the root. A root that this worker could not settle is left to the one that holds it.
+void Worker::race() {
+  racer_ = std::max(1, index_);
+  const bool has_outcome = run_solver(*raced_root_);
+  racer_ = 0;
+  if (!has_outcome) return;
+  raced_closed_bound_ = std::min(raced_closed_bound_, outcome_.closed_bound_of(*raced_root_));
+  const Subproblem root = *std::exchange(raced_root_, std::nullopt);
+  const bool is_proof = raced_closed_bound_ >= cutoff_ || outcome_.unbounded;
+  if (outcome_.dropped || !is_proof) return;
+  if (outcome_.is_suspended && !outcome_.children.empty()) {
+    raced_root_ = std::move(outcome_.children.front());
+    return;
+  }
+  report_.solves_root = true;
+  report_.closed_bound = raced_closed_bound_;
+  outcome_.is_suspended = false;
+  take_outcome(root);
 }
 
 void Worker::keep_children(Tree tree) {

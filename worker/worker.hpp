@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "common/search/node_queue.hpp"
 #include "common/search/objective_limit.hpp"
@@ -40,6 +41,8 @@ class Worker final : private SearchContext {
   const StopRule& stop() const override { return setup_.stop; }
   int worker_index() const override { return index_; }
   int worker_count() const override { return setup_.worker_count; }
+  int racer() const override { return racer_; }
+  bool is_root_open() const override { return is_race_; }
   const Solution* incumbent() const override { return incumbent_.get(); }
   double cutoff() const override { return cutoff_; }
   std::optional<double> offer(std::span<const double> x) override;
@@ -54,7 +57,10 @@ class Worker final : private SearchContext {
   bool is_task_over(double seconds) const;
   Subproblem take_next_node();
   void solve(Subproblem node);
+  bool run_solver(Subproblem& node);
+  void take_outcome(const Subproblem& node);
   void assist();
+  void race();
   void keep_children(Tree tree);
   Profile take_profile();
   void report(double seconds);
@@ -72,9 +78,13 @@ class Worker final : private SearchContext {
   Profile reported_profile_;
   std::unique_ptr<NodeSolver> solver_;
   NodeOutcome outcome_;
+  std::optional<Subproblem> raced_root_{std::in_place};  ///< As far as this worker has come with it in a race.
+  double raced_closed_bound_ = infinity;
+  int racer_ = 0;
 
   bool has_task_ = false;
   bool is_assisting_ = false;
+  bool is_race_ = false;
   bool has_begun_ = false;  ///< The task has had its first step.
   bool recalled_ = false;
   bool interrupted_ = false;

@@ -1,6 +1,7 @@
 #include "common/presolve/presolve.hpp"
 
 #include "common/model/convexity.hpp"
+#include "common/model/curvature/nearly_convex.hpp"
 #include "common/model/linear_model.hpp"
 #include "common/model/propagation.hpp"
 #include "common/presolve/normalise/rules.hpp"
@@ -57,8 +58,8 @@ std::size_t size_of_nonconvex_rest(const Model& model) {
 
 // It tests every function, which only a tree repays.
 bool leaves_small_remainder(const Model& before, const Model& after) {
-  return std::ranges::any_of(before.variables, &Variable::is_discrete) &&
-         before.graph.size() <= largest_compared_graph &&
+  const auto is_branched_on = [](const Variable& each) { return each.is_discrete() && each.lower < each.upper; };
+  return std::ranges::any_of(before.variables, is_branched_on) && before.graph.size() <= largest_compared_graph &&
          least_shrinking * size_of_nonconvex_rest(after) <= size_of_nonconvex_rest(before);
 }
 
@@ -190,6 +191,7 @@ class Presolver {
     const auto merge_and_dominate = [&] {
       apply(work, "cliques", merge_cliques);
       apply(work, "dominated columns", fix_dominated_columns);
+      apply(work, "parallel columns", merge_parallel_columns);
     };
     if (makes_progress(work, merge_and_dominate)) reduce_cheaply(work);
     apply(work, "rows", simplify_rows);
@@ -268,6 +270,7 @@ Problem presolve(Model original, const Options& options, const StopRule& stop, P
     problem.infeasible = true;
   } else {
     work.finish(problem);
+    problem.has_few_nonconvex_variables = !problem.convex && has_few_nonconvex_variables(problem.model);
   }
   if (work.watched) hand_on(*work.watched, *options.known_point);
   return problem;

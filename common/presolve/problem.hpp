@@ -33,6 +33,11 @@ struct Problem {
   bool infeasible = false;  ///< Presolve proved it, and `model` means nothing.
   /// Options::feasibility_tolerance. It belongs to the run, so a checkpoint does not store it.
   double tolerance = 1e-6;
+  bool has_few_nonconvex_variables = false;  ///< Of `model`, from which a checkpoint derives it again.
+
+  /// Whether the LP's points are a good guide, so that the search can do without random starts for a while. It shares
+  /// out work, and no proof depends on it.
+  bool is_nearly_convex() const { return convex || has_few_nonconvex_variables; }
 
   /// The user's variables for a point of `model`, with discrete values exactly on their members.
   std::vector<double> original_point(std::span<const double> x) const;

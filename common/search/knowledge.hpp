@@ -24,6 +24,15 @@ struct ComponentResult {
   bool is_unbounded = false;
 };
 
+/// How a way of bounding fares in the race at the root, on the worker that runs it. It proves nothing.
+struct RaceStanding {
+  int way = 0;
+  double bound = -infinity;
+  double expected = -infinity;  ///< What its root may yet prove.
+  double work = 0;              ///< In nominal seconds.
+  bool has_won = false;         ///< Only the worker that holds the root says so.
+};
+
 /// What one worker has learned and the others can use. Losing it costs time, never correctness.
 struct Knowledge {
   std::vector<PseudocostSample> pseudocosts;
@@ -35,10 +44,20 @@ struct Knowledge {
   /// The root's choice between relaxations, once it is made: 1 for GRG, 2 for outer approximation.
   int relaxation = 0;
   std::vector<ComponentResult> components;
+  std::vector<RaceStanding> standings;
 
   bool empty() const {
     return pseudocosts.empty() && cuts.empty() && bounds.empty() && nogoods.empty() && relaxation == 0 &&
-           components.empty();
+           components.empty() && standings.empty();
+  }
+
+  /// Adds all but the pseudocosts and the nogoods, of which callers keep a selection.
+  void append_lasting(const Knowledge& later) {
+    cuts.insert(cuts.end(), later.cuts.begin(), later.cuts.end());
+    bounds.insert(bounds.end(), later.bounds.begin(), later.bounds.end());
+    components.insert(components.end(), later.components.begin(), later.components.end());
+    standings.insert(standings.end(), later.standings.begin(), later.standings.end());
+    if (later.relaxation != 0) relaxation = later.relaxation;
   }
 };
 

@@ -62,7 +62,7 @@ inline constexpr std::array lever_names{
     LeverName{"cones", &Levers::cones, "recognising second-order cones in nonconvex quadratic rows"},
     LeverName{"symmetry", &Levers::symmetry, "ordering variables that can be exchanged"},
     LeverName{"conflicts", &Levers::conflicts, "learning nogoods from the nodes that fail"},
-    LeverName{"restarts", &Levers::restarts, "presolving again once the root has fixed many variables"},
+    LeverName{"restarts", &Levers::restarts, "presolving again, and growing a slow tree anew"},
     LeverName{"tree_cuts", &Levers::tree_cuts, "new mixed-integer cuts below the root"},
     LeverName{"components", &Levers::components, "searching the independent parts of a model one by one"},
     LeverName{"relaxators", &Levers::relaxators, "semidefinite and other bounds that race the linear relaxation"},

@@ -58,6 +58,8 @@ struct Subproblem {
 
   /// What the node is ordered and pruned by.
   double rank() const { return tree == Tree::local ? std::max(bound, objective) : bound; }
+  /// A lifting's fingerprint is odd, and 0 stands for the model's own variables.
+  bool is_of_a_relaxator() const { return columns_id > 0 && columns_id % 2 == 0; }
   /// Turns a BBB problem into the one DAK problem that covers it and all the problems (c) that could follow it.
   void include_outward_values();
   /// This node's own box, for its children to share.

@@ -6,6 +6,9 @@
 
 namespace minlp {
 
+/// The nominal seconds for which a nearly convex problem has only its proving tree and that tree's heuristics.
+inline constexpr double proving_head_start = 1;
+
 /// The tree that every method searches.
 inline Tree first_tree(const Problem& problem) { return problem.convex ? Tree::proving : Tree::local; }
 

@@ -97,6 +97,8 @@ struct Task {
   std::int64_t id = 0;
   NodeBatch nodes;         ///< All of one tree.
   bool is_assist = false;  ///< It has no node, and calls for NodeSolver::assist.
+  /// The proving tree is still only its root, and an assistant may solve that too. The first to finish gives the tree.
+  bool is_race = false;
   Budget budget;
   double rival_bound = infinity;              ///< The best bound in the master's queue.
   std::shared_ptr<const Solution> incumbent;  ///< Only in a deterministic search, which broadcasts none.
@@ -119,6 +121,7 @@ struct Report {
   std::vector<int> lack_bounds;
   bool is_suspended = false;   ///< The top of the stack is a node whose work this worker has begun.
   bool cannot_assist = false;  ///< The task was to assist, and nothing is left to try.
+  bool solves_root = false;    ///< The task was a race, and the open nodes and the closed bound cover the problem.
   ForemanReport foreman;
 };
 

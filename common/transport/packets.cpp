@@ -50,9 +50,15 @@ void serialize(Archive& archive, ComponentResult& result, unsigned /*version*/) 
 }
 
 template <class Archive>
+void serialize(Archive& archive, RaceStanding& standing, unsigned /*version*/) {
+  auto& [way, bound, expected, work, has_won] = standing;
+  transfer(archive, way, bound, expected, work, has_won);
+}
+
+template <class Archive>
 void serialize(Archive& archive, Knowledge& knowledge, unsigned /*version*/) {
-  auto& [pseudocosts, cuts, bounds, nogoods, relaxation, components] = knowledge;
-  transfer(archive, pseudocosts, cuts, bounds, nogoods, relaxation, components);
+  auto& [pseudocosts, cuts, bounds, nogoods, relaxation, components, standings] = knowledge;
+  transfer(archive, pseudocosts, cuts, bounds, nogoods, relaxation, components, standings);
 }
 
 namespace {
@@ -136,8 +142,8 @@ class PacketTransfer {
 
   void operator()(Task& task) {
     auto& [nodes, work, seconds, plunging_seconds, queue_limit, is_brief] = task.budget;
-    transfer(archive_, task.id, task.is_assist, task.rival_bound, nodes, work, seconds, plunging_seconds, queue_limit,
-             is_brief);
+    transfer(archive_, task.id, task.is_assist, task.is_race, task.rival_bound, nodes, work, seconds, plunging_seconds,
+             queue_limit, is_brief);
     (*this)(task.nodes);
     transfer_pointee(archive_, task.incumbent);
     task.news.pieces.resize(transfer_count(archive_, task.news.pieces.size()));
@@ -148,9 +154,9 @@ class PacketTransfer {
 
   void operator()(Report& report) {
     auto& [task, open, closed_bound, unbounded, statistics, peak_open_nodes, seconds, solution, knowledge, profile,
-           lack_bounds, is_suspended, cannot_assist, foreman] = report;
+           lack_bounds, is_suspended, cannot_assist, solves_root, foreman] = report;
     transfer(archive_, task, closed_bound, unbounded, statistics, peak_open_nodes, seconds, knowledge, lack_bounds,
-             is_suspended, cannot_assist);
+             is_suspended, cannot_assist, solves_root);
     (*this)(profile);
     (*this)(foreman);
     (*this)(open);

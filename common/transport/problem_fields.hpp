@@ -82,8 +82,8 @@ void transfer_model(Archive& archive, Model& model, std::span<const BlackBox> kn
 /// Saving changes nothing. Loading needs an empty problem, and takes its black boxes from `known`.
 template <class Archive>
 void transfer_problem(Archive& archive, Problem& problem, std::span<const BlackBox> known) {
-  auto& [original, model, to_original, convex, infeasible, tolerance] = problem;
-  transfer(archive, convex, infeasible, tolerance);
+  auto& [original, model, to_original, convex, infeasible, tolerance, has_few_nonconvex_variables] = problem;
+  transfer(archive, convex, infeasible, tolerance, has_few_nonconvex_variables);
   transfer_model(archive, original, known);
   if (infeasible) return;
   transfer_model(archive, model, known);

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <unordered_set>
 
+#include "common/model/curvature/nearly_convex.hpp"
 #include "common/transport/stored_graph.hpp"
 #include "master/checkpoint/records.hpp"
 
@@ -164,6 +165,8 @@ Checkpoint decode_checkpoint(std::string_view bytes, std::span<const BlackBox> k
   } catch (const std::runtime_error& error) {
     throw ModelError(error.what());
   }
+  Problem& problem = checkpoint.problem;
+  problem.has_few_nonconvex_variables = !problem.convex && has_few_nonconvex_variables(problem.model);
   return checkpoint;
 }
 

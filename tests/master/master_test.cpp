@@ -199,6 +199,25 @@ TEST_P(EitherOrder, ADeterministicSearchDoesNotDependOnTiming) {
   EXPECT_EQ(loads(1), loads(2));
 }
 
+TEST(Master, KeepsItsBoundWhenItRestartsASlowTree) {
+  const SyntheticTree tall{.height = 8, .variables = 4};
+  Options options = SyntheticTree::options(Method::automatic);
+  options.levers.restarts = true;
+  for (const auto& [workers, threads] : {std::pair(1, 1), std::pair(8, 1), std::pair(8, 4)}) {
+    double bound = -infinity;
+    const auto watch_the_bound = [&](Master& master, double now) {
+      const double before = std::exchange(bound, master.progress(now).bound);
+      EXPECT_GE(bound, before);
+    };
+    const SearchResult result = simulate({.workers = workers, .threads = threads, .observe = watch_the_bound},
+                                         tall.problem(), options, tall.root(), tall.solver())
+                                    .result;
+    EXPECT_EQ(result.status, Status::optimal);
+    // The synthetic nodes rise from the bound that the new root inherits.
+    EXPECT_LT(result.statistics.nodes, tall.count_nodes() / 2);
+  }
+}
+
 TEST(Master, BestBoundRaisesTheBoundSoonerAndDepthFirstStoresLess) {
   Options options = SyntheticTree::options(Method::automatic);
   options.node_limit = tree.count_nodes() / 2;

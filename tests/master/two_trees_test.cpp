@@ -33,7 +33,7 @@ class TwoTrees : public testing::Test {
       ++tally_of(context_.profile(), "engine/test").calls;
       context_.charge(node_seconds * work_in_a_second);
       if (node.depth == 0) test_.workers_at_root_[node.tree].push_back(context_.worker_index());
-      if (node.depth == 0 && node.stage < shape.slices_of_root) {
+      if (node.depth == 0 && node.stage < (context_.racer() > 0 ? 1 : shape.slices_of_root)) {
         outcome.is_suspended = true;
         ++outcome.children.emplace_back(node).stage;
       } else if (node.depth == shape.depth) {
@@ -45,6 +45,7 @@ class TwoTrees : public testing::Test {
       }
     }
 
+    bool races(int /*racer*/) override { return context_.worker_index() == test_.racing_worker_; }
     bool assist() override { return ++test_.assists_[context_.worker_index()] < 5; }
 
    private:
@@ -58,12 +59,13 @@ class TwoTrees : public testing::Test {
     state_.open = {{.tree = Tree::local}, {.tree = Tree::proving}};
   }
 
-  SimulatedSearch search(int workers = 1, std::uint64_t timing = 0) {
+  SimulatedSearch search(int workers = 1, std::uint64_t timing = 0, int threads = 1) {
     order_.clear();
     const auto watch_the_time = [this](Master& master, double now) {
       if (now >= options_.time_limit) master.stop(Status::time_limit, now);
     };
     return simulate({.workers = workers,
+                     .threads = threads,
                      .node_seconds = node_seconds * slowdown_,
                      .latency = 0,
                      .longest_nap = 0,
@@ -84,8 +86,9 @@ class TwoTrees : public testing::Test {
 
   Problem problem_ = SyntheticTree{optimum}.problem();
   SearchState state_ = SyntheticTree{optimum}.root();
-  Options options_;
-  double slowdown_ = 1;  ///< Of the machine, against the work clock.
+  Options options_{.levers = {.restarts = false}};
+  int racing_worker_ = -1;  ///< Its root takes one slice.
+  double slowdown_ = 1;     ///< Of the machine, against the work clock.
   PerTree<Shape> shapes_{.proving = {.root_proves = 1, .rise_per_level = 1}, .local = {.depth = 3}};
   std::vector<Tree> order_;
   PerTree<std::vector<int>> workers_at_root_;
@@ -242,6 +245,40 @@ TEST_F(TwoTrees, ARootInSlicesStaysWithItsWorkerWhileTheOthersAssist) {
   EXPECT_EQ(result.statistics.nodes, 15 + 3);
   EXPECT_EQ(workers_at_root_.proving, std::vector(201, 1));
   EXPECT_EQ(assists_, (std::map<int, int>{{0, 5}, {2, 5}, {3, 5}}));
+}
+
+TEST_F(TwoTrees, TheFirstRacerToSolveTheRootGivesTheTreeFromAnyHost) {
+  shapes_.proving = {.depth = 4, .leaves_prove = optimum, .slices_of_root = 500};
+  for (const int threads : {1, 4}) {
+    for (const int racer : {2, 3, 5, 7}) {
+      SCOPED_TRACE(testing::Message() << threads << " threads, racer " << racer);
+      racing_worker_ = racer;
+      workers_at_root_ = {};
+      const SearchResult result = search(8, 0, threads).result;
+      EXPECT_EQ(result.status, Status::optimal);
+      EXPECT_EQ(result.statistics.nodes, 15 + 31);
+      EXPECT_LT(workers_at_root_.proving.size(), 100U);
+    }
+  }
+}
+
+TEST_F(TwoTrees, ASlowProvingTreeIsRestartedOnceAndThenSearchedInFull) {
+  shapes_.proving = {.depth = 11, .leaves_prove = optimum, .root_proves = 1, .rise_per_level = 1};
+  options_ = {.global = GlobalEffort::on};
+  for (const auto& [workers, threads] : {std::pair(1, 1), std::pair(8, 1), std::pair(8, 4)}) {
+    workers_at_root_ = {};
+    const SearchResult result = search(workers, 0, threads).result;
+    EXPECT_EQ(result.status, Status::optimal);
+    EXPECT_EQ(workers_at_root_.proving.size(), 2U);
+    EXPECT_GE(result.statistics.nodes, 1000 + 4095);
+  }
+}
+
+TEST_F(TwoTrees, ARacerThatClosesTheRootWithoutAProofLeavesItToItsHolder) {
+  shapes_.proving = {.depth = 0, .slices_of_root = 200};
+  racing_worker_ = 2;
+  EXPECT_EQ(search(4).result.status, Status::locally_optimal);
+  EXPECT_EQ(std::ranges::count(workers_at_root_.proving, 1), 201);
 }
 
 }  // namespace

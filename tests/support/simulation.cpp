@@ -379,6 +379,8 @@ NodeSolverFactory SyntheticTree::solver() const {
 
 std::int64_t SyntheticTree::count_nodes() const { return count_below(0, 0, height); }
 
-Options SyntheticTree::options(Method method) { return {.method = method, .relative_gap = 0, .absolute_gap = 0}; }
+Options SyntheticTree::options(Method method) {
+  return {.method = method, .levers = {.restarts = false}, .relative_gap = 0, .absolute_gap = 0};
+}
 
 }  // namespace minlp::test

@@ -65,7 +65,7 @@ struct SyntheticTree {
   NodeSolverFactory solver() const;
   /// By plain recursion.
   std::int64_t count_nodes() const;
-  /// With no gap, so that nothing but the height ends a branch.
+  /// With no gap and no restart, so that each node below the height is solved once.
   static Options options(Method method);
 };
 

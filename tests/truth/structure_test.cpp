@@ -57,6 +57,43 @@ TEST(IdleVariables, GoWithTheirRowsAndGetAValueThatMeetsThem) {
   expect_proof({text, 0.25 + 0.16});
 }
 
+TEST(ParallelColumns, BecomeTheirSumWhichIsSharedOutWithinTheirBounds) {
+  const std::string text =
+      "var x {1..3} integer >= 0 <= 2; var y integer >= 0 <= 2; var z integer >= 0 <= 2;"
+      "minimize f: -5*sum {i in 1..3} x[i] - 7*y + (z - 1)^2;"
+      "s.t. a: 3*sum {i in 1..3} x[i] + 5*y + z <= 21; s.t. b: sum {i in 1..3} x[i] - 2*y + 3*z >= 2;";
+  EXPECT_EQ(count_of("parallel columns", text), 2);
+  expect_to_match_enumeration(text, 3);
+}
+
+/// One choice sets the capacities of 12 knapsacks, which nothing else ties together.
+TEST(Components, ThatABranchingPartsAreSearchedOneByOne) {
+  const Outcome outcome = solve_text(
+      "param w {k in 1..12, j in 1..12} := 100 + (37*k*j + 11*j*j + 5*k) mod 83;"
+      "var big binary; var x {1..12, 1..12} binary;"
+      "maximize f: sum {k in 1..12, j in 1..12} (w[k, j] + (k + 3*j) mod 7)*x[k, j] - 3700*big;"
+      "s.t. c {k in 1..12}: sum {j in 1..12} w[k, j]*x[k, j] <= 600 + 301*big;",
+      {.node_limit = 200'000});
+  double optimum = -infinity;
+  for (const int big : {0, 1}) {
+    double total = -3700 * big;
+    for (int k = 1; k <= 12; ++k) {
+      std::vector<double> best(601 + 301 * big);
+      for (int j = 1; j <= 12; ++j) {
+        const int weight = 100 + (37 * k * j + 11 * j * j + 5 * k) % 83;
+        for (auto room = std::ssize(best) - 1; room >= weight; --room) {
+          best[room] = std::max(best[room], best[room - weight] + weight + (k + 3 * j) % 7);
+        }
+      }
+      total += best.back();
+    }
+    optimum = std::max(optimum, total);
+  }
+  EXPECT_EQ(outcome.search.status, Status::optimal);
+  EXPECT_EQ(outcome.objective, optimum);
+  EXPECT_GT(outcome.search.profile.at("engine/components, at nodes").successes, 0);
+}
+
 TEST(Symmetry, KeepsAnImageOfEveryPoint) {
   const std::string machines =
       "var x {1..3, 1..3} binary; minimize f: sum {m in 1..3} sqrt(1 + sum {j in 1..3} (j + 1)*x[j, m]) "

@@ -21,6 +21,10 @@ constexpr double larger_share = 0.02;
 /// the gap is taken to have exp(-decay × r) times its parent's tree.
 constexpr double decay = 6;
 
+/// A split of a continuous range settles less than a discrete one that raises the bound as much.
+constexpr double rival_weight = 0.6;
+constexpr std::size_t spatial_rivals = 3;
+
 /// Pseudocosts are trusted after so many observations, or after one once half of the trials' share is spent.
 constexpr double long_history = 3;
 /// Nominal seconds that trials may take before the tree has earned them.
@@ -51,12 +55,17 @@ std::span<const Child> ReliabilityBranching::choose(const BranchingRequest& requ
   gather(request.candidates, is_solved);
   expected_rise_ = 0;
   if (!is_solved) return children_of(options_.front());
-  const double size = std::max(1.0, std::abs(request.objective));
-  gap_ = std::max(cutoff_() < infinity ? cutoff_() - request.objective : assumed_gap * size, rounding_allowance * size);
+  note_gap(request.objective);
   for (Option& option : options_) guess(option);
   std::ranges::sort(options_, [](const Option& a, const Option& b) {
     return a.score != b.score ? a.score > b.score : a.first < b.first;
   });
+  // The mean of all pseudocosts says nothing of a rival, so it waits for its first trial.
+  const auto is_untried = [&](const Option& option) {
+    return option.is_rival && pseudocosts_.observations(children_[option.first].split.variable) == 0;
+  };
+  std::erase_if(options_, [&](const Option& option) { return is_untried(option) && !wants_trial(option, request); });
+  std::stable_partition(options_.begin(), options_.end(), is_untried);
   const std::span<Child> children = children_of(options_.size() == 1 ? options_.front() : find_best(request));
   if (!children.empty() && !children.front().several.empty()) {
     std::ranges::stable_sort(children, std::greater{}, &Child::rise);
@@ -64,7 +73,22 @@ std::span<const Child> ReliabilityBranching::choose(const BranchingRequest& requ
   return children;
 }
 
-/// Discrete branchings come before spatial ones, unless the relaxation has no optimum for them to cut off.
+std::span<const Child> ReliabilityBranching::try_out(const Candidate& candidate, const BranchingRequest& request) {
+  gather({.fractional = {candidate}}, true);
+  note_gap(request.objective);
+  // It takes nothing from the share of this worker's own nodes.
+  const double earlier_work = trial_work_;
+  try_children(options_.front(), request);
+  trial_work_ = earlier_work;
+  return children_;
+}
+
+void ReliabilityBranching::note_gap(double objective) {
+  const double size = std::max(1.0, std::abs(objective));
+  gap_ = std::max(cutoff_() < infinity ? cutoff_() - objective : assumed_gap * size, rounding_allowance * size);
+}
+
+/// Beside discrete branchings only the most promising spatial ones compete, and only by what they raise the bound.
 void ReliabilityBranching::gather(const Candidates& candidates, bool is_solved) {
   children_.clear();
   options_.clear();
@@ -75,6 +99,11 @@ void ReliabilityBranching::gather(const Candidates& candidates, bool is_solved) 
   }
   for (const Candidate& each : candidates.fractional) {
     add_split({each.variable, each.value, each.floor, each.ceiling, fractionality(each)});
+  }
+  for (const Split& split : std::span(candidates.spatial).first(std::min(candidates.spatial.size(), spatial_rivals))) {
+    if (domain_.model().variables[split.column].is_discrete()) continue;
+    add_split(split);
+    options_.back().is_rival = true;
   }
   int first = 0;
   for (const int end : candidates.case_ends) {
@@ -133,15 +162,16 @@ double ReliabilityBranching::score(const Option& option) {
     return -tree_size;
   }
   const double most = context_.cutoff() < infinity || !option.moves_point ? gap_ : infinity;
-  const double floor = floor_share * gap_ * option.promise;
+  const double floor = option.is_rival ? 0 : floor_share * gap_ * option.promise;
   const double low = std::clamp(std::min(children[0].rise, children[1].rise), 0.0, most);
   const double high = std::clamp(std::max(children[0].rise, children[1].rise), 0.0, most);
-  return (low + floor + larger_share * high) * (high + floor);
+  return (option.is_rival ? rival_weight : 1) * (low + floor + larger_share * high) * (high + floor);
 }
 
 const ReliabilityBranching::Option& ReliabilityBranching::find_best(const BranchingRequest& request) {
   const int multiway_patience = request.depth < tried_depth ? lookahead_near_root : multiway_lookahead;
-  const int patience = has_cases_ ? multiway_patience : (options_.front().moves_point ? lookahead : spatial_lookahead);
+  const int patience =
+      has_cases_ ? multiway_patience : (!request.candidates.is_integral() ? lookahead : spatial_lookahead);
   const Option* best = nullptr;
   int failures = 0;
   int trials = 0;

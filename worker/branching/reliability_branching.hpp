@@ -55,6 +55,8 @@ class ReliabilityBranching {
 
   /// The children, of which the last is to be solved first. Valid until the next call.
   std::span<const Child> choose(const BranchingRequest& request);
+  /// Strong branching on one candidate, for the sake of its pseudocosts. Returns its two children.
+  std::span<const Child> try_out(const Candidate& candidate, const BranchingRequest& request);
   /// A guess at how far the best solution below the last choice's node lies above its objective.
   double expected_rise() const { return expected_rise_; }
   /// A child's relaxation came out `rise` above its parent's. After a resume the child may be another method's.
@@ -69,11 +71,13 @@ class ReliabilityBranching {
     double promise = 1;
     bool moves_point = true;
     double score = 0;
+    bool is_rival = false;  ///< A spatial split among discrete ones.
   };
 
   std::span<Child> children_of(const Option& option) {
     return std::span(children_).subspan(option.first, option.count);
   }
+  void note_gap(double objective);
   void gather(const Candidates& candidates, bool is_solved);
   void add_split(const Split& split);
   void add_cases(std::span<const Case> cases);

@@ -80,9 +80,10 @@ class ExpressionHandler final : public Handler {
 
   void note_optimum() override { candidates_.weigh(lp_->simplex()); }
 
-  /// Discrete branchings come first, unless the LP had no optimum to judge them by.
+  /// Where little is lifted, discrete branchings come first, unless the LP had no optimum to judge them by.
   void enforce(const RelaxedPoint& point, Candidates& candidates) override {
-    if (!point.is_from_lp || (point.is_optimal && !candidates.is_integral())) return;
+    const bool competes = context_.extended.is_spatial() && candidates.case_ends.empty();
+    if (!point.is_from_lp || (point.is_optimal && !candidates.is_integral() && !competes)) return;
     context_.search.charge(work_of_a_pass());
     if (point.strictness == Strictness::last_resort) return offer_anything(point.x, candidates);
     const bool is_fine = point.strictness == Strictness::fine;

@@ -42,7 +42,7 @@ class LocalSearch final : public Heuristic {
     }
     if (!workspace_.fix_in_turn(order_, x, cutoff)) return;
     // What a move switches on starts at zero, which is often a stationary point.
-    if (!workspace_.convex && random.chance(0.5)) x = sample_near(x, box.lower, box.upper, random);
+    if (!workspace_.nearly_convex && random.chance(0.5)) x = sample_near(x, box.lower, box.upper, random);
     const std::optional<double> value = workspace_.complete(x, &relaxation);
     if (!value || *value >= cutoff) return;
     if (uphill_moves_ > 0) --uphill_moves_;
@@ -54,14 +54,14 @@ class LocalSearch final : public Heuristic {
   double next_threshold() {
     const Solution& incumbent = *workspace_.context.incumbent();
     const bool is_new = incumbent.objective < origin_ - least_gain * std::abs(incumbent.objective);
-    if (workspace_.convex || is_new || moves_left_ == 0) {
+    if (workspace_.nearly_convex || is_new || moves_left_ == 0) {
       current_ = incumbent;
       origin_ = incumbent.objective;
       moves_left_ = moves_of_a_walk_per_variable * static_cast<int>(order_.size());
       uphill_moves_ = is_new ? 0 : uphill_moves_of_a_walk;
     }
     --moves_left_;
-    return workspace_.convex ? workspace_.context.cutoff() : (uphill_moves_ > 0 ? infinity : current_.objective);
+    return workspace_.nearly_convex ? workspace_.context.cutoff() : (uphill_moves_ > 0 ? infinity : current_.objective);
   }
 
   HeuristicWorkspace& workspace_;

@@ -47,7 +47,7 @@ class Neighbourhood final : public Heuristic {
  public:
   explicit Neighbourhood(HeuristicWorkspace& workspace) : workspace_(workspace), incidence_(workspace.model) {
     const double share_of_few = first_free_count / static_cast<double>(workspace.discrete.size());
-    free_share_.fill(workspace.convex ? first_free_share : std::min(first_free_share, share_of_few));
+    free_share_.fill(workspace.nearly_convex ? first_free_share : std::min(first_free_share, share_of_few));
   }
 
   void run(const HeuristicNode& node, Relaxation& relaxation) override {
@@ -64,8 +64,8 @@ class Neighbourhood final : public Heuristic {
     const auto kind = static_cast<Kind>(runs_++ % kind_count);
     double& free_share = free_share_[kind];
     const std::vector<int> order = kind == disagreeing ? by_disagreement(centre.x, node.x) : by_connection();
-    const bool is_complete =
-        !fix_all_but_first(order, free_share, centre.x) || search(workspace_.convex ? centre.x : start_near(centre.x));
+    const bool is_complete = !fix_all_but_first(order, free_share, centre.x) ||
+                             search(workspace_.nearly_convex ? centre.x : start_near(centre.x));
     if (workspace_.context.incumbent()->objective < centre.objective) return;
     free_share = adapted(free_share, is_complete);
   }
@@ -170,7 +170,7 @@ class Neighbourhood final : public Heuristic {
   int calls_ = 0;
   int turns_ = 0;
   double cheap_share_ = first_cheap_share;
-  const bool has_wide_ranges_ = workspace_.convex && std::ranges::any_of(workspace_.model.variables, is_wide);
+  const bool has_wide_ranges_ = workspace_.nearly_convex && std::ranges::any_of(workspace_.model.variables, is_wide);
   std::vector<double> root_x_;
   double radius_ = radius_growth;
   bool was_around_root_ = false;

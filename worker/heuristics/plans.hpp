@@ -27,6 +27,7 @@ struct Plan {
   Requirement requirement = Requirement::discrete;
   double convex_share = 0;
   double nonconvex_share = 0;
+  double linear_factor = 1;  ///< Of the share on a linear model.
   /// On a convex model, the budgets that the tree works first, so that small trees are spared the run.
   double wait = 0;
   double reach = 1;  ///< On a nonconvex model, the share that it gets of the budget's part that grows with the size.
@@ -79,6 +80,7 @@ inline constexpr std::array plans{
          .make = make_neighbourhood,
          .convex_share = 0.1,
          .nonconvex_share = 0.3,
+         .linear_factor = 3,
          .wait = 3,
          .reach = 0.1},
     Plan{.name = "heuristic/local_search",

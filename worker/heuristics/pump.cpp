@@ -36,6 +36,7 @@ class Pump final : public Heuristic {
                                                    .upper = upper_,
                                                    .start = start ? start : start_at(x_),
                                                    .iteration_limit = workspace_.iteration_limit(),
+                                                   .work_limit = workspace_.clock_limit(),
                                                    .accuracy = search_tolerance::projection_accuracy},
                                                   workspace_.context.stop());
       workspace_.context.statistics().grg_iterations += result.iterations;

@@ -8,7 +8,6 @@
 
 #include "common/model/box.hpp"
 #include "common/model/linear_model.hpp"
-#include "common/search/mostly_convex.hpp"
 #include "common/search/two_trees.hpp"
 #include "worker/heuristics/pace.hpp"
 #include "worker/heuristics/plans.hpp"
@@ -80,12 +79,11 @@ struct HeuristicSchedule::Implementation {
   Implementation(SearchContext& search, std::unique_ptr<SubSolver> solver)
       : context(search), sub_solver(std::move(solver)) {
     const Problem& problem = context.problem();
-    is_mostly_convex = has_two_trees(problem, context.options()) && minlp::is_mostly_convex(problem);
     const bool is_linear = has_only_linear_functions(problem.model);
     const bool has_discrete = std::ranges::any_of(problem.model.variables, &Variable::is_discrete);
     for (const Plan& plan : plans) {
       const double share = problem.convex ? plan.convex_share : plan.nonconvex_share;
-      const double tree_share = is_mostly_convex ? plan.convex_share : share;
+      const double tree_share = (is_linear ? plan.linear_factor : 1) * (is_nearly_convex ? plan.convex_share : share);
       if (!(context.options().levers.*plan.lever) || share + tree_share == 0 ||
           (!sub_solver && !plan.suits_sub_problems))
         continue;
@@ -115,7 +113,7 @@ struct HeuristicSchedule::Implementation {
     bool has_improved = false;
     for (Account& account : accounts) {
       if (account.tree_share == 0) continue;
-      const bool is_early = (workspace->convex || is_mostly_convex) && tree_work < account.plan->wait * budget;
+      const bool is_early = is_nearly_convex && tree_work < account.plan->wait * budget;
       // A better point may shrink the model first.
       if (is_early && (has_improved || !is_overdue(account))) continue;
       if (account.plan->requirement == Requirement::linear_tree && relaxation.is_exact()) continue;
@@ -172,16 +170,21 @@ struct HeuristicSchedule::Implementation {
     if (is_spent || context.stop().reached()) return false;
     const double start = now();
     if (!root || (!root->is_feasible && ++runs_without_root % runs_between_roots == 0)) make_root();
-    const double run_start = now();
     const double work_before = heuristic_work;
-    const bool improved = run(*account, account->root_work, root->node(), relaxation);
-    account->root_seconds += now() - run_start;
-    account->root_successes += improved ? 1 : 0;
+    const bool improved = run_at_root(*account, root->node(), relaxation);
     pace.note_run(now() - start, improved);
     exploring_work += heuristic_work - work_before;
     fruitless_runs = improved ? 0 : fruitless_runs + 1;
     if (improved) last_success = exploring_work;
     return true;
+  }
+
+  bool run_at_root(Account& account, const HeuristicNode& node, Relaxation& relaxation) {
+    const double start = now();
+    const bool improved = run(account, account.root_work, node, relaxation);
+    account.root_seconds += now() - start;
+    account.root_successes += improved ? 1 : 0;
+    return improved;
   }
 
   double now() const { return context.work_seconds(); }
@@ -216,7 +219,7 @@ struct HeuristicSchedule::Implementation {
     const double value_before = incumbent_value();
     const double work_before = workspace->work();
     const double seconds_before = now();
-    const double reach = workspace->convex ? 1 : account.plan->reach;
+    const double reach = is_nearly_convex ? 1 : account.plan->reach;
     double allowed = least_budget + reach * (budget - least_budget);
     if (workspace->linear) {
       allowed =
@@ -260,6 +263,7 @@ struct HeuristicSchedule::Implementation {
   double incumbent_value() const { return context.incumbent() != nullptr ? context.incumbent()->objective : infinity; }
 
   SearchContext& context;
+  const bool is_nearly_convex = proves_nearly_convex(context);
   std::unique_ptr<SubSolver> sub_solver;
   std::optional<HeuristicWorkspace> workspace;  ///< Made at the first node, since many searches end before it.
   std::vector<Account> accounts;
@@ -271,7 +275,6 @@ struct HeuristicSchedule::Implementation {
   Pace pace;
   bool has_explored = false;
   bool is_deferred = false;
-  bool is_mostly_convex = false;
   bool is_spent = false;  ///< No heuristic was ready at the last look.
   double patience_scale = 1;
   double exploring_work = 0;
@@ -300,7 +303,7 @@ void HeuristicSchedule::run(const HeuristicNode& node, Relaxation& relaxation) {
 void HeuristicSchedule::start() {
   Implementation& schedule = *implementation_;
   const Problem& problem = schedule.context.problem();
-  if (problem.convex || schedule.is_mostly_convex) return;
+  if (schedule.is_nearly_convex) return;
   const Box box(problem.model);
   const std::vector<double> x = problem.model.initial_point();
   for (Implementation::Account& account : schedule.accounts) {
@@ -331,21 +334,28 @@ bool HeuristicSchedule::keep_looking(Relaxation& relaxation) {
   return schedule.look_once(relaxation.is_exact() ? relaxation : schedule.workspace->nlp());
 }
 
+bool HeuristicSchedule::look_from(const HeuristicNode& node, Relaxation& relaxation) {
+  Implementation& schedule = *implementation_;
+  if (schedule.accounts.empty()) return false;
+  schedule.prepare();
+  Implementation::Account* account = schedule.most_owed();
+  if (account != nullptr) schedule.run_at_root(*account, node, relaxation);
+  return account != nullptr;
+}
+
 void HeuristicSchedule::catch_up(Relaxation& relaxation) {
   Implementation& schedule = *implementation_;
   if (schedule.accounts.empty()) return;
   // The user's start comes before any other, and one solve of a large model may take all the time.
   const std::vector<Variable>& variables = schedule.context.problem().model.variables;
   if (schedule.context.statistics().nodes == 0 && std::ranges::none_of(variables, &Variable::is_discrete)) return;
-  const bool is_early = schedule.is_mostly_convex && schedule.now() < proving_head_start;
+  const bool is_early = schedule.is_nearly_convex && schedule.now() < proving_head_start;
   if (is_early || !schedule.roster.includes_this_worker()) return schedule.pace.skip_to(schedule.now());
   schedule.pace.advance(schedule.now(), schedule.context.incumbent() != nullptr, schedule.roster.size());
   while (schedule.pace.is_due() && keep_looking(relaxation)) continue;
 }
 
 void HeuristicSchedule::defer_exploration() { implementation_->is_deferred = true; }
-
-bool HeuristicSchedule::is_mostly_convex() const { return implementation_->is_mostly_convex; }
 
 bool HeuristicSchedule::is_hopeful() const { return implementation_->is_hopeful(); }
 

@@ -37,6 +37,8 @@ class HeuristicSchedule {
 
   /// One more run of some heuristic, at the root and different on each worker. False if there is none to try.
   bool keep_looking(Relaxation& relaxation);
+  /// The same from a root that the caller has solved.
+  bool look_from(const HeuristicNode& node, Relaxation& relaxation);
   /// As many such runs as are owed for the time that the trees have had.
   void catch_up(Relaxation& relaxation);
   /// Leaves the exploration of a nonconvex root to a caller that does it by catch_up.
@@ -44,8 +46,6 @@ class HeuristicSchedule {
   /// Whether the search for other local optima has yet to run out of patience. Until then, a search without a proof
   /// should not end.
   bool is_hopeful() const;
-  /// Whether the tree's nodes get the heuristics of a convex problem, and the others wait for the proof's head start.
-  bool is_mostly_convex() const;
 
  private:
   struct Implementation;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/search/result.hpp"
+#include "worker/node_solver.hpp"
 
 namespace minlp {
 
@@ -10,6 +10,15 @@ inline constexpr double work_of_a_solve = 4;
 inline constexpr double work_of_presolve = 60;
 /// What an iteration of GRG costs in those of the LP.
 inline constexpr double grg_over_lp = 3;
+
+/// An iteration of GRG may cost a thousand times another. So one try for a point is also held to these nominal seconds,
+/// which grow with the search, and faster while it has no point.
+inline double seconds_for_a_try(SearchContext& context) {
+  constexpr double least_seconds = 0.15;
+  constexpr double share_of_search = 0.2;
+  constexpr double urgency = 2;
+  return (context.incumbent() == nullptr ? urgency : 1) * (least_seconds + share_of_search * context.work_seconds());
+}
 
 /// In iterations of GRG.
 inline double work_in(const Statistics& statistics) {

@@ -8,6 +8,7 @@
 #include "common/model/linear_model.hpp"
 #include "common/model/polish.hpp"
 #include "common/presolve/presolve.hpp"
+#include "common/search/two_trees.hpp"
 #include "worker/branching/branching_rule.hpp"
 #include "worker/handlers/ordered_sets.hpp"
 #include "worker/tolerances.hpp"
@@ -73,17 +74,23 @@ Model restricted(const Model& model, std::span<const double> lower, std::span<co
   return copy;
 }
 
+bool proves_nearly_convex(const SearchContext& context) {
+  const Problem& problem = context.problem();
+  return problem.convex || (problem.is_nearly_convex() && has_two_trees(problem, context.options()));
+}
+
 HeuristicWorkspace::HeuristicWorkspace(SearchContext& search, SubSolver* sub_solver)
     : context(search),
       model(search.problem().model),
       convex(search.problem().convex),
+      nearly_convex(proves_nearly_convex(search)),
       linear(has_only_linear_functions(model)),
       discrete(discrete_variables(model)),
       random(mix_bits(search.options().seed) ^ mix_bits(~static_cast<std::uint64_t>(search.worker_index()))),
       domain(model),
       pseudocosts(model.variable_count()),
       sub_solver_(sub_solver),
-      unit_(convex && search.statistics().lp_iterations > 0 ? 1 / grg_over_lp : 1),
+      unit_(nearly_convex && search.statistics().lp_iterations > 0 ? 1 / grg_over_lp : 1),
       clock_rate_(work_rate::heuristic_step + work_rate::heuristic_item * item_count(model)),
       root_(model),
       cold_methods_(model) {
@@ -94,6 +101,17 @@ double HeuristicWorkspace::work() const {
   const Statistics& statistics = context.statistics();
   return work_in({.grg_iterations = statistics.grg_iterations, .lp_iterations = statistics.lp_iterations}) / unit_ +
          other_work_ + work_of_a_solve * static_cast<double>(statistics.nodes);
+}
+
+void HeuristicWorkspace::allow(double work) {
+  budget_ = work;
+  work_limit_ = this->work() + work;
+  clock_start_ = context.work_seconds();
+  if (!linear) clock_budget_ = seconds_for_a_try(context);
+}
+
+double HeuristicWorkspace::work_left() const {
+  return std::min(work_limit_ - work(), budget_ * (1 - (context.work_seconds() - clock_start_) / clock_budget_));
 }
 
 void HeuristicWorkspace::enter(std::span<const double> lower, std::span<const double> upper) {
@@ -156,6 +174,7 @@ NlpResult HeuristicWorkspace::solve(Relaxation& relaxation, NlpRequest request) 
   const bool is_warm = request.start && !request.start->status.empty();
   request.cutoff = context.cutoff();
   request.retries = convex;
+  request.work_limit = clock_limit();
   request.iteration_limit = !convex && is_warm ? warm_patience(model) : iteration_limit();
   const bool is_cold = !convex && !is_warm && relaxation.is_exact();
   const NlpResult result = is_cold ? solve_cold(relaxation, request) : relaxation.solve(request);
@@ -217,7 +236,7 @@ std::optional<double> HeuristicWorkspace::complete(std::span<const double> x, Re
     fixed_lower_[j] = root_.lower[j];
     fixed_upper_[j] = root_.upper[j];
   }
-  if (convex) return solve_fixed(last_nlp_start_ ? nullptr : start_at(x));
+  if (nearly_convex) return solve_fixed(last_nlp_start_ ? nullptr : start_at(x));
   // A warm start is cheaper, but only a cold one can reach another basin.
   const bool is_far = discrete.size() > most_discrete_for_warm_start;
   return !last_nlp_start_ || is_far || random.chance(cold_share) ? solve_fixed_cold(x) : solve_fixed(nullptr);
@@ -250,8 +269,11 @@ std::optional<double> HeuristicWorkspace::solve_fixed_presolved(std::span<const 
   if (rest.infeasible || report.abandoned) return std::nullopt;
   const Box bounds(rest.model);
   CountedGrg solver{context, Grg(rest.model, rest.convex)};
-  const NlpRequest request{
-      .lower = bounds.lower, .upper = bounds.upper, .iteration_limit = iteration_limit(), .retries = false};
+  const NlpRequest request{.lower = bounds.lower,
+                           .upper = bounds.upper,
+                           .iteration_limit = iteration_limit(),
+                           .work_limit = clock_limit(),
+                           .retries = false};
   const NlpResult result = rest.convex ? solver.solve(request) : solve_cold(solver, request);
   std::vector<double> point = rest.original_point(solver.grg.x());
   if (!std::ranges::all_of(point, [](double value) { return std::isfinite(value); })) return std::nullopt;
@@ -301,6 +323,7 @@ bool HeuristicWorkspace::fix_in_turn(std::span<int> order, std::span<const doubl
 bool HeuristicWorkspace::search(SubProblem problem) {
   const double before = work();
   problem.work = std::max(0.0, work_left()) * unit_;
+  problem.seconds = clock_budget_;
   const SubResult result = sub_solver_->solve(std::move(problem));
   // Its iterations are in the statistics, but were cheaper than those of the whole model.
   other_work_ += result.work / unit_ - (work() - before);

@@ -25,6 +25,9 @@ inline constexpr double least_gain = 1e-6;
 Model restricted(const Model& model, std::span<const double> lower, std::span<const double> upper,
                  std::span<const double> start);
 
+/// Whether a proving tree corrects what the heuristics miss, and its LP guides them well.
+bool proves_nearly_convex(const SearchContext& context);
+
 /// What one worker's heuristics share: a box to narrow, an NLP solver, random numbers, and the account of their work.
 class HeuristicWorkspace {
  public:
@@ -33,8 +36,9 @@ class HeuristicWorkspace {
 
   SearchContext& context;
   const Model& model;
-  const bool convex;
-  const bool linear;  ///< The LP's points then need no NLP.
+  const bool convex;         ///< The NLP's optimum is then the same from every start.
+  const bool nearly_convex;  ///< Warm starts are then good enough.
+  const bool linear;         ///< The LP's points then need no NLP.
   const std::vector<int> discrete;
   Random random;
   NodeDomain domain;
@@ -48,15 +52,13 @@ class HeuristicWorkspace {
     context.charge(work * clock_rate_);
   }
   /// Starts a budget.
-  void allow(double work) {
-    budget_ = work;
-    work_limit_ = this->work() + work;
-  }
+  void allow(double work);
   /// Starts the last budget again, for the solve without which all of a run would be lost.
   void renew_budget() { allow(budget_); }
-  double work_left() const { return work_limit_ - work(); }
+  double work_left() const;
   /// For a solve that starts now.
   std::int64_t iteration_limit() const;
+  double clock_limit() const { return clock_budget_ * work_in_a_second; }
   bool is_exhausted() const { return work_left() <= 0 || context.stop().reached(); }
 
   /// Starts from this box. Columns beyond the model's variables are ignored.
@@ -118,6 +120,8 @@ class HeuristicWorkspace {
   double other_work_ = 0;
   double budget_ = 0;
   double work_limit_ = 0;
+  double clock_budget_ = infinity;  ///< These two in nominal seconds.
+  double clock_start_ = 0;
 };
 
 }  // namespace minlp

@@ -40,6 +40,8 @@ class DualSimplex {
   /// As in LinearProgram.
   void set_parameters(std::vector<char> is_parameter) { lp_.set_parameters(std::move(is_parameter)); }
   void set_pricing(Pricing pricing) { pricing_ = pricing; }
+  /// Of the perturbations, which decide between equally good vertices.
+  void set_seed(std::uint64_t seed) { random_.seed(seed + 1); }
   /// As in SafeBound. The steps do not see them, since implied bounds would make the vertices degenerate.
   void set_limits(std::vector<Interval> limits) { safe_bound_.set_limits(std::move(limits)); }
   int add_cut(const LpRowPointer& cut);

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <utility>
 
+#include "common/model/mix_bits.hpp"
 #include "worker/domain/known_point_watch.hpp"
 #include "worker/tolerances.hpp"
 #include "worker/work_rates.hpp"
@@ -26,6 +28,12 @@ NlpStatus as_nlp_status(LpStatus status) {
                                 NlpStatus::unbounded, NlpStatus::stalled, NlpStatus::iteration_limit,
                                 NlpStatus::stopped};
   return statuses[static_cast<std::size_t>(status)];
+}
+
+std::uint64_t hash_of_cut(const LpRow& cut) {
+  auto hash = std::bit_cast<std::uint64_t>(cut.upper);
+  for (const auto& [j, coefficient] : cut.terms) hash = mix_bits(hash + j) ^ std::bit_cast<std::uint64_t>(coefficient);
+  return hash;
 }
 
 /// Bounds are often far looser than a column's values, and then say only how large its unit may be.
@@ -53,7 +61,9 @@ CutLp::CutLp(SearchContext& context, std::vector<double> cost, double constant_c
       pool_(root.size()),
       cutoff_(context),
       nogoods_(nogoods),
-      tally_(tally_of(context.profile(), "engine/lp")) {}
+      tally_(tally_of(context.profile(), "engine/lp")) {
+  simplex_.set_seed(context.options().seed + static_cast<std::uint64_t>(context.racer()));
+}
 
 NlpResult CutLp::solve(double cutoff, std::int64_t iteration_limit) {
   TimedCall call(tally_);
@@ -180,13 +190,13 @@ std::vector<LpRow> CutLp::active_cuts() const {
   return cuts;
 }
 
-void CutLp::learn(std::span<const LpRow> cuts) {
+void CutLp::learn(std::span<const LpRow> cuts, bool adds_them) {
   const auto is_column = [&](const LinearTerm& term) { return term.variable >= 0 && term.variable < root_.size(); };
   for (const LpRow& cut : cuts) {
-    if (!std::ranges::all_of(cut.terms, is_column)) continue;
+    if (!std::ranges::all_of(cut.terms, is_column) || !learned_.insert(hash_of_cut(cut)).second) continue;
     const LpRowPointer row = std::make_shared<const LpRow>(cut);
     pool_.add(row);
-    simplex_.add_cut(row);
+    if (adds_them) simplex_.add_cut(row);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <memory>
 #include <span>
 #include <string_view>
+#include <unordered_set>
 #include <vector>
 
 #include "common/search/known_point.hpp"
@@ -54,7 +55,8 @@ class CutLp {
 
   /// Those that hold in the whole tree.
   std::vector<LpRow> active_cuts() const;
-  void learn(std::span<const LpRow> cuts);
+  /// Pools the cuts of another worker or run, but none twice.
+  void learn(std::span<const LpRow> cuts, bool adds_them);
 
   /// From now on each cut is checked against these values of the columns.
   void watch(std::vector<double> known_point) { known_point_ = std::move(known_point); }
@@ -78,6 +80,7 @@ class CutLp {
   std::vector<double> magnitudes_;  ///< By column: the largest value that choose_units has seen.
   std::vector<int> ages_;           ///< By constraint: the times in a row that it was inactive at an optimum.
   std::vector<int> expired_;
+  std::unordered_set<std::uint64_t> learned_;  ///< Hashes of cuts.
   std::vector<double> known_point_;
   std::int64_t charged_work_ = 0;
 };

@@ -5,9 +5,9 @@
 
 #include "common/model/algebra/terms.hpp"
 #include "common/model/box.hpp"
+#include "common/model/curvature/nearly_convex.hpp"
 #include "common/model/curvature/prover.hpp"
 #include "common/model/propagation.hpp"
-#include "common/search/mostly_convex.hpp"
 #include "common/search/two_trees.hpp"
 #include "worker/work_rates.hpp"
 
@@ -107,7 +107,7 @@ std::optional<ExtendedModel> ExtendedModel::of(SearchContext& context) {
   if (kinds.back() != Kind::lifted && std::ranges::count(kinds, Kind::convex) > 0) {
     result.convex_part_ = std::make_unique<Model>(part_of(model, kinds, Kind::convex));
   }
-  result.is_spatial_ = result.lifting_ && !is_mostly_convex(context.problem());
+  result.is_spatial_ = result.lifting_ && !context.problem().is_nearly_convex();
   context.charge(work_rate::lifted_item * item_count(model));
   call.succeeds_if(true);
   return result;

@@ -33,6 +33,7 @@ class AutomaticSolver final : public NodeSolver {
     // Setting up a large model takes a while, and so would the LP that comes next.
     outcome.interrupted = node.depth == 0 && context_.stop().reached();
     if (outcome.interrupted) return;
+    if (context_.racer() > 0) return proving_->solve(node, outcome);
     if (node.depth == 0 && !std::exchange(has_started_, true)) {
       completion_.complete_initial_values();
       heuristics_.start();
@@ -52,6 +53,8 @@ class AutomaticSolver final : public NodeSolver {
     const bool is_seeker = context_.worker_index() < seeker_count(context_.worker_count());
     return (context_.incumbent() == nullptr || local_ || is_seeker) && heuristics_.keep_looking(nlp_);
   }
+
+  bool races(int racer) override { return proving_ && proving_->races(racer); }
 
   Knowledge take_knowledge() override {
     Knowledge knowledge = proving_ ? proving_->take_knowledge() : Knowledge{};

@@ -5,6 +5,7 @@
 
 #include "common/model/point_check.hpp"
 #include "worker/handlers/ordered_sets.hpp"
+#include "worker/heuristics/work.hpp"
 
 namespace minlp {
 namespace {
@@ -38,11 +39,14 @@ std::optional<double> Completion::complete(std::span<const double> x, const Box&
       fixed_.set(j, Interval::point(std::clamp(variable.nearest(x[j]), box.lower[j], box.upper[j])));
   }
   if (!fix_ordered_sets(model_, x, fixed_.lower, fixed_.upper)) return std::nullopt;
-  const NlpResult result = nlp_.solve({.lower = fixed_.lower,
-                                       .upper = fixed_.upper,
-                                       .start = start ? std::move(start) : start_at(x),
-                                       .iteration_limit = iteration_limit,
-                                       .retries = iteration_limit == std::numeric_limits<std::int64_t>::max()});
+  const bool is_a_try = iteration_limit < std::numeric_limits<std::int64_t>::max();
+  const NlpResult result =
+      nlp_.solve({.lower = fixed_.lower,
+                  .upper = fixed_.upper,
+                  .start = start ? std::move(start) : start_at(x),
+                  .iteration_limit = iteration_limit,
+                  .work_limit = is_a_try ? seconds_for_a_try(context_) * work_in_a_second : infinity,
+                  .retries = !is_a_try});
   return result.feasible ? context_.offer(nlp_.x()) : std::nullopt;
 }
 

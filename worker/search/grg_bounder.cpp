@@ -12,8 +12,13 @@
 namespace minlp {
 namespace {
 
-/// A local root that takes more iterations is suspended, so that the proof and the heuristics get their turns.
-constexpr std::array root_slices{250, 1500};
+/// A local root that takes more iterations or nominal seconds is suspended, so that the proof and the heuristics get
+/// their turns.
+struct RootSlice {
+  std::int64_t iterations;
+  double seconds;
+};
+constexpr std::array<RootSlice, 4> root_slices{{{250, 0.2}, {1500, 0.4}, {6000, 0.8}, {24'000, 2}}};
 constexpr std::int64_t trial_iterations = 8;
 /// A trial in the local tree proves nothing.
 constexpr double share_for_local_trials = 0.3;
@@ -31,7 +36,10 @@ Next GrgBounder::bound() {
   const bool may_suspend = node_.trusts_local_optima() && node_.is_root() && node_.pass == 0 &&
                            node_.subproblem().stage < root_slices.size() && !tree_.discrete.empty() &&
                            has_two_trees(tree_.context.problem(), tree_.context.options());
-  if (may_suspend) request.iteration_limit = root_slices[node_.subproblem().stage];
+  if (may_suspend) {
+    request.iteration_limit = root_slices[node_.subproblem().stage].iterations;
+    request.work_limit = root_slices[node_.subproblem().stage].seconds * work_in_a_second;
+  }
   const NlpResult result = nlp_.solve(request);
   if (may_suspend && result.status == NlpStatus::iteration_limit) {
     if (result.feasible) node_.start = nlp_.warm_start();

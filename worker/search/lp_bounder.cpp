@@ -18,6 +18,8 @@ constexpr std::int64_t thorough_trial_iterations = 100;
 /// fewer.
 constexpr std::int64_t early_trial_iterations = 25;
 constexpr double seconds_of_early_trials = 0.3;
+/// A root that ends sooner has had no help from them.
+constexpr double seconds_until_scouts_start = 0.03;
 constexpr double share_for_quick_trials = 0.6;
 constexpr double share_for_thorough_trials = 0.3;
 
@@ -79,6 +81,7 @@ double LpBounder::bound_root_from(std::span<const double> x) {
 Next LpBounder::bound() {
   if (tree_.is_a_point()) return tree_.completion.close_single_point(node_, tree_.variables(tree_.domain.box().lower));
   if (node_.pass == 0) tried_assignment_.clear();
+  has_had_root_ = has_had_root_ || node_.is_root();
   if (node_.is_root()) tree_.root.adopt_present_box();
   relaxation_.start_from(node_.start);
   if (node_.is_root() && !cuts_.is_paused()) relaxation_.choose_units();
@@ -109,13 +112,19 @@ Next LpBounder::bound() {
 /// The rounds of cuts at a large root take seconds, and a point is wanted before their end.
 Next LpBounder::pause(bool is_amid_solve) {
   node_.start = relaxation_.warm_start();
+  if (tree_.context.is_root_open() && !is_amid_solve) unshared_ = relaxation_.lp().active_cuts();
   for (const int j : tree_.discrete) {
     // Half way through, the LP has not yet switched on what it needs.
     if (is_amid_solve && tree_.domain.box().upper[j] == 1) node_.x[j] = 1;
   }
-  tree_.points.round(tree_.heuristic_node(node_.x), relaxation_, tree_.work());
+  tree_.points.round(tree_.heuristic_node(node_.x, 0), relaxation_, tree_.work());
   tree_.points.explore();
   return node_.suspend();
+}
+
+bool LpBounder::leaves_heuristics_to_scouts() const {
+  return node_.is_root() && !reduction_ && tree_.context.is_root_open() &&
+         tree_.context.work_seconds() > seconds_until_scouts_start;
 }
 
 Next LpBounder::look_at_limits() {

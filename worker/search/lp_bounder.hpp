@@ -6,6 +6,7 @@
 #include "worker/search/bounder.hpp"
 #include "worker/search/limit_probe.hpp"
 #include "worker/search/range_reduction.hpp"
+#include "worker/search/root_scout.hpp"
 
 namespace minlp {
 
@@ -26,10 +27,12 @@ class LpBounder final : public Bounder {
 
   /// With the domain at its root: what the cuts prove once they have the tangents at this point of the problem.
   double bound_root_from(std::span<const double> x);
-  bool assist() { return reduction_ && reduction_->assist(); }
-  /// The cuts that were active at the root, once.
+  bool assist() { return reduction_ ? reduction_->assist() : scout_.step(); }
+  bool leaves_heuristics_to_scouts() const;
+  /// The cuts that were last active at the root, once.
   std::vector<LpRow> take_cuts() { return std::exchange(unshared_, {}); }
-  void learn(std::span<const LpRow> cuts) { relaxation_.lp().learn(cuts); }
+  /// A worker with a root of its own only pools them.
+  void learn(std::span<const LpRow> cuts) { relaxation_.lp().learn(cuts, !has_had_root_); }
 
  private:
   Next pause(bool is_amid_solve);
@@ -47,6 +50,8 @@ class LpBounder final : public Bounder {
   const bool can_hand_over_;
   LinearRelaxation relaxation_;
   CutLoop cuts_;
+  RootScout scout_{tree_, relaxation_, cuts_, *this};
+  bool has_had_root_ = false;
   std::optional<RangeReduction> reduction_;  ///< These two only where some function is lifted.
   std::optional<LimitProbe> limits_;
   std::vector<double> tried_assignment_;

@@ -24,6 +24,8 @@ class PointSearch {
   void round(const HeuristicNode& node, Relaxation& relaxation, double tree_effort);
   /// The heuristics that start from a relaxation's fractional point.
   void run_heuristics(const HeuristicNode& node, Relaxation& relaxation, double tree_effort);
+  /// One run of some heuristic, whether or not it is due. False if none is left to try.
+  bool look_from(const HeuristicNode& node, Relaxation& relaxation) { return heuristics_.look_from(node, relaxation); }
   /// The heuristics that start from the root, as far as they are owed time.
   void explore() {
     if (is_rationed_) heuristics_.catch_up(nlp_);

@@ -1,6 +1,7 @@
 #include "worker/search/proving_search.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "common/model/box.hpp"
@@ -11,7 +12,10 @@
 namespace minlp {
 namespace {
 
-/// A lifting's fingerprint is odd, and 0 stands for the model's own variables.
+/// Further assistants do more good with their shares of the bounds and the candidates.
+constexpr int most_racers = 4;
+
+/// As Subproblem::is_of_a_relaxator expects.
 std::uint32_t columns_id_of(std::size_t relaxator) { return static_cast<std::uint32_t>(2 * (relaxator + 1)); }
 
 /// Where GRG bounds a model exactly, they can gain only from integrality. Beside continuous variables that is enough
@@ -42,7 +46,7 @@ void ProvingSearch::solve_root(const Subproblem& root, NodeOutcome& outcome) {
   const double start = context.work_seconds();
   solve_whole(root, outcome);
   root_work_ += context.work_seconds() - start;
-  if (outcome.interrupted || outcome.children.empty()) return;
+  if (outcome.interrupted || outcome.children.empty() || context.racer() > 0) return;
   set_up_components();
   uses_components_ = components_ && (!outcome.is_suspended || root_work_ > components_->expected_overhead());
   if (!uses_components_) return;
@@ -53,14 +57,15 @@ void ProvingSearch::solve_root(const Subproblem& root, NodeOutcome& outcome) {
 }
 
 void ProvingSearch::solve_whole(const Subproblem& node, NodeOutcome& outcome) {
-  const bool is_relaxators = node.columns_id > 0 && node.columns_id % 2 == 0;
-  if (is_relaxators || node.depth == 0) set_up_relaxators();
+  if (node.is_of_a_relaxator() || node.depth == 0) set_up_relaxators();
   for (std::size_t k = 0; k < relaxators_.size(); ++k) {
     if (node.columns_id == columns_id_of(k)) return relaxators_[k]->solve(node, outcome);
   }
   if (node.depth == 0 && !relaxators_.empty() && !race_) start_race(node);
-  if (node.depth == 0 && race_ && !race_->is_over()) return race_->run(node, outcome);
-  has_lp_won_ = true;
+  if (const int racer = tools_.context.racer(); racer > 0 && race_ && !race_->has_handed_in()) {
+    return race_->run_one(way_of(racer), node, outcome);
+  }
+  if (node.depth == 0 && is_racing()) return race_->run(node, outcome);
   solve_by_cuts(node, outcome);
 }
 
@@ -84,10 +89,11 @@ void ProvingSearch::start_race(const Subproblem& root) {
   std::vector<Race::Way> ways;
   for (const auto& search : relaxators_) {
     ways.push_back({[&search](const Subproblem& node, NodeOutcome& outcome) { search->solve(node, outcome); },
-                    search->starts_slowly()});
+                    search->starts_slowly(), columns_id_of(ways.size())});
   }
   ways.push_back({[this](const Subproblem& node, NodeOutcome& outcome) { solve_by_cuts(node, outcome); }});
   race_.emplace(tools_.context, root, std::move(ways));
+  race_->learn(std::exchange(early_standings_, {}));
 }
 
 void ProvingSearch::solve_by_cuts(const Subproblem& node, NodeOutcome& outcome) {
@@ -124,6 +130,17 @@ void ProvingSearch::set_up_cuts() {
   if (!is_infeasible_) cuts_ = std::make_unique<TreeSearch>(tools_, Tree::proving, std::move(*extended));
 }
 
+/// A model that falls apart is shared out by components instead.
+bool ProvingSearch::races(int racer) {
+  if (racer > most_racers) return false;
+  set_up_components();
+  if (components_) return false;
+  set_up_relaxators();
+  if (!relaxators_.empty()) return way_of(racer) >= 0 && !(race_ && race_->has_lost(way_of(racer)));
+  set_up_cuts();
+  return cuts_ && cuts_->races(racer);
+}
+
 bool ProvingSearch::assist() {
   if (uses_components_) return components_->assist();
   if (!has_set_up_cuts_) {
@@ -138,7 +155,9 @@ bool ProvingSearch::assist() {
 /// While the LP may still lose the race, what it has learned would only make the other workers build theirs.
 Knowledge ProvingSearch::take_knowledge() {
   if (uses_components_) return {.components = components_->take_results()};
-  return cuts_ && (has_lp_won_ || !race_) ? cuts_->take_knowledge() : Knowledge{};
+  Knowledge knowledge = cuts_ && (!race_ || race_->has_won(way_of(1))) ? cuts_->take_knowledge() : Knowledge{};
+  if (race_) knowledge.standings = race_->take_standings();
+  return knowledge;
 }
 
 void ProvingSearch::learn(const Knowledge& from_others) {
@@ -148,6 +167,8 @@ void ProvingSearch::learn(const Knowledge& from_others) {
     components_.value().learn(from_others.components);
   }
   if (uses_components_) return;
+  if (race_) race_->learn(from_others.standings);
+  if (!race_) std::ranges::copy(from_others.standings, std::back_inserter(early_standings_));
   if (!from_others.bounds.empty() || !from_others.cuts.empty() || from_others.relaxation != 0) set_up_cuts();
   if (cuts_) cuts_->learn(from_others);
 }

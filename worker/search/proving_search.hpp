@@ -19,6 +19,7 @@ class ProvingSearch final : public NodeSolver {
 
   void solve(const Subproblem& node, NodeOutcome& outcome) override;
   bool assist() override;
+  bool races(int racer) override;
   Knowledge take_knowledge() override;
   void learn(const Knowledge& from_others) override;
   bool uses_components() const { return uses_components_; }
@@ -32,6 +33,9 @@ class ProvingSearch final : public NodeSolver {
   void solve_by_cuts(const Subproblem& node, NodeOutcome& outcome);
   void start_race(const Subproblem& root);
   bool is_closed_by_intervals() const;
+  bool is_racing() const { return race_ && !race_->is_over(); }
+  /// The first racer takes the LP, and the others the relaxators from the last.
+  int way_of(int racer) const { return static_cast<int>(relaxators_.size()) + 1 - racer; }
 
   const SearchTools tools_;
   bool has_set_up_cuts_ = false;
@@ -40,7 +44,7 @@ class ProvingSearch final : public NodeSolver {
   std::unique_ptr<TreeSearch> cuts_;  ///< Null if the model could not be lifted.
   std::vector<std::unique_ptr<RelaxatorSearch>> relaxators_;
   std::optional<Race> race_;
-  bool has_lp_won_ = false;
+  std::vector<RaceStanding> early_standings_;  ///< Heard of before this worker had a race.
   bool has_decomposed_ = false;
   std::optional<ComponentSearch> components_;
   bool uses_components_ = false;

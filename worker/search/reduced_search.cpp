@@ -13,20 +13,30 @@ namespace {
 /// What presolve spends on a variable that it only removes, as a share of what it spends on one that stays.
 constexpr double cost_of_removal = 0.05;
 
-Options options_after_restart(const SearchContext& outer, bool is_at_root) {
+Options options_after_restart(const SearchContext& outer, ReducedSearch::Scope scope) {
   Options options = outer.options();
-  options.levers.components = options.levers.components && is_at_root;
+  options.levers.components = options.levers.components && scope != ReducedSearch::Scope::tree;
   const auto& known = outer.options().known_point;
-  options.known_point =
-      is_known_point_wanted(outer) ? std::make_shared<KnownPoint>(known->x, known->objective) : nullptr;
+  const bool holds_known_point = scope != ReducedSearch::Scope::node && is_known_point_wanted(outer);
+  options.known_point = holds_known_point ? std::make_shared<KnownPoint>(known->x, known->objective) : nullptr;
   return options;
 }
 
 }  // namespace
 
-ReducedSearch::ReducedSearch(SearchContext& outer, Model box, bool is_at_root, MakeSolver make_solver)
+Model model_in(Model model, const Box& box) {
+  for (int j = 0; j < model.variable_count(); ++j) {
+    model.variables[j].lower = box.lower[j];
+    model.variables[j].upper = box.upper[j];
+    model.variables[j].initial.reset();
+  }
+  return model;
+}
+
+ReducedSearch::ReducedSearch(SearchContext& outer, Model box, Scope scope, MakeSolver make_solver)
     : outer_(outer),
-      options_(options_after_restart(outer, is_at_root)),
+      scope_(scope),
+      options_(options_after_restart(outer, scope)),
       problem_(presolve_again(std::move(box), options_, outer.stop())) {
   report_lost_point();
   charge(work_rate::presolved_item * (cost_of_removal * item_count(problem_.original) + item_count(problem_.model)));

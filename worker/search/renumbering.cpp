@@ -174,6 +174,7 @@ Knowledge Renumbering::inward(const Knowledge& knowledge) const {
 
 Knowledge Renumbering::outward(Knowledge knowledge) const {
   knowledge.components.clear();
+  knowledge.standings.clear();
   for (PseudocostSample& sample : knowledge.pseudocosts) sample.variable = outer_of_[sample.variable];
   for (BoundChange& change : knowledge.bounds) change.variable = outer_of_[change.variable];
   for (LpRow& cut : knowledge.cuts) {

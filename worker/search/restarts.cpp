@@ -6,6 +6,7 @@
 
 #include "common/model/linear_model.hpp"
 #include "worker/branching/pseudocosts.hpp"
+#include "worker/search/node_components.hpp"
 
 namespace minlp {
 namespace {
@@ -52,9 +53,12 @@ class Restarts final : public NodeSolver {
     solver_->solve(node, outcome);
     if (is_root) root_ended_at_ = context_.work_seconds();
     if (is_root || is_cutoff_new) collect();
+    const bool has_branched = !is_root && !outcome.interrupted && !outcome.is_suspended && !outcome.children.empty();
+    if (has_branched && context_.options().levers.components) components_.improve(node, outcome);
   }
 
   bool assist() override { return solver_->assist(); }
+  bool races(int racer) override { return solver_->races(racer); }
 
   Knowledge take_knowledge() override {
     collect();
@@ -78,12 +82,10 @@ class Restarts final : public NodeSolver {
   void note(Knowledge knowledge) {
     keep(knowledge);
     if (!context_.shares_knowledge()) return;
+    if (!knowledge.cuts.empty()) unshared_.cuts.clear();
+    unshared_.append_lasting(knowledge);
     move_to_end(knowledge.pseudocosts, unshared_.pseudocosts);
-    move_to_end(knowledge.bounds, unshared_.bounds);
     move_to_end(knowledge.nogoods, unshared_.nogoods);
-    move_to_end(knowledge.components, unshared_.components);
-    if (!knowledge.cuts.empty()) unshared_.cuts = std::move(knowledge.cuts);
-    unshared_.relaxation = std::max(unshared_.relaxation, knowledge.relaxation);
   }
 
   void keep(const Knowledge& knowledge) {
@@ -118,13 +120,8 @@ class Restarts final : public NodeSolver {
   void reduce(bool is_at_root) {
     TimedCall call(tally_of(context_.profile(), "presolve/restarts"));
     solver_.reset();
-    Model model = model_;
-    for (int j = 0; j < model.variable_count(); ++j) {
-      model.variables[j].lower = box_.lower[j];
-      model.variables[j].upper = box_.upper[j];
-      model.variables[j].initial.reset();
-    }
-    auto reduced = std::make_unique<ReducedSearch>(context_, std::move(model), is_at_root, make_solver_);
+    const auto scope = is_at_root ? ReducedSearch::Scope::root : ReducedSearch::Scope::tree;
+    auto reduced = std::make_unique<ReducedSearch>(context_, model_in(model_, box_), scope, make_solver_);
     const int free_before = free_;
     note({.bounds = reduced->fixings()});
     call.succeeds_if(free_ < free_before);
@@ -152,6 +149,7 @@ class Restarts final : public NodeSolver {
   const Model& model_;
   const MakeSolver make_solver_;
   std::unique_ptr<NodeSolver> solver_;
+  NodeComponents components_{context_, make_solver_};
   Box box_;  ///< Every point below the cutoff is in it.
   int free_at_start_;
   int free_;

@@ -37,7 +37,7 @@ SearchTree::SearchTree(const SearchTools& tools, Tree tree, ExtendedModel model,
       root(context, domain, constraints),
       branching(context, domain),
       points(context, tools.heuristics, completion, tools.nlp,
-             tree != first_tree(context.problem()) && !tools.heuristics.is_mostly_convex()),
+             tree == Tree::proving && !context.problem().is_nearly_convex()),
       node(context, domain, known_point_of(context, extended)),
       variable_count_(context.problem().model.variables.size()),
       fixable_(discrete) {
@@ -104,14 +104,14 @@ void SearchTree::enforce(bool is_from_lp) {
                       candidates);
 }
 
-HeuristicNode SearchTree::heuristic_node(std::span<const double> x) {
+HeuristicNode SearchTree::heuristic_node(std::span<const double> x, int depth) {
   const Box& box = domain.stated();
-  return {variables(box.lower), variables(box.upper), variables(x),
-          node.start,           node.objective,       node.subproblem().depth};
+  return {variables(box.lower), variables(box.upper), variables(x), node.start, node.objective, depth};
 }
 
 void SearchTree::run_heuristics(Relaxation& relaxation) {
-  if (!std::exchange(node.ran_heuristics, true)) points.run_heuristics(heuristic_node(node.x), relaxation, work());
+  if (!std::exchange(node.ran_heuristics, true))
+    points.run_heuristics(heuristic_node(node.x, node.subproblem().depth), relaxation, work());
 }
 
 bool SearchTree::fix_by_reduced_costs() {

@@ -44,7 +44,7 @@ class SearchTree {
                           double bound);
   /// Asks the handlers for the candidates at the node's point.
   void enforce(bool is_from_lp);
-  HeuristicNode heuristic_node(std::span<const double> x);
+  HeuristicNode heuristic_node(std::span<const double> x, int depth);
   void run_heuristics(Relaxation& relaxation);
   /// False if no point below the cutoff is left.
   bool fix_by_reduced_costs();

@@ -7,7 +7,6 @@
 
 #include "common/presolve/presolve.hpp"
 #include "common/search/gap.hpp"
-#include "common/search/mostly_convex.hpp"
 #include "common/search/node_queue.hpp"
 #include "common/search/two_trees.hpp"
 #include "worker/heuristics/work.hpp"
@@ -78,7 +77,8 @@ class SubContext final : public SearchContext {
   const Options& options() const override { return options_; }
   /// The budget is noticed whenever the rule is asked for, which is at least once for each solve.
   const StopRule& stop() const override {
-    if (work_in(statistics_) >= work_limit_) stop_.deadline = StopRule::Clock::time_point::min();
+    const bool is_late = static_cast<double>(statistics_.work) >= sub_.seconds * work_in_a_second;
+    if (is_late || work_in(statistics_) >= work_limit_) stop_.deadline = StopRule::Clock::time_point::min();
     return stop_;
   }
   int worker_index() const override { return outer_.worker_index(); }
@@ -130,7 +130,7 @@ class SubSearch final : public SubSolver {
  public:
   explicit SubSearch(SearchContext& context)
       : context_(context),
-        seeks_proof_(has_two_trees(context.problem(), context.options()) && is_mostly_convex(context.problem())) {}
+        seeks_proof_(has_two_trees(context.problem(), context.options()) && context.problem().is_nearly_convex()) {}
 
   SubResult solve(SubProblem sub) override {
     const Options options = options_for(sub, context_.options(), seeks_proof_);

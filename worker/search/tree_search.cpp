@@ -86,7 +86,7 @@ Next TreeSearch::take_pass(Bounder& bounder) {
 Next TreeSearch::look_for_points(Bounder& bounder) {
   if (tree_.candidates.is_integral()) {
     if (const Next next = bounder.settle(); next != Next::go_on) return next;
-  } else if (node_.is_solved && !tree_.discrete.empty()) {
+  } else if (node_.is_solved && !tree_.discrete.empty() && !(bounder.is_lp() && lp_->leaves_heuristics_to_scouts())) {
     tree_.run_heuristics(bounder.relaxation());
   }
   if (node_.is_root() && !node_.is_pruned()) tree_.points.explore();
@@ -139,7 +139,8 @@ bool TreeSearch::build_lp() {
 /// Tangents converge slowly on a function of many variables, where GRG needs a few Newton steps. The work done on the
 /// root is left in its warm start.
 TreeSearch::Choice TreeSearch::choose(Subproblem& first) {
-  if (!wants_lp() || !build_lp()) return by_grg;
+  const bool races_the_lp = tree_.context.racer() > 0 && tree_.discrete.empty() && grg_;
+  if (races_the_lp || !wants_lp() || !build_lp()) return by_grg;
   if (tree_.constraints.largest_convex_dimension() <= most_variables_for_tangents) return by_lp;
   if (tree_.discrete.empty()) return grg_ ? by_grg : by_lp;
   const Model* part = tree_.extended.convex_part();
@@ -153,6 +154,14 @@ TreeSearch::Choice TreeSearch::choose(Subproblem& first) {
   return lp_->bound_root_from(nlp.x()) > exact.objective + search_tolerance::least_lp_lead * std::abs(exact.objective)
              ? by_lp
              : by_grg;
+}
+
+/// The barrier method races the simplex method on a pure LP. With discrete variables the first assistant scouts, and
+/// the next ones reach other vertices, and so other cuts (Fischetti, Lodi, Monaci, Salvagnin and Tramontani, 2016).
+bool TreeSearch::races(int racer) {
+  if (!tree_.extended.is_exact()) return false;
+  if (tree_.discrete.empty()) return racer == 1 && has_only_linear_functions(tree_.extended.model());
+  return racer > 1 && can_use_lp() && choice_ != by_grg;
 }
 
 bool TreeSearch::assist() {

@@ -14,8 +14,9 @@ class TreeSearch final : public NodeSolver {
   TreeSearch(const SearchTools& tools, Tree tree, ExtendedModel extended);
 
   void solve(const Subproblem& node, NodeOutcome& outcome) override;
-  /// Builds the LP, or tightens this worker's share of the root's bounds.
+  /// Builds the LP, or does some of this worker's share of the root.
   bool assist() override;
+  bool races(int racer) override;
   Knowledge take_knowledge() override;
   void learn(const Knowledge& from_others) override;
 

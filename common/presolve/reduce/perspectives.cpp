@@ -16,10 +16,10 @@
 #include "common/model/algebra/functions.hpp"
 #include "common/model/algebra/terms.hpp"
 
+#include "common/model/curvature/nearly_convex.hpp"
 #include "common/model/curvature/prover.hpp"
 #include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
-#include "common/search/mostly_convex.hpp"
 
 namespace minlp {
 namespace {

@@ -25,6 +25,8 @@ void merge_parallel_rows(Workspace& work);
 void merge_cliques(Workspace& work);
 /// Fixes a linear variable at its lower bound where another can always take its place at no more cost.
 void fix_dominated_columns(Workspace& work);
+/// Lets one linear variable stand for the sum of all that have the same entries and cost.
+void merge_parallel_columns(Workspace& work);
 
 /// Bounds a variable of a big-M row by the most that any row needs of it, if nothing else wants it larger.
 void bound_by_need(Workspace& work);

@@ -1,4 +1,4 @@
-#include "common/search/mostly_convex.hpp"
+#include "common/model/curvature/nearly_convex.hpp"
 
 #include <algorithm>
 #include <set>
@@ -20,9 +20,8 @@ bool is_convex_function(const Model& model, int i, ConvexityProver& prover) {
   return has_lower != has_upper && prover.is_convex(model.function(i).nonlinear, has_upper ? 1 : -1);
 }
 
-bool is_mostly_convex(const Problem& problem) {
-  const Model& model = problem.model;
-  if (problem.convex || std::ranges::none_of(model.variables, &Variable::is_discrete)) return false;
+bool has_few_nonconvex_variables(const Model& model) {
+  if (std::ranges::none_of(model.variables, &Variable::is_discrete)) return false;
   const double most = std::min(most_nonconvex_variables, most_nonconvex_share * model.variable_count());
   ConvexityProver prover(model);
   std::set<int> nonconvex;
