@@ -13,6 +13,8 @@ constexpr double share_for_looks = 0.01;
 constexpr double share_for_a_search = 0.5;
 constexpr double share_for_failures = 0.1;
 constexpr double least_seconds_for_a_search = 0.1;
+/// Each link of a path is a miss of the cache.
+constexpr double work_of_a_link = 150;
 /// Of the free discrete variables, this many and this share lie outside the largest part.
 constexpr int least_variables_apart = 20;
 constexpr double least_share_apart = 0.4;
@@ -57,6 +59,7 @@ NodeComponents::NodeComponents(SearchContext& context, MakeSolver make_solver)
       work_of_a_look_(work_rate::checked_item * item_count(model_)) {}
 
 void NodeComponents::improve(const Subproblem& node, NodeOutcome& outcome) {
+  if (model_.variable_count() <= least_variables_apart) return;
   const double start = context_.work_seconds();
   if (looking_work_ > share_for_looks * start || wasted_work_ > share_for_failures * start) return;
   // The children's path has what the node has fixed, and what lies outside it is in the closed bound.
@@ -64,8 +67,9 @@ void NodeComponents::improve(const Subproblem& node, NodeOutcome& outcome) {
   const auto has_same_path = [&](const Subproblem& child) { return child.path == outcome.children.front().path; };
   const bool share_a_path = std::ranges::all_of(outcome.children, has_same_path);
   (share_a_path ? Subproblem{.path = outcome.children.front().path} : node).narrow(box.lower, box.upper);
-  context_.charge(work_of_a_look_);
-  looking_work_ += work_of_a_look_ / work_in_a_second;
+  const double work = work_of_a_look_ + work_of_a_link * node.depth;
+  context_.charge(work);
+  looking_work_ += work / work_in_a_second;
   if (!falls_apart(model_, box)) return;
 
   TimedCall call(tally_of(context_.profile(), "engine/components, at nodes"));
