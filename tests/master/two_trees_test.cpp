@@ -265,7 +265,7 @@ TEST_F(TwoTrees, TheFirstRacerToSolveTheRootGivesTheTreeFromAnyHost) {
 TEST_F(TwoTrees, ASlowProvingTreeIsRestartedOnceAndThenSearchedInFull) {
   shapes_.proving = {.depth = 11, .leaves_prove = optimum, .root_proves = 1, .rise_per_level = 1};
   options_ = {.global = GlobalEffort::on};
-  for (const auto& [workers, threads] : {std::pair(1, 1), std::pair(8, 1), std::pair(8, 4)}) {
+  for (const auto& [workers, threads] : {std::pair(2, 1), std::pair(8, 1), std::pair(8, 4)}) {
     workers_at_root_ = {};
     const SearchResult result = search(workers, 0, threads).result;
     EXPECT_EQ(result.status, Status::optimal);
