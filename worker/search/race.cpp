@@ -125,6 +125,7 @@ void Race::advance(Runner& runner, NodeOutcome& outcome) {
   std::vector taken{runner.open.pop(false)};
   NodeOutcome own;
   runner.way.solve(taken[0], own);
+  runner.has_run = true;
   runner.work += context_.work_seconds() - start;
   work_ += context_.work_seconds() - start;
   outcome.interrupted = own.interrupted || context_.stop().reached();
@@ -163,8 +164,11 @@ void Race::eliminate() {
   const auto leader = std::ranges::max_element(runners_, {}, &Runner::bound);
   const double best = leader->bound();
   // One long step of a runner must not bring on a judgement of those that have not had their turn.
-  const bool is_due = judged_work() >= next_judgement_ &&
-                      std::ranges::all_of(runners_, [](const Runner& runner) { return runner.work >= race_slice; });
+  const auto has_had_its_turn = [&](const Runner& runner) {
+    const bool has_only_its_handicap = !runner.has_run && runner.elsewhere.work == 0;
+    return runner.work >= (has_only_its_handicap ? std::max(race_slice, leader->work / leaders_weight) : race_slice);
+  };
+  const bool is_due = judged_work() >= next_judgement_ && std::ranges::all_of(runners_, has_had_its_turn);
   const auto is_stuck = [&](const Runner& runner) { return runner.open.best_bound() >= cutoff; };
   const auto may_win = [&](const Runner& runner) { return is_awaited(runner) && !is_stuck(runner); };
   const bool is_last = judged_work() >= last_judgement && std::ranges::none_of(runners_, may_win);

@@ -49,6 +49,7 @@ class Race {
     int number = 0;
     NodeQueue open;
     double closed_bound = infinity;
+    bool has_run = false;
     bool has_dropped = false;
     bool is_out = false;
     double work = 0;
