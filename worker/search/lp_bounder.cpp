@@ -122,8 +122,9 @@ Next LpBounder::pause(bool is_amid_solve) {
   return node_.suspend();
 }
 
+/// A root without a point fixes nothing, so it does not wait for a scout's.
 bool LpBounder::leaves_heuristics_to_scouts() const {
-  return node_.is_root() && !reduction_ && tree_.context.is_root_open() &&
+  return node_.is_root() && !reduction_ && tree_.context.incumbent() != nullptr && tree_.context.is_root_open() &&
          tree_.context.work_seconds() > seconds_until_scouts_start;
 }
 
