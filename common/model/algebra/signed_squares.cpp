@@ -14,6 +14,15 @@ constexpr int balancing_passes = 6;
 /// What an eigendecomposition may lose for each column, relative to the form's diagonal.
 constexpr double decomposition_error = 2 * proof_tolerance::function_rounding;
 
+template <class Term>
+std::vector<int> factors_in(std::span<const Term> form) {
+  std::vector<int> factors;
+  for (const Term& term : form) factors.insert(factors.end(), {term.first, term.second});
+  std::ranges::sort(factors);
+  factors.erase(std::unique(factors.begin(), factors.end()), factors.end());
+  return factors;
+}
+
 int place_in(std::span<const int> variables, int variable) {
   return static_cast<int>(std::ranges::lower_bound(variables, variable) - variables.begin());
 }
@@ -69,13 +78,8 @@ bool gives_back(std::span<const SignedSquare> squares, std::span<const Quadratic
 
 }  // namespace
 
-std::vector<int> variables_in(std::span<const QuadraticTerm> form) {
-  std::vector<int> variables;
-  for (const QuadraticTerm& term : form) variables.insert(variables.end(), {term.first, term.second});
-  std::ranges::sort(variables);
-  variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
-  return variables;
-}
+std::vector<int> variables_in(std::span<const QuadraticTerm> form) { return factors_in(form); }
+std::vector<int> columns_in(std::span<const ProductTerm> form) { return factors_in(form); }
 
 std::vector<LinearTerm> lowest_eigenvector(std::span<const QuadraticTerm> form) {
   const std::vector<int> variables = variables_in(form);
@@ -118,14 +122,6 @@ std::vector<SignedSquare> signed_squares(std::span<const QuadraticTerm> form) {
     squares.push_back(std::move(square));
   }
   return squares;
-}
-
-std::vector<int> columns_in(std::span<const ProductTerm> form) {
-  std::vector<int> columns;
-  for (const ProductTerm& term : form) columns.insert(columns.end(), {term.first, term.second});
-  std::ranges::sort(columns);
-  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
-  return columns;
 }
 
 std::vector<std::vector<ProductTerm>> connected_parts(std::span<const ProductTerm> form) {
