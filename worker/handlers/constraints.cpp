@@ -23,6 +23,7 @@ Constraints::Constraints(const HandlerContext& context, std::span<const Disjunct
   add_linear_handler(context, handlers_);
   add_convex_handler(context, handlers_);
   add_disjunction_handler(context, disjunctions, handlers_);
+  add_machine_handler(context, handlers_);
   add_integrality_handler(context, disjunctions, handlers_);
   add_ordered_set_handler(context, handlers_);
   add_black_box_handler(context, handlers_);

@@ -77,6 +77,7 @@ void add_integrality_handler(const HandlerContext& context, std::span<const Disj
                              Handlers& handlers);
 void add_disjunction_handler(const HandlerContext& context, std::span<const Disjunction> disjunctions,
                              Handlers& handlers);
+void add_machine_handler(const HandlerContext& context, Handlers& handlers);
 void add_ordered_set_handler(const HandlerContext& context, Handlers& handlers);
 /// Also those of the cones and the quadratic forms among the lifted rows.
 void add_expression_handlers(const HandlerContext& context, Handlers& handlers);
