@@ -182,6 +182,7 @@ class Presolver {
     if (limits_.reached()) return;
     apply(work, "binary terms", linearise_binary_terms);
     apply(work, "disjunctions", merge_disjunctive_copies);
+    apply(work, "flows", bound_acyclic_flows);
     reduce_cheaply(work);
     if (makes_progress(work, [&] { apply(work, "needs", bound_by_need); })) reduce_cheaply(work);
     for (int pass = 0; options_.levers.probing && pass < most_probing_passes; ++pass) {

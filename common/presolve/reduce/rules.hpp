@@ -30,6 +30,8 @@ void merge_parallel_columns(Workspace& work);
 
 /// Bounds a variable of a big-M row by the most that any row needs of it, if nothing else wants it larger.
 void bound_by_need(Workspace& work);
+/// Bounds the arcs of a network by its whole supply, if nothing gains from flow around a cycle.
+void bound_acyclic_flows(Workspace& work);
 /// Turns x <= M (1 - y) into x <= M z for a huge M, since doubles are dense near 0 and not near 1.
 void complement_switches(Workspace& work);
 
