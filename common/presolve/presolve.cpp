@@ -94,7 +94,7 @@ class Presolver {
     apply(work, "origins", move_origins);
     apply(work, "units", change_units);
     normalise(work);
-    bool convex = reveal_convexity(work);
+    bool convex = reveal_convexity(work) || is_convex_along_equations(work);
     if (options_.method != Method::automatic || !options_.levers.presolve) return convex;
     const long changes_before = work.change_count();
     reduce(work);
@@ -151,6 +151,18 @@ class Presolver {
                          (!is_too_late() && leaves_small_remainder(work.model, trial.model));
     if (is_kept) work = std::move(trial);
     return convex;
+  }
+
+  // A product with a long sum has a weaker relaxation than one with a variable, so this too must give convexity.
+  bool is_convex_along_equations(Workspace& work) {
+    if (work.infeasible || is_too_late()) return false;
+    const std::vector<int> factors = defined_factors(work.model);
+    if (factors.empty()) return false;
+    Workspace trial = work;
+    apply(trial, "factors", substitute_factors, factors);
+    if (!is_convex(trial)) return false;
+    work = std::move(trial);
+    return true;
   }
 
   // Runs the step, and tells whether another would be worth its time.

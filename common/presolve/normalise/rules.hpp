@@ -17,6 +17,10 @@ void state_domains(Workspace& work);
 void substitute_singletons(Workspace& work, bool assume_convex);
 /// Keeps only the convex side of a nonlinear equality that defines a variable which the model pushes against that side.
 void relax_definitions(Workspace& work, bool assume_convex);
+/// The variables of a quadratic objective that one linear equation defines and no other row has, one for each equation.
+std::vector<int> defined_factors(const Model& model);
+/// Puts their definitions in their places.
+void substitute_factors(Workspace& work, std::span<const int> factors);
 /// Whether the function stays at or below `bound` (direction 1) or at or above it (direction -1) all over the box.
 bool never_passes(NodeFacts& facts, const Function& function, double direction, double bound);
 

@@ -53,6 +53,32 @@ TEST_F(Normalise, SubstitutesAnObjectiveThatEqualitiesDefine) {
   EXPECT_EQ(problem.original_point(std::vector{3.0}), (std::vector<double>{3, 4, 7}));
 }
 
+TEST_F(Normalise, SeesTheConvexityOfAVarianceThatIsWrittenWithItsGradient) {
+  const Formula a = sketch.real(0, 1);
+  const Formula b = sketch.real(0, 1);
+  const Formula risk_of_a = sketch.real();
+  const Formula risk_of_b = sketch.real(-infinity, 2);
+  sketch.equal(risk_of_a - 2 * a + b, 0);
+  sketch.equal(2 * (3 * b - a - risk_of_b), 0);
+  sketch.minimise(a * risk_of_a + b * risk_of_b);
+  const Problem problem = run();
+  EXPECT_TRUE(problem.convex);
+  EXPECT_EQ(problem.original_point(std::vector{1.0, 0.5}), (std::vector<double>{1, 0.5, 1.5, 0.5}));
+  EXPECT_EQ(check_point(problem.model, std::vector{1.0, 0.5}).objective, 1.75);
+  EXPECT_FALSE(check_point(problem.model, std::vector{0.0, 1.0}).feasible);
+}
+
+TEST_F(Normalise, KeepsTheFactorsOfAFormThatIsNotConvex) {
+  const Formula a = sketch.real(0, 1);
+  const Formula b = sketch.real(0, 1);
+  const Formula factor = sketch.real();
+  sketch.equal(factor - a - 3 * b, 0);
+  sketch.minimise(a * factor + square(b));
+  const Problem problem = run();
+  EXPECT_FALSE(problem.convex);
+  EXPECT_EQ(problem.model.variable_count(), 3);
+}
+
 TEST_F(Normalise, TurnsTheEpigraphOfAQuadraticIntoAQuadraticObjective) {
   const Formula x = sketch.real(-5, 5);
   const Formula y = sketch.real(-5, 5);
