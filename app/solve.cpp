@@ -83,11 +83,10 @@ void meet_rows_as_they_stand(Outcome& outcome, const Options& options, std::vect
   std::optional<std::vector<double>> polished =
       polish(problem.original, x, problem.tolerance, RowRounding::is_no_excuse);
   if (!polished) return;
-  const double before = problem.in_user_sense(check.objective);
   x = std::move(*polished);
   check = check_point(problem.original, x, problem.tolerance);
   const double after = problem.in_user_sense(check.objective) - check.objective_error;
-  if (outcome.search.status == Status::optimal && !is_within_gap(before, after, options)) {
+  if (outcome.search.status == Status::optimal && !is_within_gap(outcome.search.bound, after, options)) {
     outcome.search.status = Status::locally_optimal;
   }
 }
