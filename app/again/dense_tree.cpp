@@ -16,12 +16,12 @@ constexpr int deepest_node = 1000;
 
 class DenseTree {
  public:
-  DenseTree(const Model& model, const DenseQp& qp, Tableau& tableau, Gains& gains, const Options& options,
+  DenseTree(const Model& model, const DenseQp& qp, Tableau& tableau, Pseudocosts& pseudocosts, const Options& options,
             const StopRule& stop, double most_work)
       : model_(model),
         qp_(qp),
         tableau_(tableau),
-        gains_(gains),
+        pseudocosts_(pseudocosts),
         options_(options),
         stop_(stop),
         most_work_(most_work),
@@ -102,7 +102,11 @@ class DenseTree {
     return {is_empty ? infinity : -infinity};
   }
 
-  // By the product of the expected gains. None if every discrete value is a member of its domain.
+  double unit_rise(int j, int direction) const {
+    return again_tolerance::least_gain + pseudocosts_.unit_rise(j, direction);
+  }
+
+  // By the product of the expected rises. None if every discrete value is a member of its domain.
   std::optional<int> choose_variable(const std::vector<double>& x) const {
     std::optional<int> chosen;
     std::pair<int, double> best;
@@ -112,7 +116,7 @@ class DenseTree {
       const double down = x[j] - variable.floor(x[j]);
       const double up = variable.ceiling(x[j]) - x[j];
       if (std::min(down, up) <= again_tolerance::integrality) continue;
-      const std::pair score(variable.priority, down * gains_.expected(j, false) * up * gains_.expected(j, true));
+      const std::pair score(variable.priority, down * unit_rise(j, -1) * up * unit_rise(j, +1));
       if (chosen && score <= best) continue;
       chosen = j;
       best = score;
@@ -154,7 +158,8 @@ class DenseTree {
     const double end = is_up ? variable.ceiling(parent.x[j]) : variable.floor(parent.x[j]);
     (is_up ? box_.lower : box_.upper)[j] = end;
     const Relaxed child = relax();
-    if (std::isfinite(child.bound)) gains_.add(j, is_up, (child.bound - parent.bound) / std::abs(end - parent.x[j]));
+    const double rise = std::max(child.bound - parent.bound, 0.0);
+    if (std::isfinite(child.bound)) pseudocosts_.record(j, is_up ? +1 : -1, rise / std::abs(end - parent.x[j]));
     const bool is_closed = close(child, depth + 1);
     box_ = std::move(before);
     return is_closed;
@@ -163,7 +168,7 @@ class DenseTree {
   const Model& model_;
   const DenseQp& qp_;
   Tableau& tableau_;
-  Gains& gains_;
+  Pseudocosts& pseudocosts_;
   const Options& options_;
   const StopRule& stop_;
   double most_work_;
@@ -175,26 +180,13 @@ class DenseTree {
 
 }  // namespace
 
-void Gains::add(int variable, bool is_up, double gain) {
-  for (Mean* mean : {&means_[variable][is_up ? 1 : 0], &means_.back()[is_up ? 1 : 0]}) {
-    mean->sum += std::max(gain, 0.0);
-    ++mean->count;
-  }
-}
-
-double Gains::expected(int variable, bool is_up) const {
-  const Mean& own = means_[variable][is_up ? 1 : 0];
-  const Mean& mean = own.count > 0 ? own : means_.back()[is_up ? 1 : 0];
-  return again_tolerance::least_gain + mean.sum / std::max(mean.count, 1.0);
-}
-
-SearchResult search_densely(const Model& model, const DenseQp& qp, Tableau& tableau, Gains& gains,
+SearchResult search_densely(const Model& model, const DenseQp& qp, Tableau& tableau, Pseudocosts& pseudocosts,
                             const Options& options, const StopRule& stop, double most_work) {
   for (int k = 0; k < qp.size(); ++k) {
     if (!(qp.box().lower[k] <= qp.box().upper[k])) return {};
   }
   tableau.set_costs(qp.objective().costs);
-  return DenseTree(model, qp, tableau, gains, options, stop, most_work).run();
+  return DenseTree(model, qp, tableau, pseudocosts, options, stop, most_work).run();
 }
 
 }  // namespace minlp

@@ -53,11 +53,11 @@ bool take_proved_point(const Model& model, const Options& options, Outcome& outc
 
 struct SolveMemory::Kept {
   explicit Kept(const Model& source)
-      : model(source), convex_part(convex_part_of_objective(source)), gains(source.variable_count()) {}
+      : model(source), convex_part(convex_part_of_objective(source)), pseudocosts(source.variable_count()) {}
 
   Model model;
   std::optional<DenseObjective> convex_part;
-  Gains gains;
+  Pseudocosts pseudocosts;
   std::optional<DenseQp> factored;
   std::optional<Tableau> tableau;
 };
@@ -96,7 +96,7 @@ SearchResult SolveMemory::search(const Model& model, const Options& options, con
     kept_->tableau.emplace(qp);
     kept_->factored = qp;
   }
-  return search_densely(model, qp, *kept_->tableau, kept_->gains, options, stop, most_work_);
+  return search_densely(model, qp, *kept_->tableau, kept_->pseudocosts, options, stop, most_work_);
 }
 
 void SolveMemory::note_full_solve(const Outcome& outcome) {
