@@ -61,6 +61,14 @@ struct NodeOutcome {
   bool is_suspended = false;
   std::vector<int> lack_bounds;  ///< As in SearchResult; from the root of the proving tree.
 
+  /// Makes the root wait for its next turn, with this bound at least.
+  void suspend_root(const Subproblem& root, double bound) {
+    Subproblem& later = children.emplace_back(root);
+    later.bound = std::max(later.bound, bound);
+    later.stage = 1;
+    is_suspended = true;
+  }
+
   /// What was proved of the node holds for each part of it, and is all that is known of a part that was dropped.
   double closed_bound_of(const Subproblem& node) const {
     return dropped && closed_bound == infinity ? node.bound : std::max(node.bound, closed_bound);

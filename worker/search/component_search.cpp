@@ -120,10 +120,7 @@ void ComponentSearch::solve(const Subproblem& root, NodeOutcome& outcome) {
     outcome.interrupted = true;
     outcome.bound_so_far = proved;
   } else if (open_count_ > 0 || restart_with_finer_gap()) {
-    Subproblem& later = outcome.children.emplace_back(root);
-    later.bound = proved;
-    later.stage = 1;
-    outcome.is_suspended = true;
+    outcome.suspend_root(root, proved);
   } else {
     outcome.closed_bound = proved;
     outcome.dropped = true;

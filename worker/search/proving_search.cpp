@@ -50,10 +50,9 @@ void ProvingSearch::solve_root(const Subproblem& root, NodeOutcome& outcome) {
   set_up_components();
   uses_components_ = components_ && (!outcome.is_suspended || root_work_ > components_->expected_overhead());
   if (!uses_components_) return;
-  Subproblem again{.bound = root.bound, .stage = 1};
-  const double least = std::ranges::min(outcome.children, {}, &Subproblem::bound).bound;
-  again.bound = std::max(again.bound, std::min(least, outcome.closed_bound));
-  outcome = {.children = {again}, .is_suspended = true};
+  const double least = std::min(std::ranges::min(outcome.children, {}, &Subproblem::bound).bound, outcome.closed_bound);
+  outcome = {};
+  outcome.suspend_root({.bound = root.bound}, least);
 }
 
 void ProvingSearch::solve_whole(const Subproblem& node, NodeOutcome& outcome) {

@@ -26,13 +26,6 @@ constexpr double lifting_seconds = 2e-6;
 /// With so many nodes for each variable, the LP seldom wins.
 constexpr int dense_nodes_per_variable = 50;
 
-void suspend_root(const Subproblem& root, double bound, NodeOutcome& outcome) {
-  Subproblem& later = outcome.children.emplace_back(root);
-  later.bound = std::max(later.bound, bound);
-  later.stage = 1;
-  outcome.is_suspended = true;
-}
-
 /// The LP of a dense model cannot be set up in slices, so it starts only when the others have had as long.
 double handicap_of_lp(const Model& model) {
   const int nodes = static_cast<int>(model.graph.size());
@@ -68,7 +61,7 @@ void Race::run(const Subproblem& root, NodeOutcome& outcome) {
   outcome.bound_so_far = std::min(proved, context_.cutoff());
   if (outcome.interrupted || outcome.unbounded) return;
   if (runners_.size() == 1) unshared_.push_back({.way = runners_[0].number, .has_won = true});
-  if (goes_on()) return suspend_root(root, outcome.bound_so_far, outcome);
+  if (goes_on()) return outcome.suspend_root(root, outcome.bound_so_far);
   hand_in(runners_[0], outcome);
 }
 
@@ -85,7 +78,7 @@ void Race::run_one(int way, const Subproblem& root, NodeOutcome& outcome) {
   if (has_won(way) || runner->proved_bound() >= context_.cutoff()) return hand_in(*runner, outcome);
   unshared_.push_back({way, runner->proved_bound(), runner->expected, runner->work});
   outcome.dropped = has_ended();
-  suspend_root(root, -infinity, outcome);
+  outcome.suspend_root(root, -infinity);
 }
 
 void Race::hand_in(Runner& winner, NodeOutcome& outcome) {
