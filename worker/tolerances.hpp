@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 /// The tolerances by which the search cuts, branches and looks for points. They decide how much work a node gets. Those
 /// that a proof rests on are in common/model/proof_tolerances.hpp.
 namespace minlp::search_tolerance {
@@ -127,5 +129,17 @@ inline constexpr double farthest_lp_bound = 1e15;
 
 /// On functions of many variables, the LP must beat GRG at the root by this share to be chosen.
 inline constexpr double least_lp_lead = 1e-3;
+
+/// The tabu search's price of a violated row falls no lower.
+inline constexpr double least_tabu_price = 1e-6;
+
+/// A smaller relative gain is the same optimum found again.
+inline constexpr double least_improvement = 1e-6;
+
+/// A point that is this near to a case of a disjunction meets it.
+inline constexpr double case_distance = 1e-7;
+
+/// Beside a break, points are tried at these shares of the way to a random one of the box.
+inline constexpr std::array probe_shares{1e-7, 1e-5, 1e-2, 1.0};
 
 }  // namespace minlp::search_tolerance

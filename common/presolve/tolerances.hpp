@@ -73,6 +73,9 @@ inline constexpr double pivot_ratio = 1e2;
 /// A variable that is fixed further out would swamp its rows.
 inline constexpr double largest_dominated_value = 1e4;
 
+/// A bound at which a variable can be fixed, or that can be added to another, without any rounding.
+inline bool is_plain_bound(double bound) { return is_integer(bound) && std::abs(bound) <= largest_dominated_value; }
+
 /// The rounding of a larger term could make the rows of a unit that is off look violated.
 inline constexpr double largest_resting_value = 1e6;
 
@@ -84,5 +87,11 @@ inline constexpr double largest_shaved_bound = 1e6;
 
 /// A row of tiny coefficients tolerates anything, but rounds a discrete bound outward by no more than this.
 inline constexpr double longest_rounding = 1e-2;
+
+/// Slopes in this range call for no change of units.
+inline constexpr Interval ordinary_slopes{1e-7, 1e5};
+
+/// A continuous variable is replaced by a binary only if the step between its two values is in this range.
+inline constexpr Interval stable_steps{1e-4, 1e6};
 
 }  // namespace minlp::presolve_tolerance

@@ -9,9 +9,6 @@
 
 namespace minlp {
 
-/// A point that is this near to a case meets it.
-inline constexpr double case_tolerance = 1e-7;
-
 /// A few binaries whose only job is to choose which linear rows hold: one rectangle lies left of another, or right, or
 /// above, or below.
 class Disjunction {

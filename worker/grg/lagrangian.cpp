@@ -11,8 +11,6 @@ namespace {
 
 using namespace proof_tolerance;
 
-// Where the chain rule gives no tangent, one is sought this far inside the box, relative to each variable's size.
-constexpr std::array inward_moves{1e-14, 1e-10, 1e-6};
 // In a valley the slope at the nearby point is what it was, but for the moves of the other variables.
 constexpr double steepest_valley = 2;
 // A variable goes along with others if they hand it this many times its own slope.
@@ -171,7 +169,7 @@ double Lagrangian::add_tangent(int k) {
     for (std::size_t v = 0; v < variables.size(); ++v) add_slope(variables[v], weight * slopes_here_[v]);
     return 0;
   }
-  for (const double share : inward_moves) {
+  for (const double share : tolerance::inward_moves) {
     for (const double direction : {1, -1}) {
       for (std::size_t v = 0; v < variables.size(); ++v) {
         // Unequal moves break a tie between two variables.

@@ -2,14 +2,14 @@
 
 #include <array>
 
+#include "worker/grg/tolerances.hpp"
+
 namespace minlp::grg {
 namespace {
 
 constexpr int most_attempts = 40;
 // How far the attempts move each nonlinear variable, relative to its size.
 constexpr std::array radii{0.01, 0.3, 1.0, 1.0, 3.0, 10.0, 100.0, 1e4};
-// How far they keep it from its bounds, where logarithms and quotients fail. Too wide a margin may leave no point.
-constexpr std::array margins{1e-2, 1e-4, 1e-7, 0.0};
 constexpr std::array leniencies{1.0, 10.0, 100.0};
 
 }  // namespace
@@ -22,8 +22,8 @@ Verdict StartingPoint::find(int attempt) {
   for (; attempt < most_attempts; ++attempt) {
     if (attempt > 0) scatter(attempt);
     QpStatus status = QpStatus::infeasible;
-    for (; attempt > 0 && margins[narrowest] > 0; ++narrowest) {
-      status = meet_linear_rows(margins[narrowest]);
+    for (; attempt > 0 && tolerance::start_margins[narrowest] > 0; ++narrowest) {
+      status = meet_linear_rows(tolerance::start_margins[narrowest]);
       if (status == QpStatus::optimal || status == QpStatus::exhausted) break;
     }
     for (const double leniency : leniencies) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "worker/linear_algebra/tolerances.hpp"
 
 /// GRG's tolerances. Unless one says otherwise it applies to the scaled problem.
@@ -101,5 +103,11 @@ inline constexpr double least_gradient_norm = 1e5;
 
 /// A bound whose multiplier is worth fewer precisions than this, over the variable's size, holds nothing.
 inline constexpr double loose_multiplier = 1e3;
+
+/// Where the chain rule gives no tangent, one is sought this far inside the box, relative to each variable's size.
+inline constexpr std::array inward_moves{1e-14, 1e-10, 1e-6};
+
+/// How far a start is kept from its bounds, where logarithms and quotients fail. Too wide a margin may leave no point.
+inline constexpr std::array start_margins{1e-2, 1e-4, 1e-7, 0.0};
 
 }  // namespace minlp::grg::tolerance

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "worker/handlers/handler.hpp"
+#include "worker/tolerances.hpp"
 
 namespace minlp {
 namespace {
@@ -33,7 +34,7 @@ class DisjunctionHandler final : public Handler {
 
   bool round_to_a_case(const Disjunction& disjunction, std::span<double> x) const {
     for (int which = 0; which < disjunction.case_count(); ++which) {
-      if (distances_[which] > case_tolerance || !is_open(disjunction, which)) continue;
+      if (distances_[which] > search_tolerance::case_distance || !is_open(disjunction, which)) continue;
       disjunction.assign(which, x);
       return true;
     }

@@ -5,6 +5,7 @@
 
 #include "worker/heuristics/heuristic.hpp"
 #include "worker/heuristics/start_sampler.hpp"
+#include "worker/tolerances.hpp"
 
 namespace minlp {
 namespace {
@@ -53,7 +54,8 @@ class LocalSearch final : public Heuristic {
   /// when a descent has gained nothing, the next begins with a few moves uphill (iterated local search).
   double next_threshold() {
     const Solution& incumbent = *workspace_.context.incumbent();
-    const bool is_new = incumbent.objective < origin_ - least_gain * std::abs(incumbent.objective);
+    const bool is_new =
+        incumbent.objective < origin_ - search_tolerance::least_improvement * std::abs(incumbent.objective);
     if (workspace_.nearly_convex || is_new || moves_left_ == 0) {
       current_ = incumbent;
       origin_ = incumbent.objective;

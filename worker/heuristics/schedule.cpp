@@ -240,7 +240,8 @@ struct HeuristicSchedule::Implementation {
     if (workspace->linear && seconds_before > 0)
       work = std::max(work, work_before * (now() - seconds_before) / seconds_before);
     const double value = incumbent_value();
-    const bool improved = value < infinity && value + least_gain * (1 + std::abs(value)) < value_before;
+    const bool improved =
+        value < infinity && value + search_tolerance::least_improvement * (1 + std::abs(value)) < value_before;
     if (!improved || value + search_tolerance::rewarded_gain * std::abs(value) >= value_before) charged += work;
     account.fruitless_work = improved ? 0 : account.fruitless_work + work;
     return call.succeeds_if(improved);

@@ -7,6 +7,7 @@
 #include "worker/heuristics/binary_polynomial.hpp"
 #include "worker/heuristics/heuristic.hpp"
 #include "worker/heuristics/row_penalties.hpp"
+#include "worker/tolerances.hpp"
 
 namespace minlp {
 namespace {
@@ -22,7 +23,6 @@ constexpr std::array tenure_shares{0.02, 0.05, 0.1, 0.2};
 constexpr std::array shakes{0.05, 0.1, 0.2, 0.5};
 /// The price of violation falls by this factor at each feasible point.
 constexpr double price_decay = 0.97;
-constexpr double least_tabu_price = 1e-6;
 /// At each infeasible point the violated rows get dearer by one of these shares of a typical flip's rise.
 constexpr std::array surcharges{0.01, 0.03, 0.1};
 
@@ -95,7 +95,7 @@ class Tabu final : public Heuristic {
     rows_->flip(j);
     note_point();
     if (rows_->is_feasible()) {
-      price_ = std::max(least_tabu_price, price_ * price_decay);
+      price_ = std::max(search_tolerance::least_tabu_price, price_ * price_decay);
     } else {
       rows_->weigh_violated(surcharge_ / price_);
     }
@@ -123,7 +123,9 @@ class Tabu final : public Heuristic {
   bool aspires(int j) const {
     return rows_->is_feasible() && rows_->rise(j) <= 0 && is_better(objective_->value() + objective_->rise(j));
   }
-  bool is_better(double value) const { return value + least_gain * std::abs(value) < best_value_; }
+  bool is_better(double value) const {
+    return value + search_tolerance::least_improvement * std::abs(value) < best_value_;
+  }
 
   void note_point() {
     if (!rows_->is_feasible() || !is_better(objective_->value())) return;

@@ -188,7 +188,8 @@ std::optional<double> HeuristicWorkspace::offer(const NlpResult& result, std::sp
   const double scale = incumbent != nullptr ? 1 + std::abs(incumbent->objective) : 0;
   // On a tie the earlier point stays, which is the one that the user's start led to.
   if (incumbent != nullptr &&
-      result.objective >= std::max(context.cutoff(), incumbent->objective - least_gain * scale)) {
+      result.objective >=
+          std::max(context.cutoff(), incumbent->objective - search_tolerance::least_improvement * scale)) {
     return result.objective;
   }
   const bool runs_off = result.status == NlpStatus::unbounded ||

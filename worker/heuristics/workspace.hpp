@@ -18,9 +18,6 @@
 
 namespace minlp {
 
-/// A smaller relative gain is the same optimum found again.
-inline constexpr double least_gain = 1e-6;
-
 /// A copy of the model with other bounds and initial values.
 Model restricted(const Model& model, std::span<const double> lower, std::span<const double> upper,
                  std::span<const double> start);

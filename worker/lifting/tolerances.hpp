@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "common/model/proof_tolerances.hpp"
 
 /// The thresholds of the lifting, of its pieces and of their cuts.
@@ -45,5 +47,11 @@ inline constexpr double least_rlt_efficacy = 1e-5;
 
 /// A cut's side stays below this multiple of its largest coefficient.
 inline constexpr double largest_cut_side = 1e20;
+
+/// Where an estimator is too steep, the point moves inwards by each of these shares in turn.
+inline constexpr std::array retreats{1e-7, 1e-5, 1e-3, 0.03, 0.3, 0.5, 0.7, 0.9, 0.9, 0.99, 1.0};
+
+/// Added to each edge in the search for an odd cycle, so that short ones win.
+inline constexpr double edge_toll = 1e-3;
 
 }  // namespace minlp::lifting_tolerance

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "worker/lp/tolerances.hpp"
+#include "worker/tolerances.hpp"
 
 namespace minlp {
 namespace {
@@ -107,7 +108,7 @@ void LazyDisjunctions::read_binaries(const LinearProgram& lp, std::span<double> 
     if (open_cases.size() < 2) continue;
     disjunction.measure(x, distances_);
     const auto [nearest, farthest] = std::ranges::minmax(open_cases, {}, [&](int which) { return distances_[which]; });
-    if (distances_[nearest] <= case_tolerance) {
+    if (distances_[nearest] <= search_tolerance::case_distance) {
       disjunction.assign(nearest, x);
       continue;
     }

@@ -22,8 +22,6 @@ constexpr double proof_backoff = 1.2;
 constexpr double small_size = 300;
 constexpr double first_credit = 2e4;
 constexpr double credit_for_each_call = 150;
-/// Of the way to a random point of the box.
-constexpr std::array shares{1e-7, 1e-5, 1e-2, 1.0};
 /// A missing bound is taken to be this many times the size of the value away.
 constexpr double reach = 10;
 constexpr int few_digits = 8;
@@ -105,9 +103,9 @@ void LimitProbe::move_at_random(const Box& box, double share) {
 
 void LimitProbe::look_beside(std::span<const double> x, const Box& box, bool is_lost) {
   credit_ += credit_for_each_call;
-  if ((!has_breaks_ && !is_lost) || credit_ < shares.size() * size_) return;
-  credit_ -= shares.size() * size_;
-  for (const double share : shares) {
+  if ((!has_breaks_ && !is_lost) || credit_ < search_tolerance::probe_shares.size() * size_) return;
+  credit_ -= search_tolerance::probe_shares.size() * size_;
+  for (const double share : search_tolerance::probe_shares) {
     trial_.assign(x.begin(), x.end());
     move_at_random(box, share);
     offer_trial();

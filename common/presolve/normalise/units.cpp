@@ -1,12 +1,12 @@
 #include "common/presolve/normalise/units.hpp"
 
 #include "common/model/algebra/terms.hpp"
+#include "common/presolve/tolerances.hpp"
 #include "common/presolve/usage.hpp"
 
 namespace minlp {
 namespace {
 
-constexpr Interval ordinary_slopes{1e-7, 1e5};
 // No bound or coefficient may overflow in the new unit.
 constexpr int highest_exponent = 100;
 
@@ -26,7 +26,7 @@ std::vector<double> new_units(const Workspace& work, std::span<const ExprId> roo
   for (int j = 0; j < model.variable_count(); ++j) {
     const Variable& variable = model.variables[j];
     if (variable.is_discrete() || std::isfinite(variable.upper - variable.lower) || !work.can_eliminate(j)) continue;
-    if (slopes[j].is_empty() || !intersection(slopes[j], ordinary_slopes).is_empty()) continue;
+    if (slopes[j].is_empty() || !intersection(slopes[j], presolve_tolerance::ordinary_slopes).is_empty()) continue;
     const int exponent = std::ilogb(slopes[j].upper < 1 ? slopes[j].upper : slopes[j].lower);
     units[j] = std::ldexp(1, -std::clamp(exponent, -highest_exponent, highest_exponent));
   }

@@ -34,8 +34,9 @@ class DominanceSearch {
 
   void run() {
     for (int y = 0; y < model_.variable_count() && work_left_ > 0 && !work_.must_stop(); ++y) {
-      const Row* row =
-          is_candidate(y) && is_plain_bound(model_.variables[y].lower) ? shortest_row_that_needs(y) : nullptr;
+      const Row* row = is_candidate(y) && presolve_tolerance::is_plain_bound(model_.variables[y].lower)
+                           ? shortest_row_that_needs(y)
+                           : nullptr;
       if (row == nullptr) continue;
       const auto found =
           std::ranges::find_if(row->body.linear, [&](const LinearTerm& term) { return replaces(term.variable, y); });
@@ -53,10 +54,6 @@ class DominanceSearch {
     double down = 0;
     double up = 0;
   };
-
-  static bool is_plain_bound(double bound) {
-    return is_integer(bound) && std::abs(bound) <= presolve_tolerance::largest_dominated_value;
-  }
 
   bool is_candidate(int j) const {
     const Variable& variable = model_.variables[j];

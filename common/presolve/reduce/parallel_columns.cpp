@@ -13,12 +13,9 @@ namespace {
 /// Binaries stay, since cliques, covers and nogoods need them.
 bool can_be_summed(const Workspace& work, const Column& column, int j) {
   const Variable& variable = work.model.variables[j];
-  const auto is_plain = [](double bound) {
-    return is_integer(bound) && std::abs(bound) <= presolve_tolerance::largest_dominated_value;
-  };
   return !column.is_nonlinear && work.can_eliminate(j) && variable.domain != Domain::finite_set &&
-         !is_binary(variable) && variable.lower < variable.upper && is_plain(variable.lower) &&
-         is_plain(variable.upper);
+         !is_binary(variable) && variable.lower < variable.upper &&
+         presolve_tolerance::is_plain_bound(variable.lower) && presolve_tolerance::is_plain_bound(variable.upper);
 }
 
 /// On the way back the first is filled up before the second leaves its lower bound.

@@ -15,8 +15,6 @@ constexpr long work_per_nonzero = 40;
 // It also ends when this part of those terms has brought nothing.
 constexpr long patience_parts = 8;
 constexpr long least_patience = 200'000;
-// A continuous variable is replaced by a binary only if the step between its two values is in this range.
-constexpr Interval stable_steps{1e-4, 1e6};
 
 void keep_fixings_and_discrete_bounds(Workspace& work, const Box& box) {
   for (int j = 0; j < work.model.variable_count(); ++j) {
@@ -145,7 +143,9 @@ class Prober {
     if (j == binary || !off.is_point() || !on.is_point()) return;
     const double step = settled(Rounded::derived(on.lower) - Rounded::derived(off.lower)).value_or(0);
     // Inside a function both values must come out exactly, for they may lie on the edge of its domain.
-    if (!stable_steps.contains(std::abs(step)) || (columns_[j].is_nonlinear && off.lower + step != on.lower)) return;
+    if (!presolve_tolerance::stable_steps.contains(std::abs(step)) ||
+        (columns_[j].is_nonlinear && off.lower + step != on.lower))
+      return;
     determined_.emplace_back(j, Function{off.lower, {{binary, step}}});
   }
 

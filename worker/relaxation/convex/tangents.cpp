@@ -13,8 +13,6 @@ namespace minlp {
 namespace {
 
 constexpr std::size_t most_switches = 12;
-/// Where a tangent is too steep, the point moves inwards by each of these shares in turn.
-constexpr double retreats[] = {1e-6, 1e-4, 1e-2, 0.1, 0.3, 0.5, 0.5, 0.5, 0.5, 0.9, 1};
 /// Where in that range. Terms that binaries switch on mostly share a load, and so have a small part of their range
 /// each. A round of cuts would only halve the distance to it.
 constexpr double first_shares[] = {0.5, 0, 1, 0.25, 0.125, 0.0625};
@@ -197,7 +195,7 @@ bool Tangents::underestimate(int k) {
   const std::span<const int> variables = evaluator_.variables(k);
   slopes_.resize(variables.size());
   if (underestimate_by_chord(k) || underestimate_here(k)) return true;
-  for (const double share : retreats) {
+  for (const double share : convex_tolerance::retreats) {
     for (const int j : variables) {
       point_[j] += share * (interior_value(box_.lower[j], box_.upper[j]) - point_[j]);
     }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 /// The thresholds of the outer approximation.
 namespace minlp::convex_tolerance {
 
@@ -21,5 +23,8 @@ inline constexpr double first_reach = 1e3;
 inline constexpr double farthest_chord = 1e4;
 /// Beyond this value a tangent's allowance for rounding also counts its steepest slope there.
 inline constexpr double farthest_tangent = 1e8;
+
+/// Where a tangent is too steep, the point moves inwards by each of these shares in turn.
+inline constexpr std::array retreats{1e-6, 1e-4, 1e-2, 0.1, 0.3, 0.5, 0.5, 0.5, 0.5, 0.9, 1.0};
 
 }  // namespace minlp::convex_tolerance

@@ -6,14 +6,13 @@
 
 #include "common/model/intervals/rounding.hpp"
 #include "worker/lifting/row_products.hpp"
+#include "worker/lifting/tolerances.hpp"
 #include "worker/relaxation/estimators/separator.hpp"
 
 namespace minlp {
 namespace {
 
 constexpr double least_violation = 0.02;
-/// Added to each edge, so that short cycles win.
-constexpr double edge_toll = 1e-3;
 constexpr std::size_t least_cuts = 50;
 constexpr std::size_t most_cycle_cuts = 600;
 constexpr std::int64_t most_work = 2'000'000;
@@ -143,7 +142,7 @@ class CycleCuts final : public Separator {
       for (const Edge& edge : edges_[node / 2]) {
         for (const int odd : {0, 1}) {
           const int next = 2 * edge.to + (node + odd) % 2;
-          const double longer = distance + edge_toll + (odd == 1 ? 1 - edge.z : edge.z);
+          const double longer = distance + lifting_tolerance::edge_toll + (odd == 1 ? 1 - edge.z : edge.z);
           if (longer >= std::min(distances_[next], 1 - least_violation)) continue;
           distances_[next] = longer;
           arrivals_[next] = {&edge, odd == 1};

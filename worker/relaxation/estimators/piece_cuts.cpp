@@ -13,8 +13,6 @@ namespace {
 
 /// An estimator at one of these distances may cut off a point on a ray.
 constexpr std::array reaches{1.0, 30.0, 1e3, 3e4, 1e6};
-/// Where an estimator is too steep, the point moves inwards by each of these shares in turn.
-constexpr std::array retreats{1e-7, 1e-5, 1e-3, 0.03, 0.3, 0.5, 0.7, 0.9, 0.9, 0.99, 1.0};
 
 }  // namespace
 
@@ -67,7 +65,7 @@ void PieceCuts::cut_off(const Piece& piece, EstimatorSide side, const LiftedPoin
     at_[1] = t;
   }
   if (succeeds()) return;
-  for (const double share : retreats) {
+  for (const double share : lifting_tolerance::retreats) {
     if (!is_steep) return;
     at_[1] += share * (inside - at_[1]);
     if (succeeds()) return;
