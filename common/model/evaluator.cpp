@@ -53,6 +53,8 @@ void Evaluator::set_hessian(std::span<const double> x, std::span<const double> w
   implementation_->hessian.set(x.data(), weights);
 }
 
+double Evaluator::take_hessian_work() { return implementation_->hessian.take_work(); }
+
 void Evaluator::add_hessian_product(const SparseVector& v, SparseVector& product) {
   implementation_->hessian.add_product(v, product);
 }

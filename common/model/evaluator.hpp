@@ -43,6 +43,8 @@ class Evaluator {
   void set_hessian(std::span<const double> x, std::span<const double> weights);
   /// product += H v. Entries of v from variable_count on are ignored.
   void add_hessian_product(const SparseVector& v, SparseVector& product);
+  /// The operations that these two have differentiated twice, since the last call.
+  double take_hessian_work();
 
  private:
   struct Implementation;

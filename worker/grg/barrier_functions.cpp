@@ -1,5 +1,7 @@
 #include "worker/grg/barrier_functions.hpp"
 
+#include <utility>
+
 namespace minlp::grg {
 namespace {
 
@@ -19,6 +21,7 @@ BarrierFunctions::BarrierFunctions(Workspace& workspace, BestPoint& best)
 
 const barrier::Evaluation* BarrierFunctions::evaluate(std::span<const double> x) {
   for (int j = 0; j < nlp_.variable_count(); ++j) work_.iterate.z[j] = x[j] / nlp_.unit(j);
+  nlp_.work().add(WorkCount::barrier_trial_term, nlp_.term_count());
   if (!nlp_.evaluate(work_.iterate.z)) return nullptr;
   evaluation_.objective = nlp_.objective();
   for (int j = 0; j < nlp_.variable_count(); ++j) evaluation_.gradient[j] = nlp_.gradient()[j] / nlp_.unit(j);
@@ -51,7 +54,7 @@ bool BarrierFunctions::may_iterate() {
 }
 
 void BarrierFunctions::count_iteration() {
-  nlp_.work().add(WorkCount::barrier_operation, operations_);
+  nlp_.work().add(WorkCount::barrier_operation, system_->work() - std::exchange(counted_work_, system_->work()));
   nlp_.work().add(WorkCount::barrier_term, nlp_.term_count());
 }
 

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "worker/barrier/functions.hpp"
+#include "worker/barrier/newton_system.hpp"
 #include "worker/grg/best_point.hpp"
 #include "worker/grg/workspace.hpp"
 
@@ -18,8 +19,8 @@ class BarrierFunctions final : public barrier::Functions {
   void set_hessian(double objective_weight, std::span<const double> y) override;
   void add_hessian_product(const SparseVector& v, SparseVector& product) override;
   bool may_iterate() override;
-  /// Of one factorisation, which each iteration is charged for.
-  void set_operations(double operations) { operations_ = operations; }
+  /// Each iteration is charged for its factorisations and solves. It must outlive the last.
+  void count_work_of(const barrier::NewtonSystem& system) { system_ = &system; }
   void count_iteration();
 
  private:
@@ -28,7 +29,8 @@ class BarrierFunctions final : public barrier::Functions {
   BestPoint& best_;
   barrier::Evaluation evaluation_;
   std::vector<double> weights_;
-  double operations_ = 0;
+  const barrier::NewtonSystem* system_ = nullptr;
+  double counted_work_ = 0;
 };
 
 }  // namespace minlp::grg

@@ -102,10 +102,11 @@ barrier::Ending BarrierStart::minimise(const barrier::Start& start, BestPoint& b
   cost_ = factorisations_for_a_pass * system->operations() / (1 + nlp_.size() + nlp_.rows().entry_count());
   if (cost_ > budget) return barrier::Ending::failed;
   const std::int64_t before = work_.effort.iterations;
-  functions.set_operations(system->operations());
-  functions.count_iteration();
+  functions.count_work_of(*system);
   barrier::InteriorPoint method(form, *system, *work_.effort.stop);
   const barrier::Ending ending = method.minimise(start, work_.accuracy);
+  functions.count_iteration();
+  is_start_barren_ = !method.has_moved();
   may_be_saddle_ =
       system->convexity() > tolerance::saddle_convexity || work_.effort.iterations == before || has_flat_variable();
   if (ending == barrier::Ending::converged) keep_optimum(form, method.iterate());

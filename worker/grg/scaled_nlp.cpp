@@ -186,6 +186,7 @@ void ScaledNlp::set_hessian(double objective_weight, std::span<const double> mul
   has_curvature_ = std::ranges::any_of(weights_, [](double weight) { return weight != 0; });
   if (!has_curvature_) return;
   evaluator_.set_hessian(x_, weights_);
+  work_.add(WorkCount::hessian_operation, evaluator_.take_hessian_work());
   work_.add(WorkCount::evaluated_operation, operation_count_);
 }
 

@@ -22,6 +22,8 @@ class WorkCount {
     dense_entry,
     barrier_operation,
     barrier_term,
+    barrier_trial_term,
+    hessian_operation,
   };
 
   void add(Item item, double count) { total_ += rates[item] * count; }
@@ -32,7 +34,7 @@ class WorkCount {
  private:
   /// By item. Their ratios are fitted to the time of benchmark models, four in five of which they meet within a factor
   /// of two.
-  static constexpr std::array rates{800.0, 2200.0, 17.0, 2.5, 2.0, 9.0, 7.5, 95.0, 12.0, 0.3, 2.4, 130.0};
+  static constexpr std::array rates{800.0, 2200.0, 17.0, 2.5, 2.0, 9.0, 7.5, 95.0, 12.0, 0.3, 0.45, 70.0, 12.0, 9.0};
 
   double total_ = 0;
 };

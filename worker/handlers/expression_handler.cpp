@@ -68,6 +68,7 @@ class ExpressionHandler final : public Handler {
   bool separate(const CutRound& round) override {
     bool has_cuts = round.stage == CutRound::Stage::strengthen && linearise_at_new_incumbent();
     for (CutFamily& family : families_) has_cuts = family.separate(round, *lp_) || has_cuts;
+    for (const auto& piece : lifting_.pieces) context_.search.charge(work_rate::curve_step * piece->take_work());
     return has_cuts;
   }
 

@@ -16,6 +16,7 @@ constexpr int most_steps = 60;
 constexpr std::size_t most_segments = 40;
 /// Intervals shave a segment of unknown curvature by this many halvings.
 constexpr int shaving_steps = 12;
+constexpr double evaluations_for_a_jet = 4;
 
 Curvature tilted(Curvature curvature, double sign) {
   if (sign > 0 || curvature == Curvature::linear || curvature == Curvature::unknown) return curvature;
@@ -45,6 +46,7 @@ void LineBounds::focus(Interval range) {
 }
 
 LineBounds::Point LineBounds::at(Tilt tilt, double t, double direction) const {
+  ++evaluations_;
   const Formula::Tangent tangent = formula_.tangent(t, direction);
   return {t, tilt.sign * tangent.value - tilt.slope * t, tilt.sign * tangent.slope - tilt.slope,
           rounding_allowance * (tangent.magnitude + std::abs(tilt.slope * t))};
@@ -97,6 +99,7 @@ LineBounds::Lowest LineBounds::lowest_of_members(Tilt tilt, Interval box) const 
 LineBounds::Lowest LineBounds::lowest_in(Tilt tilt, Interval part, Curvature curvature) const {
   std::optional<Jet> jet;
   if (curvature == Curvature::unknown) {
+    evaluations_ += evaluations_for_a_jet;
     jet = formula_.jet(part);
     if (jet->value.is_empty()) return {};
     if (std::isfinite(width(part))) curvature = curvature_of(*jet);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "common/model/formula/formula.hpp"
@@ -37,6 +38,9 @@ class LineBounds {
   Interval below_level(double sign, double level, Interval box) const;
   /// The curvature of sign × f in the box, if that lies in one segment.
   Curvature curvature_in(double sign, Interval box) const;
+  /// The formula's operations that were run for `lowest` and `below_level` since the last call. One on intervals counts
+  /// as several.
+  double take_work() { return std::exchange(evaluations_, 0) * formula_.size(); }
 
  private:
   struct Point {
@@ -58,6 +62,7 @@ class LineBounds {
   Interval range_;
   bool is_integer_;
   std::vector<Segment> segments_;
+  mutable double evaluations_ = 0;
 };
 
 }  // namespace minlp

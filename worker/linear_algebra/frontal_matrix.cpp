@@ -46,6 +46,7 @@ void FrontalMatrix::reset() {
   std::fill_n(values_.begin(), unknowns.size() * unknowns.size(), 0.0);
   pivots_.clear();
   inertia_ = {};
+  searches_ = 0;
 }
 
 bool FrontalMatrix::eliminate(int candidates, double threshold, const StopRule& stop) {
@@ -71,6 +72,7 @@ bool FrontalMatrix::eliminate(int candidates, double threshold, const StopRule& 
 }
 
 double FrontalMatrix::largest_beside(int k, int skipped) {
+  ++searches_;
   double largest = 0;
   for (int j = done(); j < k; ++j) largest = std::max(largest, j == skipped ? 0 : std::abs(column(j)[k]));
   const double* below = column(k);

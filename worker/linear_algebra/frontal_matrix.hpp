@@ -37,6 +37,8 @@ class FrontalMatrix {
   /// One for each unknown that was eliminated.
   std::span<const InversePivot> pivots() const { return pivots_; }
   Inertia inertia() const { return inertia_; }
+  /// The columns that were searched for a pivot, since the last reset.
+  int searches() const { return searches_; }
 
  private:
   int done() const { return static_cast<int>(pivots_.size()); }
@@ -51,6 +53,7 @@ class FrontalMatrix {
   void update(int first_pivot, int first_column, int last_column);
 
   int size_ = 0;
+  int searches_ = 0;
   double threshold_ = 0;
   /// Pivots are sought in a panel of columns, which each pivot updates at once. The others are updated panel by panel.
   int panel_start_ = 0, panel_end_ = 0;

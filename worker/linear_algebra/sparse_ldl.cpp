@@ -8,8 +8,11 @@ namespace {
 
 constexpr int largest_front = 6000;
 constexpr double ldl_work_between_checks = 1e6;
-// What it costs to assemble and store an entry of a front, in multiplications.
+// In multiplications. An entry of a front is assembled and stored, and may be searched for a pivot many times.
 constexpr double work_of_an_entry = 8;
+constexpr double work_of_a_searched_entry = 6;
+constexpr double work_of_a_solved_entry = 5;
+constexpr double work_of_a_solved_unknown = 80;
 
 }  // namespace
 
@@ -51,6 +54,7 @@ std::optional<Inertia> SparseLdl::factorise(std::span<const double> values, doub
     inertia.zero += front_.inertia().zero;
 
     work_ += (work_of_an_entry + done / 2.0) * front_.size() * front_.size() / 2;
+    work_ += work_of_a_searched_entry * front_.searches() * (front_.size() - done / 2.0);
     if (work_ < next_check) continue;
     if (stop.reached()) return std::nullopt;
     next_check = work_ + ldl_work_between_checks;
@@ -93,6 +97,8 @@ void SparseLdl::assemble(const AssemblyTree::Front& front, std::span<const doubl
 }
 
 void SparseLdl::solve(std::span<double> v) {
+  work_ += work_of_a_solved_entry * static_cast<double>(factors_.values.size()) +
+           work_of_a_solved_unknown * static_cast<double>(v.size());
   for (std::size_t k = 0; k < v.size(); ++k) solution_[k] = v[tree_.original[k]];
   const InversePivot* pivots = pivots_.data();
   for (const Blocks::Block& block : factors_.blocks) {

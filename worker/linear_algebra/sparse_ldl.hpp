@@ -21,7 +21,7 @@ class SparseLdl {
   /// An unknown with a zero pivot gets zero.
   void solve(std::span<double> v);
   double operations() const { return tree_.operations; }
-  /// The multiplications of all factorisations so far, roughly.
+  /// The multiplications of all factorisations and solves so far, roughly.
   double work() const { return work_; }
 
  private:

@@ -129,8 +129,9 @@ void Hessian::set_narrow(Share& share, const double* x, double weight) {
   }
   for (NarrowTape& narrow : share.tapes) {
     narrow.tape->value(x);
-    if (narrow.run != narrow.tape->runs()) narrow.tape->lower_hessian(curvatures_.data() + narrow.first_curvature);
-    narrow.run = narrow.tape->runs();
+    if (std::exchange(narrow.run, narrow.tape->runs()) == narrow.tape->runs()) continue;
+    narrow.tape->lower_hessian(curvatures_.data() + narrow.first_curvature);
+    work_ += narrow.tape->length() * static_cast<double>(narrow.tape->variables().size());
   }
   for (const auto& [entry, curvature, coefficient] : share.contributions) {
     entries_[entry] += weight * coefficient * curvatures_[curvature];
@@ -168,6 +169,7 @@ void Hessian::add_product(const SparseVector& v, SparseVector& product) {
       for (const Term& term : wide.elements->terms_of(**ridge)) product.add(term.variable, factor * term.coefficient);
     } else if (Placed<Tape>** tape = std::get_if<Placed<Tape>*>(&wide.element)) {
       (*tape)->element.add_hessian_product(wide.scale, v, product);
+      work_ += (*tape)->element.length();
     } else {
       std::get<DenseQuadratic*>(wide.element)->add_hessian_product(wide.scale, v, product);
     }

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -18,6 +19,8 @@ class Hessian {
 
   void set(const double* x, std::span<const double> weights);
   void add_product(const SparseVector& v, SparseVector& product);
+  /// The instructions that its passes over tapes have run, since the last call.
+  double take_work() { return std::exchange(work_, 0); }
 
  private:
   /// entries_[entry] += the expression's weight * coefficient * curvatures_[curvature].
@@ -82,6 +85,7 @@ class Hessian {
   std::vector<Wide> wides_;
   ByVariable<WideLink> wide_links_;
   SparseVector touched_wides_;
+  double work_ = 0;
 };
 
 }  // namespace minlp::evaluation

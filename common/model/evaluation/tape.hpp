@@ -53,6 +53,7 @@ class Tape {
   explicit Tape(Program program);
 
   std::span<const int> variables() const { return variables_; }
+  double length() const { return static_cast<double>(instructions_.size()); }
   /// Grows with every run that was not skipped.
   std::uint64_t runs() const { return runs_; }
 

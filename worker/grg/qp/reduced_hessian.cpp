@@ -128,6 +128,7 @@ bool ReducedHessian::build(bool may_give_up) {
       curvature += value * edge_[k];
       if (k >= n) return;
       for (const Entry& entry : edge_rows_[k]) column_[entry.index] += entry.value * value;
+      nlp_.work().add(WorkCount::evaluated_term, static_cast<double>(edge_rows_[k].size()));
     });
     if (curvature != 0) {
       if (append_column(j, curvature)) {

@@ -65,6 +65,8 @@ class Curve final : public Piece {
     if (width(box[1]) < share_to_refocus * width(line_.range())) line_.focus(box[1]);
   }
 
+  double take_work() override { return line_.take_work(); }
+
  private:
   /// sign × f(t) ≥ slope × t + intercept.
   struct Line {

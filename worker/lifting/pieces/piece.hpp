@@ -63,6 +63,8 @@ class Piece {
   }
   /// All later boxes lie in this one.
   virtual void focus(std::span<const Interval> /*box*/) {}
+  /// The steps of its formula that it has run since the last call.
+  virtual double take_work() { return 0; }
 
  private:
   std::vector<int> columns_;
