@@ -9,9 +9,11 @@ namespace {
 
 constexpr int large_size = 1000;
 constexpr int many_nonlinear_variables = 200;
-// The first stays close to the given values. The second forgets much of them, for the sake of long steps.
+// The first stays close to the given values. The second forgets much of them, for the sake of long steps. The
+// third suits variables whose natural size is far below 1, such as rate constants.
 constexpr barrier::Start distant_start{.mu = 0.1, .push = 0.01, .may_give_up = true};
 constexpr barrier::Start wide_start{.mu = 10, .push = 0.1, .is_central = true, .is_wide = true};
+constexpr barrier::Start narrow_start{.mu = 1e-3, .push = 1e-4, .is_central = true, .may_give_up = true};
 constexpr barrier::Start next_pass{.mu = 0.1, .push = 0.01};
 constexpr barrier::Start near_start{.mu = 1e-5, .push = 1e-5, .is_central = true};
 // Each pass takes new scales, at the point where the last one ended.
@@ -38,15 +40,15 @@ BarrierStart::BarrierStart(Workspace& workspace, PredictorCorrector& corrector)
 
 Verdict BarrierStart::run(From from, BestPoint& best, double budget) {
   using barrier::Ending;
-  came_close_ = work_.curvature_kept = false;
+  came_close_ = is_start_barren_ = work_.curvature_kept = false;
   Ending ending = Ending::failed;
   const std::vector<double> given = iterate_.z;
   hessian_ = nlp_.sparse_hessian(*work_.effort.stop);
   if (hessian_ != nullptr) {
     load_bounds();
-    ending = from == From::afar
-                 ? minimise(distant_start, best, budget)
-                 : work_.effort.within(iterations_near_optimum, [&] { return minimise(near_start, best, infinity); });
+    const auto from_near = [&] { return minimise(near_start, best, infinity); };
+    ending = from == From::near_optimum ? work_.effort.within(iterations_near_optimum, from_near)
+                                        : minimise(from == From::afar ? distant_start : narrow_start, best, budget);
   }
   if (ending == Ending::jammed) {
     iterate_.z = given;
@@ -119,7 +121,7 @@ const barrier::Evaluation* BarrierStart::find_interior_start(BarrierFunctions& f
   const std::vector<double> origin = iterate_.z;
   std::minstd_rand random;
   x_.resize(nlp_.variable_count());
-  for (const auto [radius, lowest] : scatters) {
+  for (const auto [radius, lowest] : std::span(scatters).subspan(is_start_barren_ ? 1 : 0)) {
     for (int j = 0; j < nlp_.variable_count(); ++j) {
       iterate_.z[j] = origin[j];
       const double move = nlp_.is_nonlinear(j) ? radius * std::uniform_real_distribution(lowest, 1.0)(random) : 0;

@@ -27,7 +27,9 @@ NlpStatus ColdSolve::run(const NlpRequest& request) {
   if (!request.by_barrier) return leave_saddles(start_afresh());
   go_to_start();
   best_.offer();
-  if (const Verdict verdict = try_barrier(BarrierStart::From::afar)) return *verdict;
+  keeps_close_ = !keeps_close_;
+  const auto from = keeps_close_ ? BarrierStart::From::beside_bounds : BarrierStart::From::afar;
+  if (const Verdict verdict = try_barrier(from)) return *verdict;
   return barrier_.came_close() ? follow_path(0) : NlpStatus::stalled;
 }
 

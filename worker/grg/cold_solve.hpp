@@ -41,6 +41,7 @@ class ColdSolve {
   SaddleProbe probe_;
   std::vector<double> initial_;
   const NlpRequest* request_ = nullptr;
+  bool keeps_close_ = false;  ///< Solves by the barrier alone take turns between two starts, which reach other optima.
   bool tried_barrier_ = false;
   bool may_be_saddle_ = true;
   BestPoint best_;

@@ -1,3 +1,4 @@
+#include <utility>
 #include <vector>
 
 #include "worker/heuristics/dive.hpp"
@@ -22,6 +23,10 @@ class Multistart final : public Heuristic {
     if (!relaxation.is_exact()) {
       dive_from(node.x);
       return;
+    }
+    // The root's solve moved the user's start well inside its bounds, and this one does not.
+    if (order_.empty() && workspace_.starts_by_barrier() && !std::exchange(has_tried_given_start_, true)) {
+      return dive_from(workspace_.model.initial_point());
     }
     // The bounds that the rows and the incumbent imply are where a better point must lie.
     if (!workspace_.propagate_all(workspace_.context.cutoff())) return;
@@ -50,6 +55,7 @@ class Multistart final : public Heuristic {
 
   HeuristicWorkspace& workspace_;
   std::vector<int> order_;
+  bool has_tried_given_start_ = false;
 };
 
 }  // namespace

@@ -74,6 +74,8 @@ class HeuristicWorkspace {
   NlpResult solve(Relaxation& relaxation, std::shared_ptr<const WarmStart> start);
   /// The continuous relaxation, apart from the tree's. Without a start, `solve` resumes from its last optimum.
   Relaxation& nlp();
+  /// Whether the next cold solve is by the barrier method.
+  bool starts_by_barrier() const { return cold_methods_.next() == ColdMethods::barrier; }
   /// Offers a solve's point to the search, unless it is the incumbent's equal. Returns its objective if it is feasible.
   std::optional<double> offer(const NlpResult& result, std::span<const double> x);
   /// Fixes the discrete variables at the members of the box nearest to x, solves for the others from x, and offers the

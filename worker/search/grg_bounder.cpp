@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 
 #include "common/model/limits/divergence.hpp"
 #include "common/search/two_trees.hpp"
@@ -19,10 +20,24 @@ struct RootSlice {
   double seconds;
 };
 constexpr std::array<RootSlice, 4> root_slices{{{250, 0.2}, {1500, 0.4}, {6000, 0.8}, {24'000, 2}}};
+/// The barrier method cannot be resumed, so a continuous model's one slice is longer than nearly all solves that end
+/// well.
+constexpr RootSlice continuous_slice{400, infinity};
+constexpr int least_size_for_continuous_slice = 1000;
 constexpr std::int64_t trial_iterations = 8;
 /// A trial in the local tree proves nothing.
 constexpr double share_for_local_trials = 0.3;
 constexpr double share_for_proving_trials = 0.6;
+
+std::optional<RootSlice> slice_of_root(const SearchTree& tree) {
+  const Problem& problem = tree.context.problem();
+  const bool is_local_root = tree.node.trusts_local_optima() && tree.node.is_root() && tree.node.pass == 0;
+  if (!is_local_root || !has_two_trees(problem, tree.context.options())) return std::nullopt;
+  const std::size_t stage = tree.node.subproblem().stage;
+  if (!tree.discrete.empty()) return stage < root_slices.size() ? std::optional(root_slices[stage]) : std::nullopt;
+  const bool is_large = problem.model.variable_count() + problem.model.row_count() >= least_size_for_continuous_slice;
+  return is_large && stage == 0 ? std::optional(continuous_slice) : std::nullopt;
+}
 
 }  // namespace
 
@@ -33,16 +48,15 @@ Next GrgBounder::bound() {
                      .upper = tree_.variables(box.upper),
                      .start = node_.start,
                      .cutoff = node_.cutoff()};
-  const bool may_suspend = node_.trusts_local_optima() && node_.is_root() && node_.pass == 0 &&
-                           node_.subproblem().stage < root_slices.size() && !tree_.discrete.empty() &&
-                           has_two_trees(tree_.context.problem(), tree_.context.options());
-  if (may_suspend) {
-    request.iteration_limit = root_slices[node_.subproblem().stage].iterations;
-    request.work_limit = root_slices[node_.subproblem().stage].seconds * work_in_a_second;
+  const std::optional<RootSlice> slice = slice_of_root(tree_);
+  if (slice) {
+    request.iteration_limit = slice->iterations;
+    request.work_limit = slice->seconds * work_in_a_second;
   }
   const NlpResult result = nlp_.solve(request);
-  if (may_suspend && result.status == NlpStatus::iteration_limit) {
+  if (slice && result.status == NlpStatus::iteration_limit) {
     if (result.feasible) node_.start = nlp_.warm_start();
+    if (result.feasible && tree_.discrete.empty()) tree_.context.offer(nlp_.x());
     return node_.suspend();
   }
   tree_.note_result(result);
