@@ -42,6 +42,8 @@ class SearchContext {
   void charge(double work) { statistics().work += static_cast<std::int64_t>(work); }
   /// This worker's work clock, in nominal seconds.
   double work_seconds() { return static_cast<double>(statistics().work) / work_in_a_second; }
+  /// What one solve may still add to it, where the whole search has a budget.
+  virtual double work_left() const { return infinity; }
   /// Tells the log where a long NLP solve stands. The objective is minimised.
   virtual void report_iterate(double /*objective*/, double /*infeasibility*/) {}
 };

@@ -11,6 +11,8 @@ class Pace {
   void advance(double now, bool has_point, int workers);
   /// The time since the last call earns nothing.
   void skip_to(double now) { accounted_ = now; }
+  /// Nor do these seconds, which other heuristics have had.
+  void leave_out(double seconds) { accounted_ += seconds; }
   bool is_due() const { return credit_ > 0; }
   void note_run(double seconds, bool improved);
 

@@ -107,11 +107,13 @@ struct HeuristicSchedule::Implementation {
     if (!workspace) workspace.emplace(context, sub_solver.get());
   }
 
-  void run_those_due(const HeuristicNode& node, Relaxation& relaxation) {
+  void run_those_due(const HeuristicNode& node, Relaxation& relaxation, double seconds) {
     if (node.depth > 0 && !roster.includes_this_worker()) return;
     const double tree_work = workspace->work() - heuristic_work;
     bool has_improved = false;
-    for (Account& account : accounts) {
+    const double start = now();
+    for (std::size_t turns = 0; turns < accounts.size() && now() - start <= seconds; ++turns) {
+      Account& account = accounts[next_turn++ % accounts.size()];
       if (account.tree_share == 0) continue;
       const bool is_early = is_nearly_convex && tree_work < account.plan->wait * budget;
       // A better point may shrink the model first.
@@ -120,6 +122,7 @@ struct HeuristicSchedule::Implementation {
       if (account.tree_work > current_share(account) * tree_work || !is_ready(account)) continue;
       has_improved = run(account, account.tree_work, node, relaxation) || has_improved;
     }
+    pace.leave_out(now() - start);
   }
 
   /// A wide LP's iterations are few and dear, and it gains most from a neighbourhood, which is narrow.
@@ -268,6 +271,7 @@ struct HeuristicSchedule::Implementation {
   std::unique_ptr<SubSolver> sub_solver;
   std::optional<HeuristicWorkspace> workspace;  ///< Made at the first node, since many searches end before it.
   std::vector<Account> accounts;
+  std::size_t next_turn = 0;
   double budget = 0;
   double heuristic_work = 0;
 
@@ -289,7 +293,7 @@ HeuristicSchedule::HeuristicSchedule(SearchContext& context, std::unique_ptr<Sub
 
 HeuristicSchedule::~HeuristicSchedule() = default;
 
-void HeuristicSchedule::run(const HeuristicNode& node, Relaxation& relaxation) {
+void HeuristicSchedule::run(const HeuristicNode& node, Relaxation& relaxation, double seconds) {
   Implementation& schedule = *implementation_;
   if (schedule.accounts.empty() || node.x.empty()) return;
   schedule.prepare();
@@ -297,7 +301,7 @@ void HeuristicSchedule::run(const HeuristicNode& node, Relaxation& relaxation) {
       !schedule.has_explored) {
     schedule.explore(node, relaxation);
   } else {
-    schedule.run_those_due(node, relaxation);
+    schedule.run_those_due(node, relaxation, seconds);
   }
 }
 

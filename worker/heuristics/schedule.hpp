@@ -30,8 +30,9 @@ class HeuristicSchedule {
   /// Call once, before the first root: a nonconvex model gets the tries that need no relaxation.
   void start();
   /// Call at every node that is about to be branched on, and at the root of a nonconvex problem whatever its outcome.
-  /// The relaxation's own point and basis may be anywhere afterwards.
-  void run(const HeuristicNode& node, Relaxation& relaxation);
+  /// The relaxation's own point and basis may be anywhere afterwards. No heuristic starts after the nominal seconds,
+  /// and the next call begins with the first that had to wait.
+  void run(const HeuristicNode& node, Relaxation& relaxation, double seconds);
   /// Rounding alone, whether or not it is due.
   void round(const HeuristicNode& node, Relaxation& relaxation);
 

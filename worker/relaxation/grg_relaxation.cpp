@@ -25,6 +25,7 @@ GrgRelaxation::GrgRelaxation(SearchContext& context, const Model& model, bool is
 NlpResult GrgRelaxation::solve(const NlpRequest& request) {
   NlpRequest adjusted = request;
   adjusted.accuracy = std::min(request.accuracy, accuracy_);
+  adjusted.work_limit = std::min(request.work_limit, context_.work_left());
   adjusted.on_progress = [this](double objective, double violation) { context_.report_iterate(objective, violation); };
   TimedCall call(tally_);
   const NlpResult result = grg_.solve(adjusted, context_.stop());

@@ -12,6 +12,9 @@ constexpr double first_local_share = 0.2;
 constexpr double least_local_share = 0.03;
 constexpr double hopeful_share = 0.15;
 constexpr double lasting_share = 0.04;
+constexpr double share_in_local_tree = 0.5;
+/// Enough for each heuristic to have a first run on a small model.
+constexpr double free_seconds = 0.1;
 
 constexpr std::int64_t least_local_iterations = 100;
 constexpr std::int64_t local_iterations_for_each_variable = 4;
@@ -21,12 +24,12 @@ constexpr double solves_to_halve = 10;
 }  // namespace
 
 PointSearch::PointSearch(SearchContext& context, HeuristicSchedule& heuristics, Completion& completion,
-                         GrgRelaxation& nlp, bool is_beside_local_tree)
+                         GrgRelaxation& nlp, Role role)
     : context_(context),
       heuristics_(heuristics),
       completion_(completion),
       nlp_(nlp),
-      is_rationed_(is_beside_local_tree),
+      role_(role),
       stated_(context.problem().model),
       tally_(tally_of(context.profile(), "heuristic/local_solve")) {}
 
@@ -49,8 +52,21 @@ std::span<const double> PointSearch::solve_locally(std::span<const double> x, co
 }
 
 double PointSearch::heuristics_share() const {
+  if (role_ == Role::local_search) return share_in_local_tree;
   if (context_.incumbent() == nullptr) return share_without_point;
   return heuristics_.is_hopeful() ? hopeful_share : lasting_share;
+}
+
+double PointSearch::seconds_for_heuristics(double tree_effort) const {
+  if (role_ == Role::alone) return infinity;
+  return free_seconds + heuristics_share() * (tree_effort - exploring_) - node_heuristics_;
+}
+
+void PointSearch::explore() {
+  if (role_ != Role::proof) return;
+  const double start = context_.work_seconds();
+  heuristics_.catch_up(nlp_);
+  exploring_ += context_.work_seconds() - start;
 }
 
 void PointSearch::round(const HeuristicNode& node, Relaxation& relaxation, double tree_effort) {
@@ -61,9 +77,10 @@ void PointSearch::round(const HeuristicNode& node, Relaxation& relaxation, doubl
 }
 
 void PointSearch::run_heuristics(const HeuristicNode& node, Relaxation& relaxation, double tree_effort) {
-  if (is_rationed_ && node_heuristics_ > heuristics_share() * tree_effort) return;
+  const double seconds = seconds_for_heuristics(tree_effort);
+  if (seconds < 0) return;
   const double start = context_.work_seconds();
-  heuristics_.run(node, relaxation);
+  heuristics_.run(node, relaxation, seconds);
   node_heuristics_ += context_.work_seconds() - start;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 
 #include "worker/heuristics/roster.hpp"
@@ -8,14 +9,18 @@
 
 namespace minlp {
 
-/// A tree's ways to a better point. Where a local tree looks for points beside it, each runs only while it is within
+/// A tree's ways to a better point. Where two trees are searched, each way runs only while it is within
 /// its share of `tree_effort`, which is all that this tree has taken so far.
 class PointSearch {
  public:
+  /// Of the tree: the only one that is searched at first, or one of two.
+  enum class Role : std::uint8_t { alone, proof, local_search };
+
   /// All must outlive this.
   PointSearch(SearchContext& context, HeuristicSchedule& heuristics, Completion& completion, GrgRelaxation& nlp,
-              bool is_beside_local_tree);
+              Role role);
 
+  double effort() const { return local_solves_ + node_heuristics_ + exploring_; }
   bool is_local_solve_due(double tree_effort) const;
   /// From x, with its discrete values fixed. Returns the feasible point that it reached, or an empty span.
   std::span<const double> solve_locally(std::span<const double> x) { return solve_locally(x, stated_); }
@@ -27,23 +32,23 @@ class PointSearch {
   /// One run of some heuristic, whether or not it is due. False if none is left to try.
   bool look_from(const HeuristicNode& node, Relaxation& relaxation) { return heuristics_.look_from(node, relaxation); }
   /// The heuristics that start from the root, as far as they are owed time.
-  void explore() {
-    if (is_rationed_) heuristics_.catch_up(nlp_);
-  }
+  void explore();
 
  private:
   double heuristics_share() const;
+  double seconds_for_heuristics(double tree_effort) const;
 
   SearchContext& context_;
   HeuristicSchedule& heuristics_;
   Completion& completion_;
   GrgRelaxation& nlp_;
-  const bool is_rationed_;
+  const Role role_;
   Roster roster_{context_};
   const Box stated_;
   Tally& tally_;
   double local_solves_ = 0;  ///< The effort of each way.
   double node_heuristics_ = 0;
+  double exploring_ = 0;
   int fruitless_solves_ = 0;
 };
 

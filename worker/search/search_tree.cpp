@@ -23,6 +23,12 @@ std::vector<double> known_point_of(const SearchContext& context, const ExtendedM
   return known ? extended.lifted_point(known->x) : std::vector<double>{};
 }
 
+PointSearch::Role role_of(Tree tree, const SearchContext& context) {
+  const bool is_alone = context.problem().is_nearly_convex() || !has_two_trees(context.problem(), context.options());
+  if (is_alone) return PointSearch::Role::alone;
+  return tree == Tree::proving ? PointSearch::Role::proof : PointSearch::Role::local_search;
+}
+
 }  // namespace
 
 SearchTree::SearchTree(const SearchTools& tools, Tree tree, ExtendedModel model, std::vector<Disjunction> found)
@@ -36,8 +42,7 @@ SearchTree::SearchTree(const SearchTools& tools, Tree tree, ExtendedModel model,
       constraints({context, extended, domain, nogoods}, disjunctions),
       root(context, domain, constraints),
       branching(context, domain),
-      points(context, tools.heuristics, completion, tools.nlp,
-             tree == Tree::proving && !context.problem().is_nearly_convex()),
+      points(context, tools.heuristics, completion, tools.nlp, role_of(tree, context)),
       node(context, domain, known_point_of(context, extended)),
       variable_count_(context.problem().model.variables.size()),
       fixable_(discrete) {

@@ -77,10 +77,10 @@ class SubContext final : public SearchContext {
   const Options& options() const override { return options_; }
   /// The budget is noticed whenever the rule is asked for, which is at least once for each solve.
   const StopRule& stop() const override {
-    const bool is_late = static_cast<double>(statistics_.work) >= sub_.seconds * work_in_a_second;
-    if (is_late || work_in(statistics_) >= work_limit_) stop_.deadline = StopRule::Clock::time_point::min();
+    if (work_left() <= 0 || work_in(statistics_) >= work_limit_) stop_.deadline = StopRule::Clock::time_point::min();
     return stop_;
   }
+  double work_left() const override { return sub_.seconds * work_in_a_second - static_cast<double>(statistics_.work); }
   int worker_index() const override { return outer_.worker_index(); }
   const Solution* incumbent() const override { return incumbent_ ? &*incumbent_ : nullptr; }
   double cutoff() const override { return cutoff_; }

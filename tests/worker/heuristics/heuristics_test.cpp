@@ -329,7 +329,7 @@ TEST(Schedule, DefersMostOfItsExplorationUntilAskedToKeepLooking) {
   GrgRelaxation relaxation(rig);
   HeuristicSchedule schedule(rig, make_sub_search(rig));
   schedule.defer_exploration();
-  schedule.run(rig.solve_root(relaxation), relaxation);
+  schedule.run(rig.solve_root(relaxation), relaxation, infinity);
   const std::int64_t at_root = rig.statistics().grg_iterations;
   while (schedule.is_hopeful()) ASSERT_TRUE(schedule.keep_looking(relaxation));
   EXPECT_LT(10 * at_root, rig.statistics().grg_iterations);

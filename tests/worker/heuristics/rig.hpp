@@ -57,11 +57,11 @@ class Rig final : public SearchContext {
     GrgRelaxation relaxation(*this);
     HeuristicNode node = solve_root(relaxation);
     HeuristicSchedule schedule(*this, make_sub_search(*this));
-    schedule.run(node, relaxation);
+    schedule.run(node, relaxation, infinity);
     node.depth = 1;
     for (int k = 0; k < nodes; ++k) {
       ++statistics_.nodes;
-      schedule.run(node, relaxation);
+      schedule.run(node, relaxation, infinity);
     }
   }
 
