@@ -84,8 +84,8 @@ bool Constraints::separate(CutRound& round) {
   return round.has_cuts;
 }
 
-void Constraints::credit(double share_of_gap) {
-  for (const auto& handler : handlers_) handler->credit(share_of_gap);
+void Constraints::credit(double share_of_gap, double seconds) {
+  for (const auto& handler : handlers_) handler->credit(share_of_gap, seconds);
 }
 
 void Constraints::linearise_at(std::span<const double> x) {

@@ -21,7 +21,7 @@ class Constraints {
   void focus();
   /// One round of cuts, from the handlers that still want one. False if there are none.
   bool separate(CutRound& round);
-  void credit(double share_of_gap);
+  void credit(double share_of_gap, double seconds);
   void linearise_at(std::span<const double> x);
   void note_optimum();
   void enforce(const RelaxedPoint& point, Candidates& candidates);

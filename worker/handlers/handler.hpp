@@ -53,8 +53,8 @@ class Handler {
   virtual bool wants_round(const CutRound& /*round*/) const { return false; }
   /// Adds cuts that the round's point violates to the LP. False if there are none.
   virtual bool separate(const CutRound& /*round*/) { return false; }
-  /// The last round in the tree closed this share of the gap.
-  virtual void credit(double /*share_of_gap*/) {}
+  /// The last round closed this share of the gap. Its LP took these nominal seconds.
+  virtual void credit(double /*share_of_gap*/, double /*seconds*/) {}
   /// Adds the tangents at a point of the extended model that meets all constraints.
   virtual void linearise_at(std::span<const double> /*x*/) {}
   /// The LP is at the node's optimum, which it may leave before `enforce`.

@@ -12,6 +12,8 @@ namespace {
 /// A family pays this share of the gap for each call in the tree, and starts with credit for so many calls.
 constexpr double price_of_a_call = 0.03;
 constexpr double first_credit = 20;
+/// It pays for one more call for each so many nominal seconds that the LP then takes.
+constexpr double seconds_of_a_call = 0.01;
 /// Without credit it gets one call in this many.
 constexpr int calls_between_samples = 30;
 
@@ -42,6 +44,7 @@ class QuadraticHandler final : public Handler {
 
   bool separate(const CutRound& round) override {
     bool has_cuts = false;
+    is_at_root_ = round.stage == CutRound::Stage::strengthen;
     for (Account& account : accounts_) {
       account.has_cut = false;
       if (!round.is_solved || !is_due(account, round)) continue;
@@ -52,9 +55,11 @@ class QuadraticHandler final : public Handler {
     return has_cuts;
   }
 
-  void credit(double share_of_gap) override {
+  void credit(double share_of_gap, double seconds) override {
+    const double earned = std::min(share_of_gap, 1.0) / price_of_a_call - seconds / seconds_of_a_call;
     for (Account& account : accounts_) {
-      if (std::exchange(account.has_cut, false)) account.credit += std::min(share_of_gap, 1.0) / price_of_a_call;
+      if (!std::exchange(account.has_cut, false)) continue;
+      account.credit += is_at_root_ ? std::min(earned, 0.0) : earned;
     }
   }
 
@@ -77,6 +82,7 @@ class QuadraticHandler final : public Handler {
 
   const HandlerContext context_;
   CutLp* lp_ = nullptr;
+  bool is_at_root_ = false;  ///< The last round was. Its large gains say little of the tree's, but its losses do.
   std::vector<Account> accounts_;
 };
 

@@ -17,6 +17,13 @@ constexpr int most_unbounded_rounds = 12;
 /// The root's LP looks at the work clock after so many iterations, and then less and less often.
 constexpr std::int64_t iterations_between_looks = 300;
 
+/// A spatial root may take these nominal seconds, or this many times those of its first solve, whatever it gains.
+constexpr double least_root_allowance = 1;
+constexpr double first_solves_in_allowance = 3;
+/// After that and in the tree, a round that takes this share of the allowance must close the gap at the second rate.
+constexpr double share_of_a_quick_round = 0.03;
+constexpr double gap_closed_in_an_allowance = 0.15;
+
 // The optima in a row at which a cut may be slack before it leaves the LP.
 constexpr int patience_at_root = 3;
 constexpr int patience_in_tree = 10;
@@ -68,7 +75,8 @@ NlpResult CutLoop::run_stage(NlpResult result, const CutRequest& request) {
     if (before > -infinity) {
       const double gain = std::min(result.objective, request.cutoff) - before;
       round_.gains.push_back(gain);
-      if (!request.is_root && round_.gap > 0) tree_.constraints.credit(gain / round_.gap);
+      last_round_seconds_ = tree_.own_work() - separated_at_;
+      if (round_.gap > 0) tree_.constraints.credit(gain / round_.gap, last_round_seconds_);
     }
     const bool is_solved = result.status == NlpStatus::optimal;
     if (!is_solved && (result.status != NlpStatus::unbounded || --unbounded_rounds < 0)) break;
@@ -77,6 +85,7 @@ NlpResult CutLoop::run_stage(NlpResult result, const CutRequest& request) {
     }
     if (bound_ >= request.cutoff || !separate(result, request)) break;
     if (is_solved) objective_before_ = result.objective;
+    separated_at_ = tree_.own_work();
     if (tree_.context.work_seconds() > request.pause_at) return {.status = NlpStatus::iteration_limit};
   }
   return result;
@@ -85,6 +94,7 @@ NlpResult CutLoop::run_stage(NlpResult result, const CutRequest& request) {
 bool CutLoop::separate(const NlpResult& result, const CutRequest& request) {
   if (round_.stage == Stage::strengthen && ++strengthening_rounds_ > most_strengthening_rounds) return false;
   if (request.is_root && tree_.context.stop().reached()) return false;
+  if (round_.is_spatial && !round_.is_fine && !pays_for_its_time(request)) return false;
   round_.x = relaxation_.point();
   round_.is_solved = result.status == NlpStatus::optimal;
   round_.is_integral = is_integral();
@@ -92,6 +102,16 @@ bool CutLoop::separate(const NlpResult& result, const CutRequest& request) {
   round_.gap = request.cutoff < infinity ? request.cutoff - result.objective : assumed_gap * std::abs(result.objective);
   return tree_.constraints.separate(round_);
 }
+
+bool CutLoop::pays_for_its_time(const CutRequest& request) {
+  if (root_allowance_ == 0)
+    root_allowance_ = std::max(least_root_allowance, first_solves_in_allowance * tree_.own_work());
+  if (round_.gains.empty() || last_round_seconds_ < share_of_a_quick_round * root_allowance_) return true;
+  if (request.is_root && is_within_allowance()) return true;
+  return round_.gains.back() >= gap_closed_in_an_allowance * round_.gap * last_round_seconds_ / root_allowance_;
+}
+
+bool CutLoop::is_within_allowance() { return root_allowance_ == 0 || tree_.own_work() <= root_allowance_; }
 
 bool CutLoop::renew() {
   renewal_.x = relaxation_.point();

@@ -26,6 +26,8 @@ class CutLoop {
   /// The best that any solve of the last run proved.
   double bound() const { return bound_; }
   bool is_paused() const { return is_paused_; }
+  /// Whether the root has yet to use up its share of the time. After that a step must gain in proportion to its cost.
+  bool is_within_allowance();
   /// One round of the cuts that rest on the box, at the LP's present point. False if there are none.
   bool renew();
 
@@ -33,6 +35,7 @@ class CutLoop {
   NlpResult solve(const CutRequest& request);
   NlpResult run_stage(NlpResult result, const CutRequest& request);
   bool separate(const NlpResult& result, const CutRequest& request);
+  bool pays_for_its_time(const CutRequest& request);
   bool is_integral() const;
 
   SearchTree& tree_;
@@ -44,6 +47,9 @@ class CutLoop {
   double objective_before_ = -infinity;  ///< Of the round that is being solved for.
   int root_visits_ = 0;
   int strengthening_rounds_ = 0;
+  double root_allowance_ = 0;  ///< In nominal seconds; set once the first LP is solved.
+  double separated_at_ = 0;
+  double last_round_seconds_ = 0;
 };
 
 }  // namespace minlp

@@ -56,7 +56,8 @@ Next RangeReduction::tighten_root(NodeDomain::Mark since) {
   if (root_passes_ >= most_root_passes || node_.is_fine) return Next::go_on;
   const double gap = node_.cutoff() < infinity ? node_.cutoff() - node_.bound : assumed_gap * std::abs(node_.bound);
   const bool has_risen = node_.bound - std::exchange(bound_at_last_pass_, node_.bound) > least_gain_of_a_pass * gap;
-  if (!has_risen && root_passes_ > 0 && node_.cutoff() >= cutoff_at_last_pass_ && !is_promising_) return Next::go_on;
+  const bool is_hopeful = is_promising_ || (node_.cutoff() < cutoff_at_last_pass_ && cuts_.is_within_allowance());
+  if (!has_risen && root_passes_ > 0 && !is_hopeful) return Next::go_on;
   ++root_passes_;
   cutoff_at_last_pass_ = node_.cutoff();
   relaxation_.start_from(node_.start);

@@ -29,6 +29,8 @@ class SearchTree {
   void leave();
   /// All that this tree has had so far, in nominal seconds.
   double work() { return earlier_work_ + context.work_seconds() - entered_at_; }
+  /// The same without the search for points.
+  double own_work() { return work() - points.effort(); }
   /// On the work clock: when the root should let others have a turn.
   double end_of_slice() const;
   /// After the node's box has shrunk.
