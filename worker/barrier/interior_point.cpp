@@ -215,7 +215,6 @@ void InteriorPoint::accept(std::span<const double> direction, double length) {
   for (int i = 0; i < form_.row_count(); ++i) iterate_.y[i] += length * direction[form_.size() + i];
   std::swap(iterate_.point, trial_);
   iterate_.safeguard(mu_);
-  has_moved_ = true;
 }
 
 }  // namespace minlp::barrier

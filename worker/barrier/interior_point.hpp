@@ -34,7 +34,6 @@ class InteriorPoint {
   /// From the form's start. The barrier terms end at `accuracy` times the objective, or less.
   Ending minimise(const Start& start, double accuracy);
   const PrimalDual& iterate() const { return iterate_; }
-  bool has_moved() const { return has_moved_; }
 
  private:
   bool begin(const Start& start);
@@ -65,7 +64,6 @@ class InteriorPoint {
   double mu_ = 0, least_mu_ = 0;
   double feasibility_error_ = 0;  ///< Primal or dual, at the iterate.
   bool step_was_tiny_ = false;
-  bool has_moved_ = false;
   int iterations_for_mu_ = 0;
   Merit span_merit_;
   Point trial_;

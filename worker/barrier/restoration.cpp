@@ -91,7 +91,6 @@ void InteriorPoint::resume_at_trial() {
     for (PrimalDual::Bound& bound : iterate_.bounds) bound.multiplier = 1;
   }
   iterate_.safeguard(mu_);
-  has_moved_ = true;
 }
 
 }  // namespace minlp::barrier

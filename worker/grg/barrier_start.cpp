@@ -10,10 +10,10 @@ namespace {
 constexpr int large_size = 1000;
 constexpr int many_nonlinear_variables = 200;
 // The first stays close to the given values. The second forgets much of them, for the sake of long steps. The
-// third suits variables whose natural size is far below 1, such as rate constants.
+// third suits variables whose natural size is far below 1, such as rate constants. Its first steps are short.
 constexpr barrier::Start distant_start{.mu = 0.1, .push = 0.01, .may_give_up = true};
 constexpr barrier::Start wide_start{.mu = 10, .push = 0.1, .is_central = true, .is_wide = true};
-constexpr barrier::Start narrow_start{.mu = 1e-3, .push = 1e-4, .is_central = true, .may_give_up = true};
+constexpr barrier::Start narrow_start{.mu = 1e-3, .push = 1e-6, .is_central = true};
 constexpr barrier::Start next_pass{.mu = 0.1, .push = 0.01};
 constexpr barrier::Start near_start{.mu = 1e-5, .push = 1e-5, .is_central = true};
 // Each pass takes new scales, at the point where the last one ended.
@@ -40,7 +40,7 @@ BarrierStart::BarrierStart(Workspace& workspace, PredictorCorrector& corrector)
 
 Verdict BarrierStart::run(From from, BestPoint& best, double budget) {
   using barrier::Ending;
-  came_close_ = is_start_barren_ = work_.curvature_kept = false;
+  came_close_ = work_.curvature_kept = false;
   Ending ending = Ending::failed;
   const std::vector<double> given = iterate_.z;
   hessian_ = nlp_.sparse_hessian(*work_.effort.stop);
@@ -108,7 +108,6 @@ barrier::Ending BarrierStart::minimise(const barrier::Start& start, BestPoint& b
   barrier::InteriorPoint method(form, *system, *work_.effort.stop);
   const barrier::Ending ending = method.minimise(start, work_.accuracy);
   functions.count_iteration();
-  is_start_barren_ = !method.has_moved();
   may_be_saddle_ =
       system->convexity() > tolerance::saddle_convexity || work_.effort.iterations == before || has_flat_variable();
   if (ending == barrier::Ending::converged) keep_optimum(form, method.iterate());
@@ -121,7 +120,7 @@ const barrier::Evaluation* BarrierStart::find_interior_start(BarrierFunctions& f
   const std::vector<double> origin = iterate_.z;
   std::minstd_rand random;
   x_.resize(nlp_.variable_count());
-  for (const auto [radius, lowest] : std::span(scatters).subspan(is_start_barren_ ? 1 : 0)) {
+  for (const auto [radius, lowest] : scatters) {
     for (int j = 0; j < nlp_.variable_count(); ++j) {
       iterate_.z[j] = origin[j];
       const double move = nlp_.is_nonlinear(j) ? radius * std::uniform_real_distribution(lowest, 1.0)(random) : 0;

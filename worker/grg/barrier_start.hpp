@@ -16,7 +16,7 @@ bool is_large(const ScaledNlp& nlp);
 /// crosses over to a partition, from which GRG finishes and children start.
 class BarrierStart {
  public:
-  /// Near an optimum the barrier starts weak, so as not to push the point away.
+  /// Near an optimum the barrier starts weak, so as not to push the point away. `beside_bounds` hardly moves the start.
   enum class From : std::uint8_t { afar, beside_bounds, near_optimum };
 
   BarrierStart(Workspace& workspace, PredictorCorrector& corrector);
@@ -50,7 +50,6 @@ class BarrierStart {
   barrier::Bounds bounds_;
   barrier::SparseHessian* hessian_ = nullptr;
   double cost_ = 0;
-  bool is_start_barren_ = false;  ///< The last pass found no step from it, so the next starts beside it.
   bool came_close_ = false, may_be_saddle_ = false;
   std::vector<double> x_, multipliers_;  ///< In the model's units: the start, and then the barrier's optimum.
   std::vector<Role> roles_;              ///< Basic for all that are off their bounds there.

@@ -128,6 +128,36 @@ TEST(Barrier, StartsAgainFurtherInsideWhenTheBoundsJamItsFirstSteps) {
   EXPECT_LT(result.iterations, few_iterations);
 }
 
+// Two reactions in series, by the trapezoidal rule. The data come from the same rule, so the best fit is exact.
+TEST(Barrier, FitsRateConstantsFarBelowOneFromZero) {
+  constexpr double horizon = 400'000;
+  for (const int steps : {100, 200, 400}) {
+    const double step = horizon / steps;
+    Sketch s;
+    const Formula first_rate = s.real(0), second_rate = s.real(0);
+    Formula a = 100, b = 0;
+    double true_a = 100, true_b = 0;
+    std::vector<Formula> misses;
+    for (int t = 1; t <= steps; ++t) {
+      const Formula next_a = s.real(), next_b = s.real();
+      const Formula converted = step * first_rate * (a + next_a) / 2;
+      s.equal(next_a - a + converted, 0);
+      s.equal(next_b - b - converted + step * second_rate * (b + next_b) / 2, 0);
+      a = next_a;
+      b = next_b;
+      const double true_converted = true_a * (3.0 / steps) / (1 + 1.5 / steps);
+      true_a -= true_converted;
+      true_b = (true_b * (1 - 0.5 / steps) + true_converted) / (1 + 0.5 / steps);
+      if (t % (steps / 5) == 0) misses.push_back(square(a - true_a) + square(b - true_b));
+    }
+    s.minimise(call(Op::sum, misses));
+    Boxed boxed(s.model, false);
+    ASSERT_EQ(boxed.solve({.by_barrier = true}).status, NlpStatus::optimal) << steps;
+    EXPECT_NEAR(boxed.grg.x()[0] * horizon, 3, 1e-5) << steps;
+    EXPECT_NEAR(boxed.grg.x()[1] * horizon, 1, 1e-5) << steps;
+  }
+}
+
 TEST(Barrier, ChildrenOnOldSparseFactorsAgreeWithNewSolvers) {
   Sketch s;
   steer(s, 1600);
