@@ -76,6 +76,7 @@ Verdict ColdSolve::start_with_barrier() {
   }
   best_.offer();
   const Verdict verdict = try_barrier(BarrierStart::From::afar, path_patience);
+  if (request_->limits_only_barrier && !verdict) work_.effort.lift_limits();
   if (verdict || barrier_.cost() <= path_patience) return verdict;
 
   // The barrier is dear here and has no point before its end, so the path goes first if it needs no phase 1.

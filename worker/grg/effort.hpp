@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <utility>
 
 #include "common/search/stop_rule.hpp"
@@ -29,6 +30,10 @@ struct Effort {
   }
   bool out_of_time() { return stopped = stopped || stop->reached(); }
   bool is_at_a_limit() const { return iterations >= limit || (work != nullptr && work->total() >= work_limit); }
+  void lift_limits() {
+    limit = std::numeric_limits<std::int64_t>::max();
+    work_limit = infinity;
+  }
   bool exhausted() const { return stopped || is_at_a_limit(); }
 
   /// Runs a part of the solve with at most `allowance` more iterations.

@@ -27,6 +27,9 @@ struct NlpRequest {
   bool retries = true;
   /// A cold start uses the barrier method whatever the size, and gives no verdict if that fails.
   bool by_barrier = false;
+  /// The limits end once a cold start leaves the barrier method for the feasible path, which is slow but keeps its
+  /// gains.
+  bool limits_only_barrier = false;
   /// If set, a long solve calls it about twice a second, with its iterate's objective and largest violation of a row.
   std::function<void(double objective, double infeasibility)> on_progress;
 };

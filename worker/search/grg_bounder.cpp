@@ -20,9 +20,10 @@ struct RootSlice {
   double seconds;
 };
 constexpr std::array<RootSlice, 4> root_slices{{{250, 0.2}, {1500, 0.4}, {6000, 0.8}, {24'000, 2}}};
-/// The barrier method cannot be resumed, so a continuous model's one slice is longer than nearly all solves that end
-/// well.
-constexpr RootSlice continuous_slice{400, infinity};
+/// The barrier method cannot be resumed, so a continuous model has one slice, longer than nearly all solves that end
+/// well. Its seconds count only beside a known point, and grow with each variable and row.
+constexpr RootSlice continuous_slice{400, 1.5};
+constexpr double slice_seconds_for_each_entry = 1e-4;
 constexpr int least_size_for_continuous_slice = 1000;
 constexpr std::int64_t trial_iterations = 8;
 /// A trial in the local tree proves nothing.
@@ -35,8 +36,10 @@ std::optional<RootSlice> slice_of_root(const SearchTree& tree) {
   if (!is_local_root || !has_two_trees(problem, tree.context.options())) return std::nullopt;
   const std::size_t stage = tree.node.subproblem().stage;
   if (!tree.discrete.empty()) return stage < root_slices.size() ? std::optional(root_slices[stage]) : std::nullopt;
-  const bool is_large = problem.model.variable_count() + problem.model.row_count() >= least_size_for_continuous_slice;
-  return is_large && stage == 0 ? std::optional(continuous_slice) : std::nullopt;
+  const int size = problem.model.variable_count() + problem.model.row_count();
+  if (size < least_size_for_continuous_slice || stage > 0) return std::nullopt;
+  const double seconds = continuous_slice.seconds + slice_seconds_for_each_entry * size;
+  return RootSlice{continuous_slice.iterations, tree.context.incumbent() != nullptr ? seconds : infinity};
 }
 
 }  // namespace
@@ -52,6 +55,7 @@ Next GrgBounder::bound() {
   if (slice) {
     request.iteration_limit = slice->iterations;
     request.work_limit = slice->seconds * work_in_a_second;
+    request.limits_only_barrier = tree_.discrete.empty();
   }
   const NlpResult result = nlp_.solve(request);
   if (slice && result.status == NlpStatus::iteration_limit) {
