@@ -76,23 +76,23 @@ Machine machine_of(const std::vector<int>& starts, const Precedences& precedence
 
 }  // namespace
 
-/// Grows a clique from each pair of tasks that is in none yet.
+/// Grows cliques greedily. No two share a pair of tasks, so together they are no larger than the model.
 std::vector<Machine> find_machines(const Model& model) {
   const Precedences precedences = find_precedences(model);
+  std::set<std::pair<int, int>> open;
+  for (const auto& [pair, precedence] : precedences) open.insert(std::minmax(pair.first, pair.second));
   std::vector<Machine> machines;
-  std::set<std::pair<int, int>> covered;
-  for (const auto& [pair, precedence] : precedences) {
-    if (pair.first > pair.second || covered.contains(pair)) continue;
-    std::vector starts{pair.first, pair.second};
-    for (auto other = precedences.lower_bound({pair.first, 0});
-         other != precedences.end() && other->first.first == pair.first && starts.size() < most_tasks; ++other) {
-      const int start = other->first.second;
-      if (std::ranges::all_of(starts, [&](int member) { return precedences.contains({member, start}); })) {
+  while (!open.empty()) {
+    std::vector starts{open.begin()->first};
+    for (const auto& [first, second] : open) {
+      if (first != starts[0] || starts.size() == most_tasks) break;
+      const int start = second;
+      if (std::ranges::all_of(starts, [&](int member) { return open.contains({member, start}); })) {
         starts.push_back(start);
       }
     }
     for (const int first : starts) {
-      for (const int second : starts) covered.insert({first, second});
+      for (const int second : starts) open.erase({first, second});
     }
     if (starts.size() >= least_tasks) machines.push_back(machine_of(starts, precedences));
   }

@@ -131,11 +131,26 @@ TEST(Machines, HaveOnlyTheTasksOfWhichEachTwoAreKeptApart) {
   // The last two jobs may now overlap, in one of their orders.
   model.rows.pop_back();
   const std::vector<Machine> machines = find_machines(model);
-  ASSERT_EQ(machines.size(), 2);
-  for (const Machine& machine : machines) {
-    ASSERT_EQ(machine.tasks.size(), 3);
-    for (const Machine::Task& task : machine.tasks) EXPECT_EQ(task.duration, task.start + 1);
+  ASSERT_EQ(machines.size(), 1);
+  ASSERT_EQ(machines[0].tasks.size(), 3);
+  for (const Machine::Task& task : machines[0].tasks) EXPECT_EQ(task.duration, task.start + 1);
+}
+
+TEST(Machines, OfManyTasksAreSplitWithoutRepeatingAPair) {
+  constexpr int tasks = 130;
+  Model model;
+  for (int i = 0; i < tasks; ++i) model.variables.push_back({.lower = 0, .upper = 500});
+  for (int i = 0; i < tasks; ++i) {
+    for (int k = 0; k < i; ++k) {
+      const Function gap{.linear = {{k, -1}, {i, 1}, {model.variable_count(), 1000}}};
+      model.variables.push_back({.lower = 0, .upper = 1, .domain = Domain::integer});
+      model.rows.push_back({.lower = 1, .upper = 999, .body = gap});
+    }
   }
+  std::size_t pairs = 0;
+  for (const Machine& machine : find_machines(model)) pairs += machine.orders.size() - machine.tasks.size();
+  EXPECT_GT(pairs, tasks * (tasks - 1) / 2);
+  EXPECT_LE(pairs, tasks * (tasks - 1));
 }
 
 }  // namespace
