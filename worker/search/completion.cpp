@@ -29,8 +29,7 @@ bool misses_discrete_row(const Problem& problem, std::span<const double> x) {
 Completion::Completion(SearchContext& context, GrgRelaxation& nlp)
     : context_(context), model_(context.problem().model), nlp_(nlp) {}
 
-std::optional<double> Completion::complete(std::span<const double> x, const Box& box,
-                                           std::shared_ptr<const WarmStart> start, std::int64_t iteration_limit) {
+bool Completion::fix_discrete(std::span<const double> x, const Box& box) {
   fixed_.lower.assign(box.lower.begin(), box.lower.begin() + model_.variable_count());
   fixed_.upper.assign(box.upper.begin(), box.upper.begin() + model_.variable_count());
   for (int j = 0; j < model_.variable_count(); ++j) {
@@ -38,16 +37,29 @@ std::optional<double> Completion::complete(std::span<const double> x, const Box&
     if (variable.is_discrete())
       fixed_.set(j, Interval::point(std::clamp(variable.nearest(x[j]), box.lower[j], box.upper[j])));
   }
-  if (!fix_ordered_sets(model_, x, fixed_.lower, fixed_.upper)) return std::nullopt;
-  const bool is_a_try = iteration_limit < std::numeric_limits<std::int64_t>::max();
+  return fix_ordered_sets(model_, x, fixed_.lower, fixed_.upper);
+}
+
+std::optional<double> Completion::complete(std::span<const double> x, const Box& box,
+                                           std::shared_ptr<const WarmStart> start) {
+  if (!fix_discrete(x, box)) return std::nullopt;
   const NlpResult result =
-      nlp_.solve({.lower = fixed_.lower,
-                  .upper = fixed_.upper,
-                  .start = start ? std::move(start) : start_at(x),
-                  .iteration_limit = iteration_limit,
-                  .work_limit = is_a_try ? seconds_for_a_try(context_) * work_in_a_second : infinity,
-                  .retries = !is_a_try});
+      nlp_.solve({.lower = fixed_.lower, .upper = fixed_.upper, .start = start ? std::move(start) : start_at(x)});
   return result.feasible ? context_.offer(nlp_.x()) : std::nullopt;
+}
+
+NlpResult Completion::attempt(std::span<const double> x, const Box& box, std::int64_t iteration_limit,
+                              bool by_barrier) {
+  if (!fix_discrete(x, box)) return {.status = NlpStatus::infeasible};
+  NlpResult result = nlp_.solve({.lower = fixed_.lower,
+                                 .upper = fixed_.upper,
+                                 .start = start_at(x),
+                                 .iteration_limit = iteration_limit,
+                                 .work_limit = seconds_for_a_try(context_) * work_in_a_second,
+                                 .retries = false,
+                                 .by_barrier = by_barrier});
+  result.feasible = result.feasible && context_.offer(nlp_.x());
+  return result;
 }
 
 void Completion::complete_initial_values() {
@@ -66,7 +78,7 @@ void Completion::complete_initial_values() {
   }
   if (!propagator_) propagator_.emplace(model_);
   if (!propagator_->propagate_all(fixed_.lower, fixed_.upper)) return;
-  complete(x, box, nullptr, iterations_for_initial_values + std::ssize(x));
+  attempt(x, box, iterations_for_initial_values + std::ssize(x));
 }
 
 Next Completion::close_single_point(ActiveNode& node, std::span<const double> x) {

@@ -158,7 +158,7 @@ Next LpBounder::settle() {
   const bool has_moved_on =
       !tree_.extended.is_spatial() && notes_new_assignment(x) && node_.is_fine && node_.pass < most_passes;
   if (node_.is_solved && (has_moved_on || (is_settled_by_tangents && !std::exchange(node_.is_fine, true)))) {
-    linearise_at(tree_.points.solve_locally(x, tree_.domain.box()));
+    linearise_at(tree_.points.solve_within(x, tree_.domain.box()));
     return node_.is_pruned() ? node_.close() : Next::bound_again;
   }
   if (!tree_.points.is_local_solve_due(tree_.work())) return Next::go_on;

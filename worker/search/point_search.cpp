@@ -31,6 +31,7 @@ PointSearch::PointSearch(SearchContext& context, HeuristicSchedule& heuristics, 
       nlp_(nlp),
       role_(role),
       stated_(context.problem().model),
+      cold_methods_(context.problem().model),
       tally_(tally_of(context.profile(), "heuristic/local_solve")) {}
 
 bool PointSearch::is_local_solve_due(double tree_effort) const {
@@ -40,15 +41,27 @@ bool PointSearch::is_local_solve_due(double tree_effort) const {
   return local_solves_ <= std::max(share, least_local_share) * tree_effort;
 }
 
-std::span<const double> PointSearch::solve_locally(std::span<const double> x, const Box& box) {
+std::span<const double> PointSearch::solve_locally(std::span<const double> x) {
+  const ColdMethods::Method method = cold_methods_.next();
+  const double cutoff = context_.cutoff();
+  const NlpResult result = attempt(x, stated_, method);
+  cold_methods_.note(method, result, context_.incumbent() != nullptr, context_.cutoff() < cutoff);
+  return result.feasible ? nlp_.x() : std::span<const double>{};
+}
+
+std::span<const double> PointSearch::solve_within(std::span<const double> x, const Box& box) {
+  return attempt(x, box, ColdMethods::path).feasible ? nlp_.x() : std::span<const double>{};
+}
+
+NlpResult PointSearch::attempt(std::span<const double> x, const Box& box, ColdMethods::Method method) {
   TimedCall call(tally_);
   const double start = context_.work_seconds();
   const double cutoff = context_.cutoff();
   const std::int64_t limit = least_local_iterations + local_iterations_for_each_variable * std::ssize(x);
-  const bool is_feasible = completion_.complete(x, box, nullptr, limit).has_value();
+  const NlpResult result = completion_.attempt(x, box, limit, method == ColdMethods::barrier);
   local_solves_ += context_.work_seconds() - start;
   fruitless_solves_ = call.succeeds_if(context_.cutoff() < cutoff) ? 0 : fruitless_solves_ + 1;
-  return is_feasible ? nlp_.x() : std::span<const double>{};
+  return result;
 }
 
 double PointSearch::heuristics_share() const {

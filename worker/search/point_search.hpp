@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <span>
 
+#include "worker/heuristics/cold_methods.hpp"
 #include "worker/heuristics/roster.hpp"
 #include "worker/heuristics/schedule.hpp"
 #include "worker/search/completion.hpp"
@@ -23,8 +24,9 @@ class PointSearch {
   double effort() const { return local_solves_ + node_heuristics_ + exploring_; }
   bool is_local_solve_due(double tree_effort) const;
   /// From x, with its discrete values fixed. Returns the feasible point that it reached, or an empty span.
-  std::span<const double> solve_locally(std::span<const double> x) { return solve_locally(x, stated_); }
-  std::span<const double> solve_locally(std::span<const double> x, const Box& box);
+  std::span<const double> solve_locally(std::span<const double> x);
+  /// The same within a node's box, and near x.
+  std::span<const double> solve_within(std::span<const double> x, const Box& box);
   /// Rounding alone, for a root that is not yet solved.
   void round(const HeuristicNode& node, Relaxation& relaxation, double tree_effort);
   /// The heuristics that start from a relaxation's fractional point.
@@ -35,6 +37,7 @@ class PointSearch {
   void explore();
 
  private:
+  NlpResult attempt(std::span<const double> x, const Box& box, ColdMethods::Method method);
   double heuristics_share() const;
   double seconds_for_heuristics(double tree_effort) const;
 
@@ -45,6 +48,7 @@ class PointSearch {
   const Role role_;
   Roster roster_{context_};
   const Box stated_;
+  ColdMethods cold_methods_;
   Tally& tally_;
   double local_solves_ = 0;  ///< The effort of each way.
   double node_heuristics_ = 0;
