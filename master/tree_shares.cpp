@@ -100,8 +100,9 @@ std::int64_t TreeShares::proving_nodes_left() const {
   return options_.node_limit / parts_of_node_limit - nodes_.proving;
 }
 
+/// On a fast machine the work clock would end the proof well before a time limit that is no longer than the allowance.
 double TreeShares::allowance() const {
-  if (options_.global == GlobalEffort::on) return infinity;
+  if (options_.global == GlobalEffort::on || options_.time_limit <= allowed_seconds) return infinity;
   return allowed_seconds + share_beyond_allowance * effort_.local;
 }
 

@@ -135,6 +135,17 @@ TEST_F(TwoTrees, TheProofGetsTenSecondsOnAnyNumberOfWorkers) {
   }
 }
 
+TEST_F(TwoTrees, OnAFastMachineTheProofGetsAllOfAShortTimeLimit) {
+  shapes_.proving.rise_per_level = 3;
+  shapes_.proving.root_proves = -60;
+  slowdown_ = 0.8;
+  EXPECT_LT(search().seconds, 9);
+  options_.time_limit = 10;
+  const SimulatedSearch ended = search();
+  EXPECT_EQ(ended.result.status, Status::locally_optimal);
+  EXPECT_NEAR(ended.seconds, 10, 0.3);
+}
+
 TEST_F(TwoTrees, AWideningTreeWithoutABoundIsGivenUpSooner) {
   shapes_.proving = {.depth = 1'000'000};
   const SimulatedSearch ended = search();
