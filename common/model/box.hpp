@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -31,5 +33,16 @@ struct Box {
     upper.push_back(bounds.upper);
   }
 };
+
+/// A copy of the model with the bounds of the box, and these initial values or none.
+inline Model model_in(Model model, const Box& box, std::span<const double> start = {}) {
+  for (int j = 0; j < model.variable_count(); ++j) {
+    Variable& variable = model.variables[j];
+    variable.lower = box.lower[j];
+    variable.upper = box.upper[j];
+    variable.initial = start.empty() ? std::nullopt : std::optional(start[j]);
+  }
+  return model;
+}
 
 }  // namespace minlp

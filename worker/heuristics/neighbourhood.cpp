@@ -157,7 +157,7 @@ class Neighbourhood final : public Heuristic {
 
   bool search(std::span<const double> start) {
     const Box& box = workspace_.domain.stated();
-    return workspace_.search({.model = restricted(workspace_.model, box.lower, box.upper, start),
+    return workspace_.search({.model = model_in(workspace_.model, box, start),
                               .cutoff = workspace_.context.cutoff(),
                               .is_convex = workspace_.convex,
                               .on_point = [this](std::span<const double> x) { workspace_.context.offer(x); }});

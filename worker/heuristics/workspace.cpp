@@ -62,18 +62,6 @@ struct CountedGrg {
 
 }  // namespace
 
-Model restricted(const Model& model, std::span<const double> lower, std::span<const double> upper,
-                 std::span<const double> start) {
-  Model copy = model;
-  for (int j = 0; j < model.variable_count(); ++j) {
-    Variable& variable = copy.variables[j];
-    variable.lower = lower[j];
-    variable.upper = upper[j];
-    variable.initial = start[j];
-  }
-  return copy;
-}
-
 bool proves_nearly_convex(const SearchContext& context) {
   const Problem& problem = context.problem();
   return problem.convex || (problem.is_nearly_convex() && has_two_trees(problem, context.options()));
@@ -266,7 +254,7 @@ std::optional<double> HeuristicWorkspace::solve_fixed_presolved(std::span<const 
   Options options;
   options.levers.probing = options.levers.symmetry = false;
   PresolveReport report;
-  const Problem rest = presolve(restricted(model, fixed_lower_, fixed_upper_, x), options, context.stop(), report);
+  const Problem rest = presolve(model_in(model, {fixed_lower_, fixed_upper_}, x), options, context.stop(), report);
   if (rest.infeasible || report.abandoned) return std::nullopt;
   const Box bounds(rest.model);
   CountedGrg solver{context, Grg(rest.model, rest.convex)};

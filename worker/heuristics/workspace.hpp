@@ -18,10 +18,6 @@
 
 namespace minlp {
 
-/// A copy of the model with other bounds and initial values.
-Model restricted(const Model& model, std::span<const double> lower, std::span<const double> upper,
-                 std::span<const double> start);
-
 /// Whether a proving tree corrects what the heuristics miss, and its LP guides them well.
 bool proves_nearly_convex(const SearchContext& context);
 

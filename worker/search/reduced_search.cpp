@@ -24,15 +24,6 @@ Options options_after_restart(const SearchContext& outer, ReducedSearch::Scope s
 
 }  // namespace
 
-Model model_in(Model model, const Box& box) {
-  for (int j = 0; j < model.variable_count(); ++j) {
-    model.variables[j].lower = box.lower[j];
-    model.variables[j].upper = box.upper[j];
-    model.variables[j].initial.reset();
-  }
-  return model;
-}
-
 ReducedSearch::ReducedSearch(SearchContext& outer, Model box, Scope scope, MakeSolver make_solver)
     : outer_(outer),
       scope_(scope),

@@ -11,9 +11,6 @@ namespace minlp {
 
 using MakeSolver = std::unique_ptr<NodeSolver> (*)(SearchContext&);
 
-/// With the bounds of the box, and no initial values.
-Model model_in(Model model, const Box& box);
-
 /// Solves the nodes of a linear problem in the smaller model that presolve makes of a box. Nodes, points and knowledge
 /// come and go in the problem's own variables, so nobody else needs to know of the smaller model.
 class ReducedSearch final : public NodeSolver, private SearchContext {

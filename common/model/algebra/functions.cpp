@@ -31,6 +31,17 @@ void gather_terms(std::vector<LinearTerm>& terms) {
   std::erase_if(terms, [](const LinearTerm& term) { return term.coefficient == 0; });
 }
 
+std::optional<Function> affine_function(const ExpressionGraph& graph, ExprId expression) {
+  const Terms sum = terms_of(graph, expression);
+  Function function{.constant = sum.constant};
+  for (const auto& [weight, atom] : sum.terms) {
+    if (graph.node(atom).op != Op::variable) return std::nullopt;
+    function.linear.push_back({graph.node(atom).index, weight});
+  }
+  gather_terms(function.linear);
+  return function;
+}
+
 void add_multiple(ExpressionGraph& graph, Function& target, double weight, const Function& addend) {
   if (weight == 0) return;
   target.constant = cancelling_sum(target.constant, weight * addend.constant);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "common/model/model.hpp"
@@ -10,6 +11,9 @@ namespace minlp {
 double cancelling_sum(double a, double b);
 /// Sorts the terms, adds those of one variable, and drops the zeros.
 void gather_terms(std::vector<LinearTerm>& terms);
+
+/// None unless the expression is affine in the variables.
+std::optional<Function> affine_function(const ExpressionGraph& graph, ExprId expression);
 
 /// target += weight × addend.
 void add_multiple(ExpressionGraph& graph, Function& target, double weight, const Function& addend);

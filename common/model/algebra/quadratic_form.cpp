@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/algebra/functions.hpp"
 #include "common/model/algebra/rounded.hpp"
 
 namespace minlp {
@@ -13,7 +14,7 @@ constexpr std::size_t most_products = 5'000'000;
 constexpr double largest_plain_constant = feasibility_tolerance / 10 / proof_tolerance::semidefinite_rounding;
 
 // False if the expression is not affine.
-bool read_affine(const ExpressionGraph& graph, ExprId expression, std::vector<LinearTerm>& result) {
+bool read_factor(const ExpressionGraph& graph, ExprId expression, std::vector<LinearTerm>& result) {
   // Large forms are made of x and c x, which need no search.
   const auto operands = graph.operands(expression);
   const bool is_multiple = graph.node(expression).op == Op::multiply && graph.node(operands[0]).op == Op::constant;
@@ -21,13 +22,10 @@ bool read_affine(const ExpressionGraph& graph, ExprId expression, std::vector<Li
     result = {{node.index, is_multiple ? graph.node(operands[0]).value : 1}};
     return true;
   }
-  const Terms sum = terms_of(graph, expression);
-  result.clear();
-  for (const auto& [weight, atom] : sum.terms) {
-    if (graph.node(atom).op != Op::variable) return false;
-    result.push_back({graph.node(atom).index, weight});
-  }
-  if (sum.constant != 0) result.push_back({unit_variable, sum.constant});
+  std::optional<Function> function = affine_function(graph, expression);
+  if (!function) return false;
+  result = std::move(function->linear);
+  if (function->constant != 0) result.push_back({unit_variable, function->constant});
   return true;
 }
 
@@ -68,7 +66,7 @@ std::optional<std::vector<QuadraticTerm>> expand_quadratic(const ExpressionGraph
       products.push_back({unit_variable, graph.node(atom).index, weight});
       continue;
     }
-    if (!read_affine(graph, factors->first, left) || !read_affine(graph, factors->second, right)) return std::nullopt;
+    if (!read_factor(graph, factors->first, left) || !read_factor(graph, factors->second, right)) return std::nullopt;
     if (products.size() + left.size() * right.size() > most_products) return std::nullopt;
     for (const auto& [i, a] : left) {
       for (const auto& [j, b] : right) products.push_back({std::min(i, j), std::max(i, j), weight * a * b});

@@ -21,17 +21,6 @@ struct AffineProduct {
   bool is_square = false;
 };
 
-std::optional<Function> affine_function(const ExpressionGraph& graph, ExprId expression) {
-  const Terms sum = terms_of(graph, expression);
-  Function function{.constant = sum.constant};
-  for (const auto& [weight, atom] : sum.terms) {
-    if (graph.node(atom).op != Op::variable) return std::nullopt;
-    function.linear.push_back({graph.node(atom).index, weight});
-  }
-  gather_terms(function.linear);
-  return function;
-}
-
 /// None unless the sum is quadratic. A variable is its product with 1.
 std::optional<std::vector<AffineProduct>> affine_products(const ExpressionGraph& graph, const Terms& sum) {
   std::vector<AffineProduct> products;
