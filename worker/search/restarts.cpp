@@ -44,15 +44,15 @@ class Restarts final : public NodeSolver {
   void solve(const Subproblem& node, NodeOutcome& outcome) override {
     const bool is_root = node.depth == 0;
     has_had_root_ = has_had_root_ || is_root;
+    if (std::exchange(cutoff_, context_.cutoff()) != context_.cutoff() && !is_root) collect();
     if (is_restart_due()) restart(is_root);
     if (root_bound_ >= context_.cutoff()) {
       outcome.closed_bound = root_bound_;
       return;
     }
-    const bool is_cutoff_new = std::exchange(cutoff_, context_.cutoff()) != context_.cutoff();
     solver_->solve(node, outcome);
     if (is_root) root_ended_at_ = context_.work_seconds();
-    if (is_root || is_cutoff_new) collect();
+    if (is_root) collect();
     const bool has_branched = !is_root && !outcome.interrupted && !outcome.is_suspended && !outcome.children.empty();
     if (has_branched && context_.options().levers.components) components_.improve(node, outcome);
   }

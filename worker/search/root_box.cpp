@@ -58,6 +58,9 @@ bool RootBox::asks_for_restart() {
 }
 
 std::vector<BoundChange> RootBox::take_changes() {
+  // What a new incumbent fixes may call for a restart, which should not wait for one more node in the large model.
+  const Solution* incumbent = context_.incumbent();
+  if (has_restarts_ && cutoff_ && incumbent != nullptr && incumbent->objective < *cutoff_) update_between_nodes();
   std::vector<BoundChange> bounds;
   if (!is_read() || is_empty_ || std::exchange(shared_version_, version_) == version_) return bounds;
   for (int j = 0; j < shared_.size(); ++j) {
