@@ -117,7 +117,8 @@ struct HeuristicSchedule::Implementation {
       if (account.tree_share == 0) continue;
       const bool is_early = is_nearly_convex && tree_work < account.plan->wait * budget;
       // A better point may shrink the model first.
-      if (is_early && (has_improved || !is_overdue(account))) continue;
+      if (has_improved && (is_early || (workspace->linear && node.depth > 0))) continue;
+      if (is_early && !is_overdue(account)) continue;
       if (account.plan->requirement == Requirement::linear_tree && relaxation.is_exact()) continue;
       if (account.tree_work > current_share(account) * tree_work || !is_ready(account)) continue;
       has_improved = run(account, account.tree_work, node, relaxation) || has_improved;
