@@ -38,7 +38,8 @@ KnowledgeRelay::KnowledgeRelay(int clients, int workers, bool has_foremen)
 
 void KnowledgeRelay::add(int worker, Knowledge knowledge, bool is_of_a_root) {
   if (seen_.size() == 1) return;
-  const bool lasts = is_of_a_root || knowledge.relaxation != 0 || !knowledge.components.empty();
+  const bool lasts =
+      is_of_a_root || knowledge.relaxation != 0 || !knowledge.components.empty() || knowledge.restart.fixed > 0;
   if (!lasts) {
     if (pseudocosts_) pseudocosts_->add(worker, knowledge.pseudocosts);
     for (const BoundChange& change : std::exchange(knowledge.bounds, {})) tighten(change);

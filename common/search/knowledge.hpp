@@ -33,6 +33,19 @@ struct RaceStanding {
   bool has_won = false;         ///< Only the worker that holds the root says so.
 };
 
+/// The box in which a linear model is presolved again. Workers that take the same box get the same model, in which each
+/// can start from the others' bases.
+struct RestartBox {
+  std::vector<BoundChange> bounds;
+  int fixed = 0;  ///< How many discrete variables they fix; 0 stands for no restart.
+  int author = 0;
+
+  /// All workers end with the same one, in whatever order they hear of them.
+  bool supersedes(const RestartBox& other) const {
+    return fixed != other.fixed ? fixed > other.fixed : author < other.author;
+  }
+};
+
 /// What one worker has learned and the others can use. Losing it costs time, never correctness.
 struct Knowledge {
   std::vector<PseudocostSample> pseudocosts;
@@ -45,10 +58,11 @@ struct Knowledge {
   int relaxation = 0;
   std::vector<ComponentResult> components;
   std::vector<RaceStanding> standings;
+  RestartBox restart;
 
   bool empty() const {
     return pseudocosts.empty() && cuts.empty() && bounds.empty() && nogoods.empty() && relaxation == 0 &&
-           components.empty() && standings.empty();
+           components.empty() && standings.empty() && restart.fixed == 0;
   }
 
   /// Adds all but the pseudocosts and the nogoods, of which callers keep a selection.
@@ -58,6 +72,7 @@ struct Knowledge {
     components.insert(components.end(), later.components.begin(), later.components.end());
     standings.insert(standings.end(), later.standings.begin(), later.standings.end());
     if (later.relaxation != 0) relaxation = later.relaxation;
+    if (later.restart.supersedes(restart)) restart = later.restart;
   }
 };
 

@@ -29,6 +29,14 @@ void move_to_end(std::vector<T>& from, std::vector<T>& to) {
   std::ranges::move(from, std::back_inserter(to));
 }
 
+std::vector<BoundChange> changes_between(const Box& wide, const Box& narrow) {
+  std::vector<BoundChange> changes;
+  for (int j = 0; j < wide.size(); ++j) {
+    if (narrow[j] != wide[j]) changes.push_back({j, narrow.lower[j], narrow.upper[j]});
+  }
+  return changes;
+}
+
 class Restarts final : public NodeSolver {
  public:
   Restarts(SearchContext& context, MakeSolver make_solver)
@@ -37,15 +45,17 @@ class Restarts final : public NodeSolver {
         make_solver_(make_solver),
         solver_(make_solver(context)),
         box_(model_),
-        free_at_start_(count_free(model_, box_)),
-        free_(free_at_start_),
+        free_in_model_(count_free(model_, box_)),
+        free_at_start_(free_in_model_),
+        free_(free_in_model_),
         pseudocosts_(model_.variable_count()) {}
 
   void solve(const Subproblem& node, NodeOutcome& outcome) override {
     const bool is_root = node.depth == 0;
     has_had_root_ = has_had_root_ || is_root;
     if (std::exchange(cutoff_, context_.cutoff()) != context_.cutoff() && !is_root) collect();
-    if (is_restart_due()) restart(is_root);
+    if (is_restart_due()) plan_restart();
+    if (is_planned_) restart(is_root);
     if (root_bound_ >= context_.cutoff()) {
       outcome.closed_bound = root_bound_;
       return;
@@ -57,22 +67,32 @@ class Restarts final : public NodeSolver {
     if (has_branched && context_.options().levers.components) components_.improve(node, outcome);
   }
 
-  bool assist() override { return solver_->assist(); }
-  bool races(int racer) override { return solver_->races(racer); }
+  bool assist() override { return assistant().assist(); }
+  bool races(int racer) override { return assistant().races(racer); }
 
   Knowledge take_knowledge() override {
     collect();
+    // The others need not wait until this worker has restarted.
+    if (context_.worker_count() > 1 && is_restart_due()) plan_restart();
     return std::exchange(unshared_, {});
   }
 
   void learn(const Knowledge& from_others) override {
     keep(from_others);
-    if (!has_had_root_ && is_restart_due()) return restart(false);
-    solver_->learn(from_others);
+    if (from_others.restart.supersedes(plan_) && !shares_components_) adopt(from_others.restart);
+    if (!has_had_root_ && is_restart_due()) plan_restart();
+    if (!is_planned_) solver_->learn(from_others);
   }
 
  private:
+  NodeSolver& assistant() {
+    if (is_planned_ && !has_had_root_) restart(false);
+    return *solver_;
+  }
+
+  /// Most fixings come from a root's reduced costs. The first worker decides too, since a resumed search has no root.
   bool is_restart_due() const {
+    if (!has_had_root_ && context_.worker_index() > 0) return false;
     const bool is_long = context_.work_seconds() - root_ended_at_ >= long_tree * (root_ended_at_ - started_at_);
     return !shares_components_ && has_fixed(is_long ? small_fixed_share : large_fixed_share, free_at_start_, free_);
   }
@@ -108,6 +128,19 @@ class Restarts final : public NodeSolver {
     kept_.relaxation = std::max(kept_.relaxation, knowledge.relaxation);
   }
 
+  void plan_restart() {
+    collect();
+    adopt({changes_between(Box(model_), box_), free_in_model_ - free_, context_.worker_index()});
+    if (context_.worker_count() > 1) unshared_.restart = plan_;
+  }
+
+  void adopt(RestartBox plan) {
+    keep({.bounds = plan.bounds});
+    plan_ = std::move(plan);
+    is_planned_ = true;
+    free_at_start_ = free_;
+  }
+
   void restart(bool is_at_root) {
     collect();
     started_at_ = context_.work_seconds();
@@ -120,8 +153,12 @@ class Restarts final : public NodeSolver {
   void reduce(bool is_at_root) {
     TimedCall call(tally_of(context_.profile(), "presolve/restarts"));
     solver_.reset();
+    is_planned_ = false;
+    Box planned(model_);
+    for (const auto& [j, lower, upper] : plan_.bounds) planned.set(j, {lower, upper});
+    kept_.bounds = changes_between(planned, box_);
     const auto scope = is_at_root ? ReducedSearch::Scope::root : ReducedSearch::Scope::tree;
-    auto reduced = std::make_unique<ReducedSearch>(context_, model_in(model_, box_), scope, make_solver_);
+    auto reduced = std::make_unique<ReducedSearch>(context_, model_in(model_, planned), scope, make_solver_);
     const int free_before = free_;
     note({.bounds = reduced->fixings()});
     call.succeeds_if(free_ < free_before);
@@ -140,7 +177,10 @@ class Restarts final : public NodeSolver {
       if (outcome.interrupted || outcome.dropped || outcome.unbounded) return;
       if (outcome.children.empty()) root_bound_ = outcome.closed_bound;
       if (!outcome.is_suspended || outcome.children.empty()) return;
-      if (is_worth_a_restart(free_at_start_, free_)) reduce(false);
+      if (is_worth_a_restart(free_at_start_, free_)) {
+        plan_restart();
+        reduce(false);
+      }
       root = std::move(outcome.children.front());
     }
   }
@@ -151,11 +191,14 @@ class Restarts final : public NodeSolver {
   std::unique_ptr<NodeSolver> solver_;
   NodeComponents components_{context_, make_solver_};
   Box box_;  ///< Every point below the cutoff is in it.
+  const int free_in_model_;
   int free_at_start_;
   int free_;
   Pseudocosts pseudocosts_;
   Knowledge kept_;  ///< For the next solver.
   Knowledge unshared_;
+  RestartBox plan_;
+  bool is_planned_ = false;   ///< The solver is not yet that of the plan.
   double cutoff_ = infinity;  ///< At the last node.
   double root_bound_ = -infinity;
   bool has_had_root_ = false;

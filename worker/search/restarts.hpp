@@ -16,7 +16,7 @@ bool is_worth_a_restart(int free_before, int free_now);
 
 /// The solver that `make_solver` gives, replaced by one for a smaller model whenever enough variables are fixed in the
 /// whole tree (Achterberg, 2007, section 10.9). The open nodes stay, and so do pseudocosts, cuts and short nogoods.
-/// Each worker restarts by itself.
+/// Each worker presolves for itself, in the box that one of them has chosen.
 std::unique_ptr<NodeSolver> with_restarts(SearchContext& context, MakeSolver make_solver);
 
 }  // namespace minlp

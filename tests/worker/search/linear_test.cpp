@@ -2,9 +2,12 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "common/presolve/presolve.hpp"
 #include "common/search/known_point.hpp"
 #include "tests/app/cluster/against_enumeration.hpp"
 #include "tests/support/formulas.hpp"
+#include "worker/search/automatic_solver.hpp"
+#include "worker/worker.hpp"
 
 namespace minlp::test {
 namespace {
@@ -74,7 +77,7 @@ TEST(Restarts, KeepTheKnownOptimumWhetherItComesEarlyOrLate) {
   EXPECT_GE(restarts, 4);
 }
 
-TEST(Restarts, LetWorkersWithDifferentModelsShareOneTree) {
+TEST(Restarts, LetSeveralWorkersShareOneTree) {
   std::int64_t restarts = 0;
   for (int seed = 20; seed < 28; ++seed) {
     SCOPED_TRACE(seed);
@@ -85,6 +88,48 @@ TEST(Restarts, LetWorkersWithDifferentModelsShareOneTree) {
     restarts += restarts_of(result);
   }
   EXPECT_GE(restarts, 4);
+}
+
+/// Solves the task's first node, through all its stages, and returns the last report with all that was learnt.
+Report first_node_on(int index, const Problem& problem, const Options& options, Task task) {
+  Report last;
+  Knowledge learnt;
+  const auto take = [&](int, ToMaster message) {
+    if (auto* report = std::get_if<Report>(&message)) last = std::move(*report);
+  };
+  const WorkerSetup setup{problem, options, {}, make_automatic_solver, take, 2};
+  Worker worker(setup, index);
+  task.budget.nodes = 1;
+  do {
+    worker.receive(task, 0);
+    while (worker.has_task()) worker.advance(0);
+    learnt.append_lasting(last.knowledge);
+    task.nodes = last.open;
+  } while (last.is_suspended);
+  last.knowledge = std::move(learnt);
+  return last;
+}
+
+TEST(Restarts, GiveAWorkerThatKnowsMoreFixingsTheSameColumnsAsTheOthers) {
+  const Options options{.levers = {.cuts = false}};
+  int compared = 0;
+  for (int seed = 40; seed < 60; ++seed) {
+    SCOPED_TRACE(seed);
+    PresolveReport unused;
+    const Problem problem = presolve(wide_knapsack(seed).model, options, {}, unused);
+    Report root = first_node_on(0, problem, options, {.nodes = {.stack = {Subproblem{}}}});
+    if (root.open.stack.empty() || root.open.stack.back().columns_id == 0) continue;
+    int unfixed = 0;
+    while (std::ranges::count(root.knowledge.bounds, unfixed, &BoundChange::variable) > 0) ++unfixed;
+    root.knowledge.bounds.push_back({unfixed, 0, 0});
+    const Subproblem child = root.open.stack.back();
+    const News news{.pieces = {std::make_shared<const Knowledge>(root.knowledge)}};
+    const Report other = first_node_on(1, problem, options, {.nodes = {.stack = {child}}, .news = news});
+    if (other.open.stack.empty()) continue;
+    EXPECT_EQ(other.open.stack.back().columns_id, child.columns_id);
+    ++compared;
+  }
+  EXPECT_GT(compared, 0);
 }
 
 TEST(Restarts, LeaveCheckpointsThatASearchWithoutThemCanResume) {
