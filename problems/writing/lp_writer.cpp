@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "problems/writing/quadratic_model.hpp"
