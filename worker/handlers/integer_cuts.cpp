@@ -65,6 +65,14 @@ double lasting_entries(const DualSimplex& simplex) {
   return entries;
 }
 
+bool has_active_long_cut(const DualSimplex& simplex) {
+  const LinearProgram& lp = simplex.lp();
+  for (int i = lp.first_cut(); i < lp.constraint_count(); ++i) {
+    if (simplex.is_active(i) && lp.normal(i).size() > lengths_alone.usual) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 IntegerCuts::IntegerCuts(const HandlerContext& context, CutLp& lp)
@@ -115,8 +123,11 @@ bool IntegerCuts::separate(const CutRound& round) {
 
 bool IntegerCuts::separate_at_node() {
   const double now = search_.work_seconds();
-  if (++nodes_ == nodes_before_tree_cuts) tree_start_ = now;
+  nodes_ += search_.worker_count();
+  if (nodes_ >= nodes_before_tree_cuts) tree_start_ = std::min(tree_start_, now);
   if (is_linear_ && search_.options().levers.tree_cuts && tree_cut_work_ < share_for_tree_cuts * (now - tree_start_)) {
+    // The root was another worker's, or an earlier run's. Its bases show how the trial ended.
+    if (phase_ == Phase::short_first && has_active_long_cut(lp_.simplex())) phase_ = Phase::long_kept;
     find_cuts(phase_ == Phase::long_kept ? longest_tree_cut : 0);
     tree_cut_work_ += search_.work_seconds() - now;
   }

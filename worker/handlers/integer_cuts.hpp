@@ -56,7 +56,7 @@ class IntegerCuts {
   std::map<std::string_view, Rest> rests_;
   double tree_start_ = infinity;
   double tree_cut_work_ = 0;
-  std::int64_t nodes_ = 0;
+  std::int64_t nodes_ = 0;  ///< Of all workers, if the others keep pace with this one.
 
   // Where the trial started.
   std::shared_ptr<const LpBasis> basis_before_;
