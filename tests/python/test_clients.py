@@ -65,6 +65,7 @@ class Pulp(unittest.TestCase):
         self.assertEqual(problem.solve(pulp_solver.MinlpMpi(msg=False)), pulp.LpStatusInfeasible)
 
 
+@unittest.skipIf("san.so" in os.environ.get("LD_PRELOAD", ""), "sanitizers refuse its RTLD_DEEPBIND")
 class Casadi(unittest.TestCase):
     def test_the_ampl_interface_reads_the_point_and_the_multiplier(self) -> None:
         x = casadi.SX.sym("x", 2)
