@@ -19,6 +19,7 @@ void KnowledgeStore::add(const Knowledge& knowledge, bool is_of_a_root) {
   if (knowledge.relaxation != 0) relaxation_ = knowledge.relaxation;
   for (const PseudocostSample& sample : knowledge.pseudocosts) add_pseudocost(sample);
   for (const LpRow& cut : knowledge.cuts) add_cut(cut, is_of_a_root);
+  for (const LpRow& cut : knowledge.pooled_cuts) add_cut(cut, is_of_a_root);
   for (const BoundChange& change : knowledge.bounds) {
     BoundChange& known = bounds_[change.variable];
     known = {change.variable, std::max(known.lower, change.lower), std::min(known.upper, change.upper)};

@@ -54,6 +54,8 @@ Master::Master(const Problem& problem, const Options& options, SearchState state
       starved_(topology_.client_count()) {
   findings_.peak_open_nodes = std::max(findings_.peak_open_nodes, open_count());
   if (!options.checkpoint_file.empty()) learnt_.add(state.knowledge, true);
+  // A checkpoint has one list for both kinds.
+  state.knowledge.pooled_cuts = state.knowledge.cuts;
   dispatcher_.relay().add_for_all(std::move(state.knowledge));
 }
 

@@ -50,6 +50,8 @@ struct RestartBox {
 struct Knowledge {
   std::vector<PseudocostSample> pseudocosts;
   std::vector<LpRow> cuts;  ///< Valid in the whole tree, in the columns of the linear relaxation.
+  /// Such cuts that a pool has selected. They wait in the learner's pool, while `cuts` go into its first LP.
+  std::vector<LpRow> pooled_cuts;
   /// Bounds of the linear relaxation's columns that every point below the cutoff meets.
   std::vector<BoundChange> bounds;
   /// Values of binaries, each as 2 × variable + value, that no point below the cutoff has together.
@@ -61,13 +63,14 @@ struct Knowledge {
   RestartBox restart;
 
   bool empty() const {
-    return pseudocosts.empty() && cuts.empty() && bounds.empty() && nogoods.empty() && relaxation == 0 &&
-           components.empty() && standings.empty() && restart.fixed == 0;
+    return pseudocosts.empty() && cuts.empty() && pooled_cuts.empty() && bounds.empty() && nogoods.empty() &&
+           relaxation == 0 && components.empty() && standings.empty() && restart.fixed == 0;
   }
 
   /// Adds all but the pseudocosts and the nogoods, of which callers keep a selection.
   void append_lasting(const Knowledge& later) {
     cuts.insert(cuts.end(), later.cuts.begin(), later.cuts.end());
+    pooled_cuts.insert(pooled_cuts.end(), later.pooled_cuts.begin(), later.pooled_cuts.end());
     bounds.insert(bounds.end(), later.bounds.begin(), later.bounds.end());
     components.insert(components.end(), later.components.begin(), later.components.end());
     standings.insert(standings.end(), later.standings.begin(), later.standings.end());

@@ -57,8 +57,8 @@ void serialize(Archive& archive, RaceStanding& standing, unsigned /*version*/) {
 
 template <class Archive>
 void serialize(Archive& archive, Knowledge& knowledge, unsigned /*version*/) {
-  auto& [pseudocosts, cuts, bounds, nogoods, relaxation, components, standings, restart] = knowledge;
-  transfer(archive, pseudocosts, cuts, bounds, nogoods, relaxation, components, standings, restart.bounds,
+  auto& [pseudocosts, cuts, pooled_cuts, bounds, nogoods, relaxation, components, standings, restart] = knowledge;
+  transfer(archive, pseudocosts, cuts, pooled_cuts, bounds, nogoods, relaxation, components, standings, restart.bounds,
            restart.fixed, restart.author);
 }
 

@@ -237,7 +237,9 @@ class StoredKnowledge : public CheckpointFile {
 TEST_F(StoredKnowledge, ReachesEvenALoneWorkerAndAddsUpOverRuns) {
   const SearchState later = run(resume_from_checkpoint(options_, problem_));
   ASSERT_EQ(learned_.size(), 1U);
-  const auto& [pseudocosts, cuts, bounds, nogoods, relaxation, components, standings, restart] = learned_[0];
+  const auto& [pseudocosts, cuts, pooled_cuts, bounds, nogoods, relaxation, components, standings, restart] =
+      learned_[0];
+  EXPECT_EQ(pooled_cuts.size(), cuts.size());
   EXPECT_EQ(pseudocosts.size(), 2U);
   EXPECT_EQ(std::tuple(cuts.at(0).terms.at(1).coefficient, cuts[0].upper, bounds.at(0).upper), std::tuple(-2, 4, 9));
   EXPECT_EQ(nogoods, lesson_.nogoods);

@@ -44,7 +44,8 @@ constexpr std::size_t rows_for_each_cut = 5;
 constexpr std::size_t cuts_at_a_node = 20;
 /// A separator that finds nothing sits out twice as many rounds each time, up to this.
 constexpr int longest_rest = 15;
-/// A small tree is only slowed by new cuts. A larger one gives them a share of its work.
+/// A small tree is only slowed by new cuts. A larger one, as a resumed one is taken to be, gives them a share of its
+/// work.
 constexpr int nodes_before_tree_cuts = 1000;
 constexpr double share_for_tree_cuts = 0.02;
 constexpr std::size_t longest_tree_cut = 40;
@@ -84,7 +85,8 @@ IntegerCuts::IntegerCuts(const HandlerContext& context, CutLp& lp)
       is_restart_(is_linear_ && search_.statistics().lp_iterations > 0),
       phase_(is_linear_ && search_.options().levers.probing ? Phase::short_first : Phase::short_only),
       rounding_(lp.simplex().lp(), root_, lp.implications()),
-      long_cuts_(root_.size()) {}
+      long_cuts_(lp.long_pool()),
+      nodes_(search_.options().resume_file.empty() || is_restart_ ? 0 : nodes_before_tree_cuts) {}
 
 bool IntegerCuts::wants_round(const CutRound& round) const {
   if (!round.is_solved || round.is_integral) return false;

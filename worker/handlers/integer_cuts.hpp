@@ -50,13 +50,13 @@ class IntegerCuts {
   const bool is_restart_;
   Phase phase_;
   RoundingCuts rounding_;
-  CutPool long_cuts_;
+  CutPool& long_cuts_;
   std::vector<LpRow> found_;
   double last_work_second_ = infinity;  ///< Of the root's rounds.
   std::map<std::string_view, Rest> rests_;
   double tree_start_ = infinity;
   double tree_cut_work_ = 0;
-  std::int64_t nodes_ = 0;  ///< Of all workers, if the others keep pace with this one.
+  std::int64_t nodes_;  ///< Of all workers, if the others keep pace with this one.
 
   // Where the trial started.
   std::shared_ptr<const LpBasis> basis_before_;

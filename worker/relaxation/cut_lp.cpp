@@ -59,6 +59,7 @@ CutLp::CutLp(SearchContext& context, std::vector<double> cost, double constant_c
       implications_(root.size()),
       simplex_(std::move(cost), rows),
       pool_(root.size()),
+      long_pool_(root.size()),
       cutoff_(context),
       nogoods_(nogoods),
       tally_(tally_of(context.profile(), "engine/lp")) {
@@ -190,10 +191,25 @@ std::vector<LpRow> CutLp::active_cuts() const {
   return cuts;
 }
 
-void CutLp::learn(std::span<const LpRow> cuts, bool adds_them) {
+std::vector<LpRow> CutLp::take_pooled_cuts() {
+  std::vector<LpRow> cuts;
+  pool_.share(cuts);
+  long_pool_.share(cuts);
+  return cuts;
+}
+
+void CutLp::learn(const Knowledge& knowledge, bool adds_them) {
   const auto is_column = [&](const LinearTerm& term) { return term.variable >= 0 && term.variable < root_.size(); };
-  for (const LpRow& cut : cuts) {
-    if (!std::ranges::all_of(cut.terms, is_column) || !learned_.insert(hash_of_cut(cut)).second) continue;
+  const auto is_new = [&](const LpRow& cut, std::unordered_set<std::uint64_t>& known) {
+    return std::ranges::all_of(cut.terms, is_column) && known.insert(hash_of_cut(cut)).second;
+  };
+  // These come once, but for a checkpoint's, and there is no end to them.
+  std::unordered_set<std::uint64_t> pooled;
+  for (const LpRow& cut : knowledge.pooled_cuts) {
+    if (is_new(cut, pooled)) pool_.learn(std::make_shared<const LpRow>(cut));
+  }
+  for (const LpRow& cut : knowledge.cuts) {
+    if (!is_new(cut, learned_)) continue;
     const LpRowPointer row = std::make_shared<const LpRow>(cut);
     pool_.add(row);
     if (adds_them) simplex_.add_cut(row);

@@ -8,6 +8,7 @@
 #include <unordered_set>
 #include <vector>
 
+#include "common/search/knowledge.hpp"
 #include "common/search/known_point.hpp"
 #include "worker/cutoff.hpp"
 #include "worker/domain/implications.hpp"
@@ -50,13 +51,17 @@ class CutLp {
   /// Takes the cuts, and pools those of at most so many terms.
   void pool(std::vector<LpRow>& cuts, std::size_t longest);
   bool add_pooled_cuts(std::size_t limit, int patience);
+  /// For cuts that are too long to compete with the others.
+  CutPool& long_pool() { return long_pool_; }
   /// At an optimum. A cut leaves after it was slack at more than `patience` of them in a row.
   void age_cuts(int patience, int local_patience = 0);
 
   /// Those that hold in the whole tree.
   std::vector<LpRow> active_cuts() const;
-  /// Pools the cuts of another worker or run, but none twice.
-  void learn(std::span<const LpRow> cuts, bool adds_them);
+  /// Those that the pools have selected, each once.
+  std::vector<LpRow> take_pooled_cuts();
+  /// Pools the cuts of another worker or run, but none twice. With `adds_them` its `cuts` also enter the LP.
+  void learn(const Knowledge& knowledge, bool adds_them);
 
   /// From now on each cut is checked against these values of the columns.
   void watch(std::vector<double> known_point) { known_point_ = std::move(known_point); }
@@ -73,6 +78,7 @@ class CutLp {
   Implications implications_;
   DualSimplex simplex_;
   CutPool pool_;
+  CutPool long_pool_;
   const Cutoff cutoff_;
   DualProof proof_;
   Nogoods& nogoods_;

@@ -122,6 +122,12 @@ Next LpBounder::pause(bool is_amid_solve) {
   return node_.suspend();
 }
 
+/// A root that is still in its rounds may take cuts back.
+std::vector<LpRow> LpBounder::take_pooled_cuts() {
+  if (!tree_.context.shares_knowledge() || cuts_.is_paused()) return {};
+  return relaxation_.lp().take_pooled_cuts();
+}
+
 /// A root without a point fixes nothing, so it does not wait for a scout's.
 bool LpBounder::leaves_heuristics_to_scouts() const {
   return node_.is_root() && !reduction_ && tree_.context.incumbent() != nullptr && tree_.context.is_root_open() &&

@@ -31,8 +31,9 @@ class LpBounder final : public Bounder {
   bool leaves_heuristics_to_scouts() const;
   /// The cuts that were last active at the root, once.
   std::vector<LpRow> take_cuts() { return std::exchange(unshared_, {}); }
-  /// A worker with a root of its own only pools them.
-  void learn(std::span<const LpRow> cuts) { relaxation_.lp().learn(cuts, !has_had_root_); }
+  std::vector<LpRow> take_pooled_cuts();
+  /// A worker with a root of its own only pools the cuts.
+  void learn(const Knowledge& knowledge) { relaxation_.lp().learn(knowledge, !has_had_root_); }
 
  private:
   Next pause(bool is_amid_solve);

@@ -163,8 +163,10 @@ Knowledge Renumbering::inward(const Knowledge& knowledge) const {
     if (sample.variable >= 0) inner.pseudocosts.push_back(sample);
   }
   for (const BoundChange& change : knowledge.bounds) append_inward(change, inner.bounds);
-  for (const LpRow& cut : knowledge.cuts) {
-    if (std::optional<LpRow> row = inward(cut)) inner.cuts.push_back(std::move(*row));
+  for (const auto kind : {&Knowledge::cuts, &Knowledge::pooled_cuts}) {
+    for (const LpRow& cut : knowledge.*kind) {
+      if (std::optional<LpRow> row = inward(cut)) (inner.*kind).push_back(std::move(*row));
+    }
   }
   for (const std::vector<int>& nogood : knowledge.nogoods) {
     if (auto literals = nogood_inward(nogood)) inner.nogoods.push_back(std::move(*literals));
@@ -177,9 +179,11 @@ Knowledge Renumbering::outward(Knowledge knowledge) const {
   knowledge.standings.clear();
   for (PseudocostSample& sample : knowledge.pseudocosts) sample.variable = outer_of_[sample.variable];
   for (BoundChange& change : knowledge.bounds) change.variable = outer_of_[change.variable];
-  for (LpRow& cut : knowledge.cuts) {
-    for (LinearTerm& term : cut.terms) term.variable = outer_of_[term.variable];
-    std::ranges::sort(cut.terms, {}, &LinearTerm::variable);
+  for (std::vector<LpRow>* cuts : {&knowledge.cuts, &knowledge.pooled_cuts}) {
+    for (LpRow& cut : *cuts) {
+      for (LinearTerm& term : cut.terms) term.variable = outer_of_[term.variable];
+      std::ranges::sort(cut.terms, {}, &LinearTerm::variable);
+    }
   }
   for (std::vector<int>& nogood : knowledge.nogoods) {
     for (int& literal : nogood) literal = 2 * outer_of_[literal / 2] + literal % 2;

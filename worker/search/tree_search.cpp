@@ -177,7 +177,10 @@ Knowledge TreeSearch::take_knowledge() {
   for (PseudocostSample& sample : knowledge.pseudocosts) {
     if (kind_ != first_tree(problem)) sample.variable += problem.model.variable_count();
   }
-  if (lp_) knowledge.cuts = lp_->take_cuts();
+  if (lp_) {
+    knowledge.cuts = lp_->take_cuts();
+    knowledge.pooled_cuts = lp_->take_pooled_cuts();
+  }
   knowledge.bounds = tree_.root.take_changes();
   knowledge.nogoods = tree_.nogoods.take_short();
   knowledge.relaxation = std::exchange(unshared_choice_, undecided);
@@ -195,7 +198,7 @@ void TreeSearch::learn(const Knowledge& from_others) {
   tree_.nogoods.learn(from_others.nogoods);
   if (choice_ == undecided && from_others.relaxation == by_lp && build_lp()) choice_ = by_lp;
   if (choice_ == undecided && from_others.relaxation == by_grg && tree_.extended.is_exact()) choice_ = by_grg;
-  if (!from_others.cuts.empty() && choice_ != by_grg && (lp_ || build_lp())) lp_->learn(from_others.cuts);
+  if (choice_ != by_grg && (lp_ || (!from_others.cuts.empty() && build_lp()))) lp_->learn(from_others);
 }
 
 }  // namespace minlp

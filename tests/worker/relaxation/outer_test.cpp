@@ -270,6 +270,25 @@ TEST(CutPool, SelectsTheDeeperOfTwoParallelCutsAndForgetsSlackOnes) {
   EXPECT_TRUE(pool.select(std::array{1.0, 1.0}, 5, 3).empty());
 }
 
+TEST(CutPool, SharesEachSelectedCutOnceAndKeepsALearnedOneWhileItIsSlack) {
+  CutPool finder(2);
+  for (const int j : {0, 1}) finder.add(scaled_row({{{j, 1}}, -infinity, 0}));
+  std::vector<LpRow> shared;
+  for (int k = 0; k < 2; ++k) {
+    finder.select(std::array{-1.0, 1.0}, 5, 10);
+    finder.share(shared);
+  }
+  ASSERT_EQ(shared.size(), 1);
+  EXPECT_EQ(shared[0].terms[0].variable, 1);
+
+  CutPool learner(2);
+  learner.learn(scaled_row(shared[0]));
+  for (int k = 0; k < 8; ++k) EXPECT_TRUE(learner.select(std::array{-1.0, -1.0}, 5, 10).empty());
+  EXPECT_EQ(learner.select(std::array{1.0, 1.0}, 5, 10).size(), 1);
+  learner.share(shared);
+  EXPECT_EQ(shared.size(), 1);
+}
+
 TEST(DualProof, KeepsOnlyTheBoundsThatItNeeds) {
   Sketch sketch;
   for (int j = 0; j < 3; ++j) sketch.binary();

@@ -132,6 +132,20 @@ TEST(Restarts, GiveAWorkerThatKnowsMoreFixingsTheSameColumnsAsTheOthers) {
   EXPECT_GT(compared, 0);
 }
 
+TEST(Knowledge, OfARootHasThePooledCutsThatAreSlackThere) {
+  const Options options{.levers = {.restarts = false}};
+  std::size_t active = 0;
+  std::size_t pooled = 0;
+  for (int seed = 40; seed < 44; ++seed) {
+    PresolveReport unused;
+    const Problem problem = presolve(wide_knapsack(seed).model, options, {}, unused);
+    const Report root = first_node_on(0, problem, options, {.nodes = {.stack = {Subproblem{}}}});
+    active += root.knowledge.cuts.size();
+    pooled += root.knowledge.pooled_cuts.size();
+  }
+  EXPECT_GT(pooled, active);
+}
+
 TEST(Restarts, LeaveCheckpointsThatASearchWithoutThemCanResume) {
   const std::string file = testing::TempDir() + "restarts.checkpoint";
   int resumed_after_restart = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "worker/relaxation/cuts/tolerances.hpp"
 
@@ -22,6 +23,18 @@ void CutPool::add(LpRowPointer cut) {
   double squares = 0;
   for (const LinearTerm& term : cut->terms) squares += term.coefficient * term.coefficient;
   entries_.push_back({std::move(cut), squares > 0 ? 1 / std::sqrt(squares) : 1});
+}
+
+void CutPool::learn(LpRowPointer cut) {
+  add(std::move(cut));
+  entries_.back().was_selected = entries_.back().is_shared = true;
+}
+
+void CutPool::share(std::vector<LpRow>& cuts) {
+  if (!std::exchange(has_unshared_, false)) return;
+  for (Entry& entry : entries_) {
+    if (entry.was_selected && !std::exchange(entry.is_shared, true)) cuts.push_back(*entry.cut);
+  }
 }
 
 std::span<const LpRowPointer> CutPool::select(std::span<const double> x, std::size_t limit, int patience) {
@@ -51,6 +64,7 @@ std::span<const LpRowPointer> CutPool::select(std::span<const double> x, std::si
     for (const LinearTerm& term : entry.cut->terms) dense_[term.variable] = 0;
     if (!is_new) continue;
     entry.was_selected = true;
+    has_unshared_ = has_unshared_ || !entry.is_shared;
     entry.age = 0;
     chosen_.push_back(k);
     selection_.push_back(entry.cut);

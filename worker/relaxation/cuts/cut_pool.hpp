@@ -16,6 +16,10 @@ class CutPool {
 
   /// The cut is forgotten after being slack at `patience` points in a row, or sooner if it is never selected.
   void add(LpRowPointer cut);
+  /// Adds a cut that another pool has selected.
+  void learn(LpRowPointer cut);
+  /// Appends the selected cuts that no other pool knows yet.
+  void share(std::vector<LpRow>& cuts);
   /// At most `limit` cuts that x violates, the deepest for their length first, and no two nearly parallel.
   /// Valid until the next call.
   std::span<const LpRowPointer> select(std::span<const double> x, std::size_t limit, int patience);
@@ -29,9 +33,11 @@ class CutPool {
     double inverse_norm = 1;
     int age = 0;
     bool was_selected = false;
+    bool is_shared = false;
   };
 
   std::vector<Entry> entries_;
+  bool has_unshared_ = false;
   std::vector<std::pair<double, int>> ranking_;
   std::vector<int> chosen_;
   std::vector<LpRowPointer> selection_;
