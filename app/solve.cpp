@@ -25,6 +25,7 @@ constexpr double explaining_grace = 0.1;
 constexpr double rounding_noise = 1e-10;
 // A larger tree is not searched a second time.
 constexpr std::int64_t most_repeated_nodes = 1000;
+constexpr double share_of_gap_beside_huge_sides = 0.5;
 // Keeps the gap defined for an incumbent of zero.
 constexpr double smallest_gap_scale = 1e-10;
 
@@ -151,15 +152,34 @@ bool diverges_in_user_model(const Problem& problem, const SearchResult& search) 
          proves_divergence(problem.original, problem.original_point(search.best->x));
 }
 
+/// The search prunes right at its gap, so it must leave some for meet_rows_as_they_stand.
+Options with_room_to_polish(Options options, const Problem& problem) {
+  const auto is_huge = [&](double side) {
+    return std::isfinite(side) && proof_tolerance::activity_rounding * std::abs(side) > problem.tolerance;
+  };
+  const auto has_huge_side = [&](const Row& row) {
+    return is_huge(row.lower) || is_huge(row.upper) || is_huge(row.body.constant);
+  };
+  if (std::ranges::any_of(problem.original.rows, has_huge_side)) {
+    options.relative_gap *= share_of_gap_beside_huge_sides;
+    options.absolute_gap *= share_of_gap_beside_huge_sides;
+  }
+  return options;
+}
+
 void search(Outcome& outcome, const Options& options, Cluster& cluster, const SolveControl& control) {
   if (outcome.problem.infeasible) {
     outcome.search.status = Status::infeasible;
     return;
   }
   const Statistics earlier = outcome.search.statistics;
-  outcome.search =
-      cluster.search(outcome.problem, options, control.stop_rule(options.time_limit), on_callers_clock(control));
+  outcome.search = cluster.search(outcome.problem, with_room_to_polish(options, outcome.problem),
+                                  control.stop_rule(options.time_limit), on_callers_clock(control));
   outcome.search.statistics += earlier;
+  if (outcome.search.status == Status::locally_optimal &&
+      is_within_gap(outcome.search.bound, outcome.search.best->objective, options)) {
+    outcome.search.status = Status::optimal;
+  }
   if (diverges_in_user_model(outcome.problem, outcome.search)) outcome.search.status = Status::unbounded;
 }
 
