@@ -66,6 +66,13 @@ TEST(GeneratedModels, GetNoRayFromAPointThatOnlyRoundingMakesFeasible) {
   EXPECT_EQ(run_trial(restate(model, seed), solve_exactly(model), {.node_limit = 60}).fault, "");
 }
 
+// With its origin moved, a factor is 4e-16 where the stated one is 0.
+TEST(GeneratedModels, GetNoPathFromAFactorThatOnlyRoundingKeepsFromZero) {
+  constexpr int seed = 7507990;
+  const ExactModel model = generate_structured(seed);
+  EXPECT_EQ(run_trial(restate(model, seed), solve_exactly(model), {.node_limit = 60}).fault, "");
+}
+
 TEST(GeneratedModels, AreJudgedFalseAgainstAnotherAnswer) {
   const ExactModel model{{{{0, 5}, true}}, {{{{{one, 0}, 2}}, {.lower = 3}}}, {{{one, 0}, 7}}};
   const ExactAnswer answer = solve_exactly(model);

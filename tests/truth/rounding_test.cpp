@@ -89,6 +89,19 @@ TEST(BigMRows, WhoseRoundingIsWorthMoreThanTheGapAreMetAsTheyStandAndProveOnlyAB
   EXPECT_NEAR(outcome.bound.value_or(NAN), 87.48, 0.02);
 }
 
+TEST(FarOrigins, LeaveRoomInTheGapForMeetingTheRowsAsTheyStand) {
+  const Outcome outcome = solve_text(
+      "var a >= 1000000008.61 <= 1000000028.5; var b >= 999999996.68 <= 1000000018.31;"
+      "var c >= 1000000010.5 <= 1000000020.4; var m integer >= 1e9 <= 1000000006; var n integer >= -1 <= 2;"
+      "minimize f: -10560000000 - m + 4.5*n + 7.57*a - 5*b + 8.99*c;"
+      "s.t. p: -470000000 - 5.4*m + 5.87*a = 79.717; s.t. q: 13700000000 - 9*b - 4.7*c = -92.48;"
+      "s.t. r: 4400000000 - 6.3*m + 3.07*n + a + 2.9*b - 2*c <= -43.471;"
+      "s.t. s: 15880000000 - 6.6*n - 7.9*a - 7.98*b = -171.1358;");
+  EXPECT_EQ(outcome.search.status, Status::optimal);
+  EXPECT_NEAR(outcome.objective.value_or(NAN), 1325363.0 / 4700, 1e-3);
+  EXPECT_LE(outcome.gap().value_or(NAN), Options{}.relative_gap);
+}
+
 TEST(EdgesOfDomains, ThatRoundingPutsOutsideAreStillReached) {
   expect_proof(
       {"var x >= 0; minimize f: 7.7*x; s.t. c: log(10 - (4*x - 5)^3) + sqrt(0.1 - abs(5*x - 0.5)) >= 0;", 0.616});
@@ -164,6 +177,19 @@ TEST(Unbounded, IsProvedAlongIntegerRaysAndOverPeriods) {
         "var x; var y >= 0; maximize f: x; s.t. c: x*y >= 3;", "var x; maximize f: x; s.t. c: cos(2*x + 1) <= -0.9;"}) {
     expect_proof({text, 0, Status::unbounded});
   }
+}
+
+TEST(Unbounded, IsNotProvedByAFactorThatOnlyRoundingKeepsFromZero) {
+  const std::string text = "var y integer >= -3 <= -2; var z >= 0; minimize f: (1.1*y + 3.3)*z + y;";
+  for (const Method method : {Method::automatic, Method::dak}) {
+    EXPECT_NEAR(solve_text(text, {.method = method}).objective.value_or(NAN), -3, 1e-6);
+  }
+  expect_proof(
+      {"var x >= 1e-3; var n integer >= 10000 <= 10003; var z <= 300; minimize f: 9740*x + 0.09*z;"
+       "s.t. a: -200000*(n - 10000)*x + 1.1*(n - 10000)*z >= 130;"
+       "s.t. b: 2000000*(n - 10000)*x - 11*(n - 10000)*z >= -1300;"
+       "s.t. c: -3150000*x + 1340*(n - 10000)^2 <= -1810;",
+       9.74 + 27});
 }
 
 TEST(SharedSums, GetAVariableOnlyIfTheModelStaysConvex) {

@@ -3,7 +3,23 @@
 #include <array>
 #include <cmath>
 
+#include "common/model/proof_tolerances.hpp"
+
 namespace minlp {
+namespace {
+
+/// A sum that only rounding keeps from zero, as 3.3 - 1.1 × 3, has no sign to give to a factor that runs off.
+Germ sum_of_data(std::span<const Germ> terms) {
+  const Germ sum = apply_operator(Op::sum, terms);
+  if (!sum.is_defined || sum.range.contains(0)) return sum;
+  double size = 0;
+  for (const Germ& term : terms) size += std::abs(sum.sign > 0 ? term.range.lower : term.range.upper);
+  const double error = proof_tolerance::coefficient_rounding * size;
+  if ((sum.sign * sum.range).lower > error) return sum;
+  return {.range = sum.range + Interval{-error, error}, .is_continuous = sum.is_continuous};
+}
+
+}  // namespace
 
 Path::Path(const Model& model, std::span<const double> point) : model_(&model), moves_(model.variables.size()) {
   for (int j = 0; j < model.variable_count(); ++j) variables_.push_back(Germ::within(Interval::point(point[j])));
@@ -35,6 +51,8 @@ void Path::evaluate() {
       nodes_[id] = variables_[node.index];
     } else if (node.op == Op::multiply && graph.operands(id)[0] == graph.operands(id)[1]) {
       nodes_[id] = apply_operator(Op::power, std::array{operands[0], Germ::within({2, 2})});
+    } else if (node.op == Op::sum) {
+      nodes_[id] = sum_of_data(operands);
     } else if (!operands.empty()) {
       nodes_[id] = apply_operator(node.op, operands);
     }
