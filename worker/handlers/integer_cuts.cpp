@@ -84,7 +84,8 @@ IntegerCuts::IntegerCuts(const HandlerContext& context, CutLp& lp)
       is_linear_(has_only_linear_functions(search_.problem().model)),
       is_restart_(is_linear_ && search_.statistics().lp_iterations > 0),
       phase_(is_linear_ && search_.options().levers.probing ? Phase::short_first : Phase::short_only),
-      rounding_(lp.simplex().lp(), root_, lp.implications()),
+      rounding_(lp.simplex().lp(), root_, lp.implications(),
+                has_envelopes_ ? search_.problem().model.variable_count() : root_.size()),
       long_cuts_(lp.long_pool()),
       nodes_(search_.options().resume_file.empty() || is_restart_ ? 0 : nodes_before_tree_cuts) {}
 

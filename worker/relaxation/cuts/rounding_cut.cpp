@@ -32,10 +32,12 @@ constexpr std::int64_t work_for_each_entry = 200;
 
 }  // namespace
 
-RoundingCuts::RoundingCuts(const LinearProgram& lp, const ColumnBox& box, const Implications& implications)
+RoundingCuts::RoundingCuts(const LinearProgram& lp, const ColumnBox& box, const Implications& implications,
+                           int first_lifted)
     : lp_(lp),
       box_(box),
       implications_(implications),
+      first_lifted_(first_lifted),
       below_(box.size()),
       above_(box.size()),
       sum_(box.size()),
@@ -86,9 +88,10 @@ void RoundingCuts::find_bounds(int column) {
   }
 }
 
+/// A lifted column may be a power of a variable, and no distance is far for it.
 double RoundingCuts::reach(int column) const {
   const double farthest = std::max(-box_.lower[column], box_.upper[column]);
-  return farthest < infinity ? farthest : std::abs(values_[column]) + farthest_bound;
+  return farthest < infinity || column >= first_lifted_ ? farthest : std::abs(values_[column]) + farthest_bound;
 }
 
 double RoundingCuts::activity_step(int row) {
@@ -114,7 +117,7 @@ bool RoundingCuts::separate(std::span<const LinearTerm> multipliers, std::vector
   const std::size_t count = cuts.size();
   const auto keep_if_violated = [&] {
     LpRow cut = in_columns(found_);
-    if (polish(cut)) cuts.push_back(std::move(cut));
+    if (std::isfinite(cut.upper) && polish(cut)) cuts.push_back(std::move(cut));
   };
   for (const double sign : {1.0, -1.0}) {
     if (!shift_to_bounds(multipliers, sign)) continue;

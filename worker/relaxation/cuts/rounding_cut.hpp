@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <random>
 #include <span>
 #include <vector>
@@ -16,7 +17,8 @@ namespace minlp {
 class RoundingCuts {
  public:
   /// All must outlive this.
-  RoundingCuts(const LinearProgram& lp, const ColumnBox& box, const Implications& implications);
+  RoundingCuts(const LinearProgram& lp, const ColumnBox& box, const Implications& implications,
+               int first_lifted = std::numeric_limits<int>::max());
 
   /// The point to cut off, as the activities of the LP's constraints. It must stay until the last call of separate.
   void set_point(std::span<const double> values);
@@ -55,6 +57,7 @@ class RoundingCuts {
   const LinearProgram& lp_;
   const ColumnBox& box_;
   const Implications& implications_;
+  const int first_lifted_;
   std::span<const double> values_;
   std::vector<Bound> below_, above_;
   std::vector<double> steps_;  ///< By constraint; negative until asked for.
