@@ -144,7 +144,13 @@ void judge_row(const Model& model, int i, std::span<const double> x, std::span<c
   }
   if (!check.missed || miss > check.missed->miss) check.missed = {i, miss};
   const double side = row.lower - plain > plain - row.upper ? row.lower : row.upper;
-  check.is_refuted = check.is_refuted || std::isinf(side) || miss > tolerance * std::abs(side) ||
+  // A big-M that is switched off says nothing of the row's units.
+  double net_side = side;
+  for (const auto& [j, coefficient] : row.body.linear) {
+    if (model.variables[j].is_discrete()) net_side -= coefficient * x[j];
+  }
+  check.is_refuted = check.is_refuted || std::isinf(side) ||
+                     miss > tolerance * std::min(std::abs(side), std::abs(net_side)) ||
                      !(miss <= tolerance * steepness(model, row.body, x));
 }
 
