@@ -84,15 +84,25 @@ std::vector<std::optional<Function>> substituted_expressions(Model& model, Defin
 }
 
 // A product with a fixed factor joins the linear term of its other one, which cannot be refused. Where the two cancel,
-// their errors are paid for over the variable's range.
-double error_of_merging(const Model& model, const Function& function, const Function& joining) {
+// they give the decimal that they match, or else their errors are paid for over the variable's range. Returns that
+// price.
+double merge_terms(const Model& model, Function& function, const Function& joining) {
   double error = 0;
+  std::vector<LinearTerm> added;
   for (const auto& [j, coefficient] : joining.linear) {
     const Rounded merged = Rounded::datum(coefficient_of(function, j)) + Rounded::derived(coefficient);
     const double farthest = absolute(bounds_of(model.variables[j])).upper;
     const bool has_cancelled = merged.error > proof_tolerance::activity_rounding * std::abs(merged.value);
+    if (const std::optional<double> decimal = has_cancelled ? matching_decimal(merged) : std::nullopt) {
+      std::erase_if(function.linear, [j = j](const LinearTerm& term) { return term.variable == j; });
+      added.push_back({j, *decimal});
+      continue;
+    }
+    added.push_back({j, coefficient});
     if (has_cancelled && !merged.may_be_zero() && std::isfinite(farthest)) error += merged.error * farthest;
   }
+  function.linear.insert(function.linear.end(), added.begin(), added.end());
+  gather_terms(function.linear);
   return error;
 }
 
@@ -102,10 +112,8 @@ Rounded substitute(const Model& model, Function& function, Definitions definitio
   AffineSum sum = substituted(function, definitions);
   function.linear = sum.settled_terms().value();
   if (expression) {
-    sum.constant.add(Rounded{0, error_of_merging(model, function, *expression)});
+    sum.constant.add(Rounded{0, merge_terms(model, function, *expression)});
     function.nonlinear = expression->nonlinear;
-    function.linear.insert(function.linear.end(), expression->linear.begin(), expression->linear.end());
-    gather_terms(function.linear);
     sum.constant.add(Rounded::datum(expression->constant, 2 * proof_tolerance::function_rounding));
   }
   Rounded constant = sum.constant.total();

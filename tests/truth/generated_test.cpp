@@ -73,6 +73,14 @@ TEST(GeneratedModels, GetNoPathFromAFactorThatOnlyRoundingKeepsFromZero) {
   EXPECT_EQ(run_trial(restate(model, seed), solve_exactly(model), {.node_limit = 60}).fault, "");
 }
 
+// Fixing variables cancels the digits of a side whose origin was moved, or of a coefficient.
+TEST(GeneratedModels, LoseNoPointWhereDigitsCancel) {
+  for (const int seed : {7708298, 7761033, 7955359}) {
+    const ExactModel model = generate_structured(seed);
+    EXPECT_EQ(run_trial(restate(model, seed), solve_exactly(model), {.node_limit = 60}).fault, "");
+  }
+}
+
 TEST(GeneratedModels, AreJudgedFalseAgainstAnotherAnswer) {
   const ExactModel model{{{{0, 5}, true}}, {{{{{one, 0}, 2}}, {.lower = 3}}}, {{{one, 0}, 7}}};
   const ExactAnswer answer = solve_exactly(model);
@@ -94,11 +102,11 @@ TEST(GeneratedModels, RareTrapsGetNoFalseProof) {
        {12176,   216644,  222280,  354051,  356047,  404191,  425227,  437183,  464731,  529065,  538296,
         1014909, 1030878, 1041562, 1066921, 1114533, 1117576, 1123836, 1138580, 1178484, 2030070, 2059899,
         2079318, 3000602, 3012243, 3016734, 4128282, 5060692, 6060691, 6109758, 6158752, 6186706, 7165082,
-        7180521, 7209927, 7279227, 7387457, 7419259, 7428027, 7607116, 8127758, 8158044}) {
+        7180521, 7209927, 7279227, 7387457, 7419259, 7428027, 7607116, 8127758, 8158044, 9812399, 9977375}) {
     expect_no_false_proof(Method::automatic, seed, 1);
     for (const char letter : generate(seed).text()) hash = 31 * hash + static_cast<unsigned char>(letter);
   }
-  EXPECT_EQ(hash, 607362813U);
+  EXPECT_EQ(hash, 2817895740U);
   expect_no_false_proof(Method::dak, 615000, 1);
 }
 

@@ -36,7 +36,11 @@ std::optional<double> settled(Rounded number) {
 
 Interval shifted_outward(Interval data, Rounded shift) {
   if (shift.value == 0 && shift.error == 0) return data;
-  return {at_most(Rounded::datum(data.lower) + shift), at_least(Rounded::datum(data.upper) + shift)};
+  const Rounded lower = Rounded::datum(data.lower) + shift;
+  const Rounded upper = Rounded::datum(data.upper) + shift;
+  // An equality is worth keeping. A later step may cancel the digits of any other side, and show a settled error.
+  if (data.is_point()) return {at_most(lower), at_least(upper)};
+  return {matching_decimal(lower).value_or(lower.range().lower), matching_decimal(upper).value_or(upper.range().upper)};
 }
 
 Interval divided_outward(Interval data, Rounded divisor) {

@@ -1,5 +1,6 @@
 #include <bit>
 #include <cstdint>
+#include <numeric>
 
 #include "common/model/algebra/lattice.hpp"
 #include "common/model/sensitive_variables.hpp"
@@ -142,7 +143,9 @@ void merge(Workspace& work, int kept, int dropped) {
     if (is_surely_empty(both, work.tolerance() * (1 + 1 / std::abs(scale.value)))) work.infeasible = true;
     return;
   }
-  if ((Rounded::derived(both.upper) - Rounded::derived(both.lower)).may_be_zero()) both.lower = both.upper;
+  if ((Rounded::datum(both.upper) - Rounded::datum(both.lower)).may_be_zero()) {
+    both = Interval::point(std::midpoint(both.lower, both.upper));
+  }
   row.body.constant = 0;
   row.lower = both.lower;
   row.upper = both.upper;
