@@ -75,7 +75,7 @@ TEST(GeneratedModels, GetNoPathFromAFactorThatOnlyRoundingKeepsFromZero) {
 
 // Fixing variables cancels the digits of a side whose origin was moved, or of a coefficient.
 TEST(GeneratedModels, LoseNoPointWhereDigitsCancel) {
-  for (const int seed : {7708298, 7761033, 7955359}) {
+  for (const int seed : {7708298, 7761033, 7921001, 7955359}) {
     const ExactModel model = generate_structured(seed);
     EXPECT_EQ(run_trial(restate(model, seed), solve_exactly(model), {.node_limit = 60}).fault, "");
   }

@@ -16,11 +16,16 @@ constexpr long work_per_nonzero = 40;
 constexpr long patience_parts = 8;
 constexpr long least_patience = 200'000;
 
+// A value that propagation has fixed carries the rounding of its rows, which a small coefficient would magnify.
+double meant_by(double value) {
+  return matching_decimal({value, proof_tolerance::summation_error * std::abs(value)}).value_or(value);
+}
+
 void keep_fixings_and_discrete_bounds(Workspace& work, const Box& box) {
   for (int j = 0; j < work.model.variable_count(); ++j) {
     const Variable& variable = work.model.variables[j];
     if (work.is_removed(j) || box[j] == bounds_of(variable) || !(variable.is_discrete() || box[j].is_point())) continue;
-    work.tighten(j, box[j]);
+    work.tighten(j, variable.is_discrete() ? box[j] : Interval::point(meant_by(box[j].lower)));
     if (!box[j].is_point()) work.count("tightened bounds");
   }
 }
