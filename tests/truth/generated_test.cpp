@@ -59,26 +59,22 @@ TEST(GeneratedModels, RareRestatementsKeepTheirExactAnswers) {
   }
 }
 
-// Two terms in a free variable cancel, and far out their rounding is larger than the row's miss.
-TEST(GeneratedModels, GetNoRayFromAPointThatOnlyRoundingMakesFeasible) {
-  constexpr int seed = 6061605;
+std::string fault_of_structured(int seed) {
   const ExactModel model = generate_structured(seed);
-  EXPECT_EQ(run_trial(restate(model, seed), solve_exactly(model), {.node_limit = 60}).fault, "");
+  return run_trial(restate(model, seed), solve_exactly(model), {.node_limit = 60}).fault;
 }
+
+// Two terms in a free variable cancel, and far out their rounding is larger than the row's miss.
+TEST(GeneratedModels, GetNoRayFromAPointThatOnlyRoundingMakesFeasible) { EXPECT_EQ(fault_of_structured(6061605), ""); }
 
 // With its origin moved, a factor is 4e-16 where the stated one is 0.
 TEST(GeneratedModels, GetNoPathFromAFactorThatOnlyRoundingKeepsFromZero) {
-  constexpr int seed = 7507990;
-  const ExactModel model = generate_structured(seed);
-  EXPECT_EQ(run_trial(restate(model, seed), solve_exactly(model), {.node_limit = 60}).fault, "");
+  EXPECT_EQ(fault_of_structured(7507990), "");
 }
 
 // Fixing variables cancels the digits of a side whose origin was moved, or of a coefficient.
 TEST(GeneratedModels, LoseNoPointWhereDigitsCancel) {
-  for (const int seed : {7708298, 7761033, 7921001, 7955359}) {
-    const ExactModel model = generate_structured(seed);
-    EXPECT_EQ(run_trial(restate(model, seed), solve_exactly(model), {.node_limit = 60}).fault, "");
-  }
+  for (const int seed : {7708298, 7761033, 7921001, 7955359}) EXPECT_EQ(fault_of_structured(seed), "") << seed;
 }
 
 TEST(GeneratedModels, AreJudgedFalseAgainstAnotherAnswer) {
