@@ -176,6 +176,7 @@ void search(Outcome& outcome, const Options& options, Cluster& cluster, const So
   outcome.search = cluster.search(outcome.problem, with_room_to_polish(options, outcome.problem),
                                   control.stop_rule(options.time_limit), on_callers_clock(control));
   outcome.search.statistics += earlier;
+  // The search may have missed its narrower gap, and still have met the user's.
   if (outcome.search.status == Status::locally_optimal &&
       is_within_gap(outcome.search.bound, outcome.search.best->objective, options)) {
     outcome.search.status = Status::optimal;

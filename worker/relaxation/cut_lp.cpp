@@ -203,7 +203,7 @@ void CutLp::learn(const Knowledge& knowledge, bool adds_them) {
   const auto is_new = [&](const LpRow& cut, std::unordered_set<std::uint64_t>& known) {
     return std::ranges::all_of(cut.terms, is_column) && known.insert(hash_of_cut(cut)).second;
   };
-  // These come once, but for a checkpoint's, and there is no end to them.
+  // A lasting set of these would grow with the tree. Only a checkpoint repeats them, and within one list.
   std::unordered_set<std::uint64_t> pooled;
   for (const LpRow& cut : knowledge.pooled_cuts) {
     if (is_new(cut, pooled)) pool_.learn(std::make_shared<const LpRow>(cut));
