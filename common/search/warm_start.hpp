@@ -32,6 +32,7 @@ struct LpBasis {
 
   std::vector<Side> sides;  ///< Of the columns and of the rows that stay for good.
   std::vector<Cut> cuts;
+  int column_count = 0;
 };
 
 enum class BasisStatus : std::uint8_t { basic, superbasic, at_lower, at_upper };
@@ -41,7 +42,7 @@ struct WarmStart {
   std::vector<double> x;
   std::vector<BasisStatus> status;  ///< The variables, then the rows.
   std::vector<double> multipliers;  ///< Of the nonlinear rows only.
-  /// Instead of the above, when an LP or a relaxator bounded the parent. Checkpoints leave both out.
+  /// Instead of the above, when an LP or a relaxator bounded the parent. Checkpoints leave out the second.
   std::shared_ptr<const LpBasis> lp_basis;
   std::string relaxator_state;
 };

@@ -114,13 +114,14 @@ LpRowPointer RowRegister::share(const LpRowPointer& row) {
 }
 
 std::string RowLink::pack(const LpBasis& basis) {
-  const auto& [sides, cuts] = basis;
+  const auto& [sides, cuts, column_count] = basis;
   if (sent_terms_ > remembered_terms_ || known_.is_off) {
     sent_.clear();
     sent_terms_ = 0;
   }
   Packer packer;
   packer.number(sent_.size());
+  packer.number(column_count);
   packer.number(sides.size());
   for (std::size_t first = 0; first < sides.size(); first += sides_per_byte) {
     unsigned byte = 0;
@@ -145,6 +146,7 @@ std::shared_ptr<const LpBasis> RowLink::unpack(std::string_view bytes) {
   Unpacker unpacker{bytes.data()};
   received_.resize(unpacker.number());
   auto basis = std::make_shared<LpBasis>();
+  basis->column_count = static_cast<int>(unpacker.number());
   basis->sides.resize(unpacker.number());
   unsigned byte = 0;
   for (std::size_t k = 0; k < basis->sides.size(); ++k) {

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <unordered_set>
 
 #include "common/model/curvature/nearly_convex.hpp"
@@ -46,6 +47,13 @@ void validate(const Model& model) {
   }
 }
 
+void validate(const LpRow& cut, int column_count) {
+  const auto is_sound = [&](const LinearTerm& term) {
+    return 0 <= term.variable && term.variable < column_count && std::isfinite(term.coefficient);
+  };
+  require_stored(std::ranges::all_of(cut.terms, is_sound) && !std::isunordered(cut.lower, cut.upper), "cut");
+}
+
 void validate(const SearchState& state, const Problem& problem) {
   const Model& model = problem.model;
   PerTree<std::unordered_set<const BoundPath*>> checked{{nullptr}, {nullptr}};
@@ -67,6 +75,9 @@ void validate(const SearchState& state, const Problem& problem) {
     require_stored(std::abs(node.direction) <= 1 && 0 <= node.depth && node.depth < largest_depth &&
                        !std::isunordered(node.bound, node.objective),
                    "node");
+    if (const LpBasis* basis = node.start ? node.start->lp_basis.get() : nullptr) {
+      for (const LpBasis::Cut& cut : basis->cuts) validate(*cut.row, basis->column_count);
+    }
   }
 }
 
@@ -76,10 +87,7 @@ void validate(const Knowledge& knowledge) {
     require_stored(variable >= 0 && (direction == -1 || direction == 1) && count >= 0 && std::isfinite(total),
                    "pseudocost");
   }
-  const auto is_sound = [](const LinearTerm& term) { return term.variable >= 0 && std::isfinite(term.coefficient); };
-  for (const LpRow& cut : knowledge.cuts) {
-    require_stored(std::ranges::all_of(cut.terms, is_sound) && !std::isunordered(cut.lower, cut.upper), "cut");
-  }
+  for (const LpRow& cut : knowledge.cuts) validate(cut, std::numeric_limits<int>::max());
   for (const BoundChange& change : knowledge.bounds) {
     require_stored(change.variable >= 0 && !std::isunordered(change.lower, change.upper), "bound");
   }

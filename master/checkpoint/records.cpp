@@ -23,6 +23,7 @@ constexpr std::array stored_domains{Domain::continuous, Domain::integer, Domain:
 constexpr std::array stored_senses{Sense::minimise, Sense::maximise};
 constexpr std::array stored_statuses{BasisStatus::basic, BasisStatus::superbasic, BasisStatus::at_lower,
                                      BasisStatus::at_upper};
+constexpr std::array stored_sides{Side::inactive, Side::lower, Side::upper, Side::free};
 constexpr std::array stored_trees{Tree::proving, Tree::local};
 
 template <class Value>
@@ -30,6 +31,13 @@ concept Scalar = std::is_arithmetic_v<Value>;
 
 template <class Value>
 concept Sequence = std::is_same_v<Value, std::string> || std::is_same_v<Value, std::vector<typename Value::value_type>>;
+
+/// Objects that nodes share, numbered from 1 as they first appear.
+template <class Value>
+struct Numbering {
+  std::unordered_map<const Value*, int> numbers{{nullptr, 0}};
+  std::vector<std::shared_ptr<const Value>> objects{nullptr};
+};
 
 /// Writes or reads records, as the archive does. Writing changes nothing.
 template <class Archive>
@@ -87,6 +95,7 @@ class Records {
   void record(SpecialOrderedSet& set) { fields(set.type, set.variables, set.weights); }
   void record(BoundChange& change) { fields(change.variable, change.lower, change.upper); }
   void record(BasisStatus& status) { enumerator(status, stored_statuses, "basis"); }
+  void record(Side& side) { enumerator(side, stored_sides, "basis"); }
   void record(TreeFindings& tree) { fields(tree.exists, tree.closed_bound, tree.dropped_nodes); }
 
   void record(PseudocostSample& sample) { fields(sample.variable, sample.direction, sample.count, sample.total); }
@@ -176,16 +185,32 @@ class Records {
     record(node.columns_id);
   }
 
-  /// Starts are numbered from 1 as they first appear. An LP's basis is left out: it fits only this release's LP.
   void record(std::shared_ptr<const WarmStart>& start) {
-    int number = is_reading ? 0 : numbers_.try_emplace(start.get(), std::ssize(numbers_)).first->second;
-    record(number);
-    require_stored(0 <= number && number <= std::ssize(starts_), "warm start");
-    if (number == std::ssize(starts_)) {
-      auto& first = const_cast<WarmStart&>(*starts_.emplace_back(is_reading ? std::make_shared<WarmStart>() : start));
-      fields(first.x, first.status, first.multipliers);
+    WarmStart* const first = record_number(start, starts_);
+    if (first == nullptr) return;
+    fields(first->x, first->status, first->multipliers);
+    if (version_ < 3) return;
+    if (LpBasis* const basis = record_number(first->lp_basis, bases_)) {
+      fields(basis->column_count, basis->sides, basis->cuts);
     }
-    if (is_reading) start = starts_[number];
+  }
+
+  void record(LpBasis::Cut& cut) {
+    if (LpRow* const row = record_number(cut.row, rows_)) fields(*row, row->is_local);
+    require_stored(cut.row != nullptr, "cut");
+    record(cut.side);
+  }
+
+  /// Returns the object if this is its first appearance, where its fields follow.
+  template <class Value>
+  Value* record_number(std::shared_ptr<const Value>& pointer, Numbering<Value>& seen) {
+    int number = is_reading ? 0 : seen.numbers.try_emplace(pointer.get(), std::ssize(seen.numbers)).first->second;
+    record(number);
+    require_stored(0 <= number && number <= std::ssize(seen.objects), "warm start");
+    const bool is_first = number == std::ssize(seen.objects);
+    if (is_first) seen.objects.push_back(is_reading ? std::make_shared<Value>() : pointer);
+    if (is_reading) pointer = seen.objects[number];
+    return is_first ? const_cast<Value*>(pointer.get()) : nullptr;
   }
 
   Archive& archive_;
@@ -194,8 +219,9 @@ class Records {
   Tree first_tree_ = Tree::proving;
   PathCutter cutter_;
   PathJoiner joiner_;
-  std::unordered_map<const WarmStart*, int> numbers_{{nullptr, 0}};
-  std::vector<std::shared_ptr<const WarmStart>> starts_{nullptr};
+  Numbering<WarmStart> starts_;
+  Numbering<LpBasis> bases_;
+  Numbering<LpRow> rows_;
 };
 
 }  // namespace

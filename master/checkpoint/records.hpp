@@ -8,7 +8,7 @@
 //
 //   Version 1  The problem, the findings with one closed bound, and the nodes.
 //   Version 2  Findings for each tree. A node names its tree and its auxiliary columns.
-//   Version 3  The objective limit, the work clock, and the knowledge with the relaxation that it belongs to.
+//   Version 3  The objective limit, the work clock, the LP bases, and the knowledge with the relaxation of both.
 
 namespace minlp {
 

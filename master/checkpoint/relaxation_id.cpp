@@ -74,6 +74,9 @@ void drop_stale_knowledge(const Problem& problem, const Options& options, Search
   state.knowledge = {.pseudocosts = std::move(state.knowledge.pseudocosts)};
   std::erase_if(state.knowledge.pseudocosts,
                 [&](const PseudocostSample& sample) { return sample.variable >= problem.model.variable_count(); });
+  for (Subproblem& node : state.open) {
+    if (node.start && node.start->lp_basis) node.start = nullptr;
+  }
 }
 
 }  // namespace minlp

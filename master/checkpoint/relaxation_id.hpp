@@ -12,7 +12,7 @@ namespace minlp {
 std::uint64_t relaxation_id_of(const Problem& problem, const Options& options);
 
 /// Unless the state's relaxation is this search's, keeps only the pseudocosts of the model's own variables, which
-/// cannot cut off a point.
+/// cannot cut off a point. The LP bases go too, since they hold cuts.
 void drop_stale_knowledge(const Problem& problem, const Options& options, SearchState& state);
 
 }  // namespace minlp

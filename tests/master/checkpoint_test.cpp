@@ -266,6 +266,46 @@ TEST_F(StoredKnowledge, CutsOffNothingUnderAnotherBuildOtherLeversOrALooserCutof
   expect_only_pseudocosts(options_, 1);
 }
 
+class StoredBases : public CheckpointFile {
+ protected:
+  /// Gives the first two nodes a basis each, with one cut in common.
+  void write_with_cut_on(int column) {
+    const auto cut = std::make_shared<const LpRow>(LpRow{{{column, 2}}, 0, 4, true});
+    for (const int k : {0, 1}) {
+      const LpBasis basis{sides_, {{cut, k == 0 ? Side::upper : Side::inactive}}, 3};
+      state_.open.at(k).start =
+          std::make_shared<const WarmStart>(WarmStart{.lp_basis = std::make_shared<const LpBasis>(basis)});
+    }
+    write_checkpoint(path_, problem_, state_);
+  }
+
+  const std::vector<Side> sides_{Side::lower, Side::free, Side::inactive, Side::upper};
+  Options options_{.method = Method::bbb, .resume_file = path_};
+};
+
+TEST_F(StoredBases, ComeBackAndStillShareTheirCuts) {
+  write_with_cut_on(2);
+  const SearchState state = resume_from_checkpoint(options_, problem_);
+  const auto [sides, cuts, column_count] = *state.open[0].start->lp_basis;
+  const LpBasis::Cut other = state.open[1].start->lp_basis->cuts.at(0);
+  EXPECT_EQ(std::tuple(sides, column_count, cuts.at(0).side), std::tuple(sides_, 3, Side::upper));
+  EXPECT_EQ(std::tuple(other.row, other.side), std::tuple(cuts[0].row, Side::inactive));
+  EXPECT_EQ(std::tuple(other.row->terms.at(0).variable, other.row->upper, other.row->is_local), std::tuple(2, 4, true));
+}
+
+TEST_F(StoredBases, AreDroppedUnderOtherLevers) {
+  write_with_cut_on(2);
+  options_.levers.splitting = false;
+  const SearchState state = resume_from_checkpoint(options_, problem_);
+  EXPECT_EQ(state.open[0].start, nullptr);
+  EXPECT_EQ(state.open.at(2).start->x, state_.open[2].start->x);
+}
+
+TEST_F(StoredBases, AreRefusedWithACutBeyondTheirColumns) {
+  write_with_cut_on(3);
+  EXPECT_ERROR(resume_from_checkpoint(options_, problem_), "impossible cut");
+}
+
 TEST_F(CheckpointFile, StartsAgainIfTheBestPointFailsThisRunsTolerance) {
   state_ = search(problem_, {.method = Method::dak}, initial_state(problem_)).last_state;
   Solution wrong = *state_.findings.incumbent;

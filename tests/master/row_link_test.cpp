@@ -23,7 +23,7 @@ class TravellingBasis : public testing::Test {
   Side random_side() { return std::array{Side::upper, Side::inactive, Side::lower, Side::free}[random_() % 4]; }
 
   LpBasis random_basis(std::size_t sides, int cuts) {
-    LpBasis basis;
+    LpBasis basis{.column_count = static_cast<int>(sides / 2)};
     while (basis.sides.size() < sides) basis.sides.push_back(random_side());
     for (int k = 0; k < cuts; ++k) basis.cuts.push_back({random_row(k % 2 == 1), random_side()});
     return basis;
@@ -40,7 +40,7 @@ auto content_of(const LpBasis& basis) {
     numbers.insert(numbers.end(), {1.0 * static_cast<int>(side), row->lower, row->upper, row->is_local ? 1.0 : 0.0});
     for (const auto& [j, coefficient] : row->terms) numbers.insert(numbers.end(), {1.0 * j, coefficient});
   }
-  return std::pair(basis.sides, numbers);
+  return std::tuple(basis.column_count, basis.sides, numbers);
 }
 
 TEST_F(TravellingBasis, ArrivesWholeEvenOnALinkThatForgetsItsRows) {

@@ -8,6 +8,7 @@ namespace minlp {
 std::shared_ptr<const LpBasis> DualSimplex::save() {
   if (is_at_mark_ && marked_basis_ && (!has_local_rows_ || added_since_mark_.empty())) return marked_basis_;
   auto basis = std::make_shared<LpBasis>();
+  basis->column_count = lp_.column_count();
   const auto first_cut = vertex_.sides.begin() + lp_.first_cut();
   basis->sides.assign(vertex_.sides.begin(), first_cut);
   basis->cuts.reserve(vertex_.sides.end() - first_cut - std::count(first_cut, vertex_.sides.end(), Side::inactive));
@@ -50,7 +51,8 @@ void DualSimplex::return_to_mark() {
 
 void DualSimplex::load(const std::shared_ptr<const LpBasis>& basis) {
   if (basis == marked_basis_) return return_to_mark();
-  if (std::ssize(basis->sides) != lp_.first_cut()) return remove_local_rows();
+  const bool fits = basis->column_count == lp_.column_count() && std::ssize(basis->sides) == lp_.first_cut();
+  if (!fits) return remove_local_rows();
   marked_basis_ = nullptr;
   is_cold_ = false;
   std::fill(std::ranges::copy(basis->sides, vertex_.sides.begin()).out, vertex_.sides.end(), Side::inactive);
