@@ -1,6 +1,7 @@
 #include "common/search/shared_paths.hpp"
 
 #include <algorithm>
+#include <ranges>
 #include <stdexcept>
 #include <utility>
 
@@ -26,23 +27,30 @@ std::vector<BoundChange> one_for_each_variable(std::vector<BoundChange> changes)
 
 void PathCutter::expect(std::span<const Subproblem> nodes) {
   for (const Subproblem& node : nodes) {
-    const BoundPath* link = node.path.get();
-    while (links_.try_emplace(link).second) link = link->parent.get();
-    links_[link].is_fork = links_[node.path.get()].is_fork = true;
+    Link* child = nullptr;
+    for (const BoundPath* path = node.path.get();; path = path->parent.get()) {
+      const auto [entry, is_new] = links_.try_emplace(path);
+      Link& link = entry->second;
+      link.is_fork = child == nullptr || !is_new;
+      if (child != nullptr) child->parent = &link;
+      if (!is_new) break;
+      link.changes = path->changes;
+      child = &link;
+    }
   }
 }
 
 PathTail PathCutter::cut(const BoundPath* path) {
-  std::vector<std::pair<const BoundPath*, Link*>> uncut;
-  Link* link = &links_[path];
-  for (; link->number < 0; link = &links_[path = path->parent.get()]) uncut.emplace_back(path, link);
+  uncut_.clear();
+  Link* link = &links_.at(path);
+  for (; link->number < 0; link = link->parent) uncut_.push_back(link);
   PathTail tail{link->number};
-  std::vector<BoundChange> changes;
-  for (auto next = uncut.rbegin(); next != uncut.rend(); ++next) {
-    changes.insert(changes.end(), next->first->changes.begin(), next->first->changes.end());
-    if (!next->second->is_fork) continue;
-    tail.pieces.push_back(one_for_each_variable(std::exchange(changes, {})));
-    next->second->number = ++piece_count_;
+  for (Link* next : std::ranges::reverse_view(uncut_)) {
+    changes_.insert(changes_.end(), next->changes.begin(), next->changes.end());
+    if (!next->is_fork) continue;
+    tail.pieces.push_back(one_for_each_variable(changes_));
+    changes_.clear();
+    next->number = ++piece_count_;
   }
   return tail;
 }

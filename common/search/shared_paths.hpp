@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <memory_resource>
 #include <span>
 #include <unordered_map>
 #include <vector>
@@ -22,18 +23,23 @@ struct PathTail {
 /// hardly grows with the depth of the tree.
 class PathCutter {
  public:
-  /// All nodes whose paths are to share pieces, before the first of those paths is cut.
+  /// All nodes whose paths are to be cut, before the first of them is.
   void expect(std::span<const Subproblem> nodes);
   PathTail cut(const BoundPath* path);
 
  private:
   struct Link {
+    std::span<const BoundChange> changes;
+    Link* parent = nullptr;
     int number = -1;
     bool is_fork = false;
   };
 
-  std::unordered_map<const BoundPath*, Link> links_{{nullptr, {.number = 0}}};
+  std::pmr::monotonic_buffer_resource arena_;
+  std::pmr::unordered_map<const BoundPath*, Link> links_{{{nullptr, {.number = 0}}}, 0, &arena_};
   int piece_count_ = 0;
+  std::vector<Link*> uncut_;
+  std::vector<BoundChange> changes_;
 };
 
 class PathJoiner {
