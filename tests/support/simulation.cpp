@@ -1,5 +1,9 @@
 #include "tests/support/simulation.hpp"
 
+#include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cmath>
 #include <ctime>
@@ -26,6 +30,29 @@ double processor_seconds() {
   clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
   return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
+
+/// All ranks share one heap here, so the workers take what the master frees, and it would pay a page fault for each
+/// message. This takes the faults between events instead, where they are charged to nobody.
+class WarmHeap {
+ public:
+  WarmHeap() {
+    mallopt(M_TOP_PAD, growth);
+    mallopt(M_MMAP_MAX, 0);
+    mallopt(M_TRIM_THRESHOLD, -1);
+  }
+
+  void touch_new_pages() {
+    char* const end = static_cast<char*>(sbrk(0));
+    if (end <= end_) return;
+    char* const first_page = end_ - reinterpret_cast<std::uintptr_t>(end_) % getpagesize();
+    madvise(first_page, end - first_page, MADV_POPULATE_WRITE);
+    end_ = end;
+  }
+
+ private:
+  static constexpr int growth = 64 << 20;
+  char* end_ = static_cast<char*>(sbrk(0));
+};
 
 /// Events in the order of their times, and at one time in the order in which they were planned.
 class Agenda {
@@ -98,7 +125,12 @@ class Simulator final : private Transport {
     tick(ranks_[0]);
     for (const auto& [rank, time] : cluster_.deaths)
       agenda_.plan(time, [this, &victim = ranks_[rank]] { kill(victim); });
-    while (!master_.is_finished(agenda_.now())) agenda_.do_next();
+    std::optional<WarmHeap> heap;
+    if (cluster_.measures_master) heap.emplace();
+    while (!master_.is_finished(agenda_.now())) {
+      if (heap) heap->touch_new_pages();
+      agenda_.do_next();
+    }
     search_.result = master_.result();
     search_.last_state = master_.snapshot();
     search_.seconds = std::max(agenda_.now(), ranks_[0].lock.time());
