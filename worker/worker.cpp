@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/search/packing.hpp"
+
 namespace minlp {
 namespace {
 
@@ -119,6 +121,7 @@ bool Worker::run_solver(Subproblem& node) {
   charge(work_of_a_step);
   outcome_.children.clear();
   outcome_ = {.children = std::move(outcome_.children)};
+  node.start = with_rows_unpacked(std::move(node.start));
   solver_->solve(node, outcome_);
   if (outcome_.interrupted) node.bound = std::max(node.bound, outcome_.bound_so_far);
   return !outcome_.interrupted;

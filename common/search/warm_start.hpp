@@ -33,6 +33,9 @@ struct LpBasis {
   std::vector<Side> sides;  ///< Of the columns and of the rows that stay for good.
   std::vector<Cut> cuts;
   int column_count = 0;
+  /// In a basis from another rank the local rows are null, and wait here for the worker that solves the node. Unpacking
+  /// them only to pass them on would be most of the master's work.
+  std::string packed_rows;
 };
 
 enum class BasisStatus : std::uint8_t { basic, superbasic, at_lower, at_upper };

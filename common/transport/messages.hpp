@@ -19,8 +19,10 @@ namespace minlp {
 inline constexpr std::int64_t unlimited = std::numeric_limits<std::int64_t>::max();
 
 inline void add_to(Profile& total, const Profile& part) {
+  auto next = total.begin();
   for (const auto& [name, tally] : part) {
-    Tally& sum = tally_of(total, name);
+    next = total.try_emplace(next, name);
+    Tally& sum = next++->second;
     sum = {sum.calls + tally.calls, sum.successes + tally.successes, sum.seconds + tally.seconds};
   }
 }

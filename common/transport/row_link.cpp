@@ -1,10 +1,10 @@
 #include "common/transport/row_link.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <boost/container_hash/hash.hpp>
-#include <cstring>
+
+#include "common/search/packing.hpp"
 
 namespace minlp {
 namespace {
@@ -18,70 +18,11 @@ constexpr unsigned bits_per_side = 2;
 constexpr unsigned side_mask = (1U << bits_per_side) - 1;
 constexpr unsigned sides_per_byte = 8 / bits_per_side;
 
-// These values are sent as their position, and any other as the next position and its 8 bytes.
-constexpr std::array common_values{1.0, -1.0, infinity, -infinity, 0.0, 0.5, -0.5};
-constexpr unsigned bits_per_value = 3;
+// A cut's number: 0 for a local row, and from 1 for the global ones in the order in which they were first sent.
+constexpr std::size_t local_row = 0;
 
 unsigned code_of(Side side) { return static_cast<unsigned>(static_cast<int>(side) + 1); }
 Side side_of(std::size_t code) { return static_cast<Side>(static_cast<int>(code & side_mask) - 1); }
-
-struct Packer {
-  std::string bytes;
-
-  /// Seven bits to a byte, the lowest first.
-  void number(std::size_t value) {
-    for (; value >= 0x80; value >>= 7U) bytes.push_back(static_cast<char>(value | 0x80U));
-    bytes.push_back(static_cast<char>(value));
-  }
-
-  void number_and_value(std::size_t first, double value) {
-    const std::size_t code = std::ranges::find(common_values, value) - common_values.begin();
-    number(first << bits_per_value | code);
-    if (code == common_values.size()) bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
-  }
-
-  void row(const LpRow& row) {
-    const auto& [terms, lower, upper, is_local] = row;
-    number_and_value(terms.size(), lower);
-    number_and_value(is_local ? 1 : 0, upper);
-    for (const auto& [column, coefficient] : terms) number_and_value(column, coefficient);
-  }
-};
-
-struct Unpacker {
-  const char* next;
-
-  unsigned byte() { return static_cast<unsigned char>(*next++); }
-
-  std::size_t number() {
-    std::size_t value = 0;
-    for (unsigned shift = 0;; shift += 7) {
-      const unsigned part = byte();
-      value |= std::size_t{part & 0x7fU} << shift;
-      if (part < 0x80) return value;
-    }
-  }
-
-  std::size_t number_and_value(double& value) {
-    const std::size_t both = number();
-    const std::size_t code = both & ((1U << bits_per_value) - 1);
-    if (code < common_values.size()) {
-      value = common_values[code];
-    } else {
-      std::memcpy(&value, next, sizeof value);
-      next += sizeof value;
-    }
-    return both >> bits_per_value;
-  }
-
-  LpRowPointer row() {
-    auto row = std::make_shared<LpRow>();
-    row->terms.resize(number_and_value(row->lower));
-    row->is_local = number_and_value(row->upper) != 0;
-    for (LinearTerm& term : row->terms) term.variable = static_cast<int>(number_and_value(term.coefficient));
-    return row;
-  }
-};
 
 std::size_t hash_of(const LpRow& row) {
   std::size_t hash = 0;
@@ -100,7 +41,7 @@ bool are_equal(const LpRow& a, const LpRow& b) {
 }  // namespace
 
 LpRowPointer RowRegister::share(const LpRowPointer& row) {
-  if (row->is_local || is_off) return row;
+  if (is_off) return row;
   const std::size_t hash = hash_of(*row);
   for (auto [entry, end] = rows_.equal_range(hash); entry != end; ++entry) {
     if (LpRowPointer known = entry->second.lock(); known && are_equal(*known, *row)) return known;
@@ -114,7 +55,7 @@ LpRowPointer RowRegister::share(const LpRowPointer& row) {
 }
 
 std::string RowLink::pack(const LpBasis& basis) {
-  const auto& [sides, cuts, column_count] = basis;
+  const auto& [sides, cuts, column_count, packed_rows] = basis;
   if (sent_terms_ > remembered_terms_ || known_.is_off) {
     sent_.clear();
     sent_terms_ = 0;
@@ -131,14 +72,21 @@ std::string RowLink::pack(const LpBasis& basis) {
     packer.bytes.push_back(static_cast<char>(byte));
   }
   packer.number(cuts.size());
+  Packer local;
   for (const auto& [row, side] : cuts) {
-    const auto [entry, is_new] = sent_.try_emplace(row, sent_.size());
+    if (!row || row->is_local) {
+      packer.number(local_row << bits_per_side | code_of(side));
+      if (row) local.row(*row);
+      continue;
+    }
+    const auto [entry, is_new] = sent_.try_emplace(row, sent_.size() + 1);
     packer.number(entry->second << bits_per_side | code_of(side));
     if (!is_new) continue;
     packer.row(*row);
     sent_terms_ += terms_for_a_row + row->terms.size();
     known_.share(row);
   }
+  packer.bytes += packed_rows.empty() ? local.bytes : packed_rows;
   return std::move(packer.bytes);
 }
 
@@ -158,9 +106,10 @@ std::shared_ptr<const LpBasis> RowLink::unpack(std::string_view bytes) {
     const std::size_t both = unpacker.number();
     const std::size_t number = both >> bits_per_side;
     // Two numbers may now stand for one row, which an LP takes only once.
-    if (number == received_.size()) received_.push_back(known_.share(unpacker.row()));
-    cut = {received_.at(number), side_of(both)};
+    if (number == received_.size() + 1) received_.push_back(known_.share(unpacker.row()));
+    cut = {number == local_row ? nullptr : received_.at(number - 1), side_of(both)};
   }
+  basis->packed_rows = bytes.substr(unpacker.next - bytes.data());
   return basis;
 }
 

@@ -27,8 +27,9 @@ class RowRegister {
   std::size_t size_after_sweep_ = 0;
 };
 
-/// One end of the link between two ranks, over which LP bases travel: two bits for each side, and a number for each row
-/// that has gone the same way before. Each end must unpack in the order in which the other packed.
+/// One end of the link between two ranks, over which LP bases travel: two bits for each side, and a number for each
+/// global row that has gone the same way before. Local rows stay packed. Each end must unpack in the order in which the
+/// other packed.
 class RowLink {
  public:
   /// The rows that were sent are forgotten, at both ends, once they have more than `remembered_terms` in all.

@@ -4,6 +4,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "common/search/packing.hpp"
 #include "common/search/shared_paths.hpp"
 #include "common/transport/messages.hpp"
 #include "common/transport/problem_fields.hpp"
@@ -72,11 +73,21 @@ class NodeTransfer {
   }
 
   void transfer_path(std::shared_ptr<const BoundPath>& path) {
-    PathTail tail = is_loading<Archive> ? PathTail() : cutter_.cut(path.get());
-    transfer(archive_, tail.ancestor);
-    tail.pieces.resize(transfer_count(archive_, tail.pieces.size()));
-    for (std::vector<BoundChange>& piece : tail.pieces) transfer(archive_, piece);
-    if constexpr (is_loading<Archive>) path = joiner_.join(std::move(tail));
+    if constexpr (is_loading<Archive>) {
+      transfer(archive_, packer_.bytes);
+      Unpacker unpacker{packer_.bytes.data()};
+      PathTail tail{static_cast<int>(unpacker.number())};
+      tail.pieces.resize(unpacker.number());
+      for (std::vector<BoundChange>& piece : tail.pieces) piece = unpacker.changes();
+      path = joiner_.join(std::move(tail));
+    } else {
+      const PathTail tail = cutter_.cut(path.get());
+      packer_.bytes.clear();
+      packer_.number(tail.ancestor);
+      packer_.number(tail.pieces.size());
+      for (const std::vector<BoundChange>& piece : tail.pieces) packer_.changes(piece);
+      transfer(archive_, packer_.bytes);
+    }
   }
 
   /// Starts are numbered from 1 as they first appear; 0 is null.
@@ -105,6 +116,7 @@ class NodeTransfer {
 
   Archive& archive_;
   RowLink* rows_;
+  Packer packer_;
   PathCutter cutter_;
   PathJoiner joiner_;
   std::unordered_map<const WarmStart*, int> numbers_{{nullptr, 0}};

@@ -4,6 +4,7 @@
 #include <array>
 #include <unordered_map>
 
+#include "common/search/packing.hpp"
 #include "common/search/shared_paths.hpp"
 #include "common/transport/stored_graph.hpp"
 
@@ -190,9 +191,9 @@ class Records {
     if (first == nullptr) return;
     fields(first->x, first->status, first->multipliers);
     if (version_ < 3) return;
-    if (LpBasis* const basis = record_number(first->lp_basis, bases_)) {
-      fields(basis->column_count, basis->sides, basis->cuts);
-    }
+    std::shared_ptr<const LpBasis> basis = with_rows_unpacked(start)->lp_basis;
+    if (LpBasis* const own = record_number(basis, bases_)) fields(own->column_count, own->sides, own->cuts);
+    if (is_reading) first->lp_basis = std::move(basis);
   }
 
   void record(LpBasis::Cut& cut) {

@@ -10,6 +10,7 @@
 #include <sstream>
 
 #include "common/presolve/presolve.hpp"
+#include "common/search/packing.hpp"
 #include "master/checkpoint/checkpoint_file.hpp"
 #include "master/checkpoint/format.hpp"
 #include "master/checkpoint/old_versions.hpp"
@@ -286,11 +287,22 @@ class StoredBases : public CheckpointFile {
 TEST_F(StoredBases, ComeBackAndStillShareTheirCuts) {
   write_with_cut_on(2);
   const SearchState state = resume_from_checkpoint(options_, problem_);
-  const auto [sides, cuts, column_count] = *state.open[0].start->lp_basis;
+  const auto [sides, cuts, column_count, packed_rows] = *state.open[0].start->lp_basis;
   const LpBasis::Cut other = state.open[1].start->lp_basis->cuts.at(0);
   EXPECT_EQ(std::tuple(sides, column_count, cuts.at(0).side), std::tuple(sides_, 3, Side::upper));
   EXPECT_EQ(std::tuple(other.row, other.side), std::tuple(cuts[0].row, Side::inactive));
   EXPECT_EQ(std::tuple(other.row->terms.at(0).variable, other.row->upper, other.row->is_local), std::tuple(2, 4, true));
+}
+
+TEST_F(StoredBases, KeepTheRowsThatAnotherRankHasPacked) {
+  Packer packer;
+  packer.row({{{1, 7}}, 0, 4, true});
+  const LpBasis basis{sides_, {{nullptr, Side::upper}}, 3, packer.bytes};
+  state_.open[0].start =
+      std::make_shared<const WarmStart>(WarmStart{.lp_basis = std::make_shared<const LpBasis>(basis)});
+  write_checkpoint(path_, problem_, state_);
+  const SearchState state = resume_from_checkpoint(options_, problem_);
+  EXPECT_EQ(state.open[0].start->lp_basis->cuts.at(0).row->terms.at(0).coefficient, 7);
 }
 
 TEST_F(StoredBases, AreDroppedUnderOtherLevers) {

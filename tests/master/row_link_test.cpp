@@ -6,6 +6,7 @@
 #include <cmath>
 #include <random>
 
+#include "common/search/packing.hpp"
 #include "common/transport/packets.hpp"
 
 namespace minlp::test {
@@ -34,7 +35,9 @@ class TravellingBasis : public testing::Test {
   RowLinks there_{2};
 };
 
-auto content_of(const LpBasis& basis) {
+auto content_of(const LpBasis& travelled) {
+  const WarmStart start{.lp_basis = std::make_shared<const LpBasis>(travelled)};
+  const LpBasis basis = *with_rows_unpacked(std::make_shared<const WarmStart>(start))->lp_basis;
   std::vector<double> numbers;
   for (const auto& [row, side] : basis.cuts) {
     numbers.insert(numbers.end(), {1.0 * static_cast<int>(side), row->lower, row->upper, row->is_local ? 1.0 : 0.0});
@@ -56,8 +59,16 @@ TEST_F(TravellingBasis, ArrivesWholeEvenOnALinkThatForgetsItsRows) {
   }
 }
 
-TEST_F(TravellingBasis, TakesTwoBitsASideAndTwoBytesForARowThatWasSentBefore) {
-  const LpBasis basis = random_basis(1000, 100);
+TEST_F(TravellingBasis, PassesThroughARankWithItsLocalRowsPacked) {
+  const LpBasis basis = random_basis(9, 6);
+  const auto relayed = there_[0].unpack(here_[1].pack(basis));
+  EXPECT_EQ(relayed->cuts.at(1).row, nullptr);
+  EXPECT_EQ(content_of(*here_[1].unpack(there_[0].pack(*relayed))), content_of(basis));
+}
+
+TEST_F(TravellingBasis, TakesTwoBitsASideAndTwoBytesForAGlobalRowThatWasSentBefore) {
+  LpBasis basis = random_basis(1000, 0);
+  while (basis.cuts.size() < 100) basis.cuts.push_back({random_row(false), random_side()});
   here_[1].pack(basis);
   EXPECT_LE(here_[1].pack(basis).size(), 250U + 200U);
 }
@@ -75,6 +86,19 @@ TEST_F(TravellingBasis, IsSharedByTheSiblingsOfATask) {
   const NodeBatch& nodes = std::get<Task>(std::get<Delivery>(packet).message).nodes;
   EXPECT_EQ(nodes.stack.at(0).start, nodes.queued.at(0).start);
   EXPECT_EQ(content_of(*nodes.stack[0].start->lp_basis), content_of(*basis));
+}
+
+TEST(PackedBounds, KeepEveryBitAndTakeFewBytesForABinary) {
+  Packer packer;
+  packer.changes(std::array{BoundChange{1000, 1, infinity}});
+  EXPECT_EQ(packer.bytes.size(), 4U);
+  packer.changes(std::array{BoundChange{2'000'000'000, 0.1, -0.0}});
+  Unpacker unpacker{packer.bytes.data()};
+  const BoundChange first = unpacker.changes().at(0);
+  const BoundChange second = unpacker.changes().at(0);
+  EXPECT_EQ(std::tuple(first.variable, first.lower, first.upper), std::tuple(1000, 1, infinity));
+  EXPECT_EQ(std::tuple(second.variable, second.lower, second.upper), std::tuple(2'000'000'000, 0.1, 0));
+  EXPECT_TRUE(std::signbit(second.upper));
 }
 
 }  // namespace
