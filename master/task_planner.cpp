@@ -47,6 +47,7 @@ constexpr int foremen_for_each_donor = 4;
 constexpr std::int64_t least_traded_nodes = 32;
 constexpr std::int64_t pool_size_of_a_host = 512;
 constexpr std::int64_t pool_size_per_thread = 16;
+constexpr double pooled_per_second = 2'000;
 
 /// A worker that has used up the nodes of the best bounds goes on with their descendants, which a better incumbent
 /// might have pruned.
@@ -117,13 +118,21 @@ void TaskPlanner::plan_turn(Task& task, int client, const KeptNodes& kept, std::
   }
   const auto shed = static_cast<std::int64_t>(queued_per_second * task.budget.seconds) / foremen;
   task.budget.queue_limit = depth_first_ ? 0 : std::max(least_queue_limit, shed);
-  // Best-bound order leaves many small subtrees, which cost the master most for the work that they move.
-  task.foreman.pool_limit = std::min(2 * pool_size_for(topology_.threads), queued_in_all_tasks / foremen);
+  task.foreman.pool_limit = pool_limit(situation.seconds);
   task.foreman.idle_seconds = shortest_task(client, situation) * (open.size() == 0 ? idle_report_delay_factor : 1);
   // The master keeps a node in reserve for each remote worker, for the next clients that run out.
   const std::int64_t reserve = std::int64_t{foremen} * topology_.threads;
   const std::int64_t donors = 1 + (foremen - 1) / foremen_for_each_donor;
   task.foreman.wanted = std::max<std::int64_t>(0, lacking + reserve + donors - 1 - open.size()) / donors;
+}
+
+/// Best-bound order leaves many small subtrees, which cost the master most for the work that they move. They are all
+/// shared out at the end of a search, so the hosts may keep more of them only as it goes on.
+std::int64_t TaskPlanner::pool_limit(double seconds) const {
+  const std::int64_t of_one_host = 2 * pool_size_for(topology_.threads);
+  const auto earned = static_cast<std::int64_t>(pooled_per_second * seconds);
+  const std::int64_t of_all_hosts = std::min(std::max(of_one_host, earned), queued_in_all_tasks);
+  return std::min(of_one_host, of_all_hosts / (topology_.ranks - 1));
 }
 
 Budget TaskPlanner::counted_budget(bool others_starve, const Situation& situation) const {

@@ -42,6 +42,7 @@ class TaskPlanner {
   void go_depth_first() { depth_first_ = true; }
 
  private:
+  std::int64_t pool_limit(double seconds) const;
   Budget counted_budget(bool others_starve, const Situation& situation) const;
   double shortest_task(int worker, const Situation& situation) const;
   Budget timed_budget(int worker, bool others_starve, const Situation& situation) const;
