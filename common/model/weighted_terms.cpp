@@ -38,19 +38,6 @@ std::optional<WeightedTerm> without_factor(const ExpressionGraph& graph, Weighte
   }
 }
 
-/// The plain sum, unless that has lost digits of which nothing later would know: to large whole terms that cancel, or
-/// by rounding to a whole number, which passes for exact.
-double as_a_datum(RoundedSum sum) {
-  const Rounded total = sum.total();
-  const double value = std::abs(total.value - sum.value()) > total.error ? total.value : sum.value();
-  if (!Rounded::is_whole(value)) return value;
-  sum.add(-value);
-  const Rounded rest = sum.total();
-  if (std::abs(rest.value) <= rest.error + proof_tolerance::negligible_shift) return value;
-  const double neighbour = std::nextafter(value, rest.value * infinity);
-  return is_integer(neighbour) ? value : neighbour;
-}
-
 class Expansion {
  public:
   Expansion(const ExpressionGraph& graph, const std::function<bool(ExprId)>& keep_whole)

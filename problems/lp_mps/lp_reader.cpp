@@ -1,6 +1,7 @@
 #include <cmath>
 #include <utility>
 
+#include "common/model/algebra/rounded.hpp"
 #include "problems/lp_mps/lp_general.hpp"
 #include "problems/lp_mps/lp_terms.hpp"
 #include "problems/lp_mps/readers.hpp"
@@ -139,7 +140,7 @@ class LpReader {
                   "and HiGHS drops it");
     }
     const int i = draft_.add_row(std::string(name), at);
-    draft_.set_sides(i, row.lower - row.terms.constant, row.upper - row.terms.constant, at);
+    draft_.set_sides(i, side_less(row.lower, row.terms.constant), side_less(row.upper, row.terms.constant), at);
     set_body(i, row.terms, at);
     if (is_converse) return draft_.add_converse_indicator(i, *literal, both_ways, at);
     if (literal) draft_.add_indicator(i, *literal, at);

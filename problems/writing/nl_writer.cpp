@@ -3,6 +3,7 @@
 #include <numeric>
 #include <utility>
 
+#include "common/model/algebra/rounded.hpp"
 #include "problems/reformulation/helpers.hpp"
 #include "problems/writing/names.hpp"
 #include "problems/writing/nl_expressions.hpp"
@@ -155,7 +156,7 @@ class NlWriter {
     write_list(text_, "x", "", std::move(starts));
     if (!model_.rows.empty()) text_ += "r\n";
     for (const Row& row : model_.rows)
-      write_nl_bounds(text_, row.lower - row.body.constant, row.upper - row.body.constant);
+      write_nl_bounds(text_, side_less(row.lower, row.body.constant), side_less(row.upper, row.body.constant));
     text_ += "b\n";
     for (const int j : order_) write_nl_bounds(text_, model_.variables[j].lower, model_.variables[j].upper);
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "common/model/algebra/rounded.hpp"
 #include "problems/lp_mps/draft.hpp"
 #include "problems/writing/names.hpp"
 
@@ -60,8 +61,8 @@ QuadraticModel to_quadratic(Model model, Format format, std::vector<std::string>
   bool is_rounded = false;
   for (Row& row : std::exchange(model.rows, {})) {
     result.products.push_back(take_products(model.graph, row.body, row.name, is_rounded));
-    row.lower -= row.body.constant;
-    row.upper -= std::exchange(row.body.constant, 0);
+    row.lower = side_less(row.lower, row.body.constant);
+    row.upper = side_less(row.upper, std::exchange(row.body.constant, 0));
     if (!fits_one_row(row, format)) {
       model.rows.push_back({row.name + "_lower", std::exchange(row.lower, -infinity), infinity, row.body});
       result.products.push_back(result.products.back());

@@ -77,6 +77,11 @@ TEST(GeneratedModels, LoseNoPointWhereDigitsCancel) {
   for (const int seed : {7708298, 7761033, 7921001, 7955359}) EXPECT_EQ(fault_of_structured(seed), "") << seed;
 }
 
+// A side less the body's constant, and a constant above 2^52.
+TEST(GeneratedModels, TakeNoRoundedSumForAnExactWholeNumber) {
+  for (const int seed : {7912802, 7944369}) EXPECT_EQ(fault_of_structured(seed), "") << seed;
+}
+
 TEST(GeneratedModels, AreJudgedFalseAgainstAnotherAnswer) {
   const ExactModel model{{{{0, 5}, true}}, {{{{{one, 0}, 2}}, {.lower = 3}}}, {{{one, 0}, 7}}};
   const ExactAnswer answer = solve_exactly(model);

@@ -34,6 +34,24 @@ std::optional<double> settled(Rounded number) {
   return number.value;
 }
 
+double as_a_datum(RoundedSum sum) {
+  const Rounded total = sum.total();
+  const double value = std::abs(total.value - sum.value()) > total.error ? total.value : sum.value();
+  if (!Rounded::is_whole(value)) return value;
+  sum.add(-value);
+  const Rounded rest = sum.total();
+  if (std::abs(rest.value) <= rest.error + proof_tolerance::negligible_shift) return value;
+  return std::nextafter(value, rest.value * infinity);
+}
+
+double side_less(double side, double constant) {
+  if (constant == 0) return side;
+  RoundedSum sum;
+  sum.add(side);
+  sum.add(-constant);
+  return as_a_datum(sum);
+}
+
 Interval shifted_outward(Interval data, Rounded shift) {
   if (shift.value == 0 && shift.error == 0) return data;
   const Rounded lower = Rounded::datum(data.lower) + shift;

@@ -16,8 +16,8 @@ namespace minlp {
 
 /// The exact number lies within `error` of `value`.
 struct Rounded {
-  /// Up to here doubles hold every whole number.
-  static constexpr double largest_whole = 2 / proof_tolerance::epsilon;
+  /// From here on every double is whole, so being whole is no sign of being exact.
+  static constexpr double largest_whole = 1 / proof_tolerance::epsilon;
 
   double value = 0;
   double error = 0;
@@ -103,5 +103,11 @@ class RoundedSum {
   double lost_ = 0;
   double error_ = 0;
 };
+
+/// The plain sum, unless that has lost digits of which nothing later would know: to large whole terms that cancel, or
+/// by rounding to a whole number, which passes for exact.
+double as_a_datum(RoundedSum sum);
+/// A row's side, once the constant has gone there from its body.
+double side_less(double side, double constant);
 
 }  // namespace minlp

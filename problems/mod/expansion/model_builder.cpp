@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "common/model/algebra/rounded.hpp"
 #include "problems/mod/expansion/disjunctions.hpp"
 #include "problems/mod/expansion/domains.hpp"
 #include "problems/mod/expansion/interpreter.hpp"
@@ -272,8 +273,8 @@ class ModelBuilder {
   Row row(const Entity& entity, const Tuple& key, double lower, Scalar body, double upper) {
     Row result{.name = name_of(entity, key, sizeof(Row)), .body = function(body, entity.where)};
     require_finite_side(result.name, lower, upper, entity.where);
-    result.lower = lower - result.body.constant;
-    result.upper = upper - result.body.constant;
+    result.lower = side_less(lower, result.body.constant);
+    result.upper = side_less(upper, result.body.constant);
     result.body.constant = 0;
     return result;
   }
