@@ -45,7 +45,8 @@ struct WarmStart {
   std::vector<double> x;
   std::vector<BasisStatus> status;  ///< The variables, then the rows.
   std::vector<double> multipliers;  ///< Of the nonlinear rows only.
-  /// Instead of the above, when an LP or a relaxator bounded the parent. Checkpoints leave out the second.
+  /// Instead of the above, when an LP or a relaxator bounded the parent. Checkpoints keep only bases without local
+  /// rows.
   std::shared_ptr<const LpBasis> lp_basis;
   std::string relaxator_state;
 };

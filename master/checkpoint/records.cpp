@@ -4,7 +4,6 @@
 #include <array>
 #include <unordered_map>
 
-#include "common/search/packing.hpp"
 #include "common/search/shared_paths.hpp"
 #include "common/transport/stored_graph.hpp"
 
@@ -32,6 +31,12 @@ concept Scalar = std::is_arithmetic_v<Value>;
 
 template <class Value>
 concept Sequence = std::is_same_v<Value, std::string> || std::is_same_v<Value, std::vector<typename Value::value_type>>;
+
+/// Local rows would be most of a spatial tree's file, and a resumed search takes no more nodes without them.
+bool is_worth_storing(const LpBasis* basis) {
+  return basis != nullptr && basis->packed_rows.empty() &&
+         std::ranges::none_of(basis->cuts, [](const LpBasis::Cut& cut) { return cut.row->is_local; });
+}
 
 /// Objects that nodes share, numbered from 1 as they first appear.
 template <class Value>
@@ -191,13 +196,13 @@ class Records {
     if (first == nullptr) return;
     fields(first->x, first->status, first->multipliers);
     if (version_ < 3) return;
-    std::shared_ptr<const LpBasis> basis = with_rows_unpacked(start)->lp_basis;
+    std::shared_ptr<const LpBasis> basis = is_worth_storing(first->lp_basis.get()) ? first->lp_basis : nullptr;
     if (LpBasis* const own = record_number(basis, bases_)) fields(own->column_count, own->sides, own->cuts);
     if (is_reading) first->lp_basis = std::move(basis);
   }
 
   void record(LpBasis::Cut& cut) {
-    if (LpRow* const row = record_number(cut.row, rows_)) fields(*row, row->is_local);
+    if (LpRow* const row = record_number(cut.row, rows_)) record(*row);
     require_stored(cut.row != nullptr, "cut");
     record(cut.side);
   }

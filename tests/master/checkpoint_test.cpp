@@ -10,7 +10,6 @@
 #include <sstream>
 
 #include "common/presolve/presolve.hpp"
-#include "common/search/packing.hpp"
 #include "master/checkpoint/checkpoint_file.hpp"
 #include "master/checkpoint/format.hpp"
 #include "master/checkpoint/old_versions.hpp"
@@ -269,14 +268,16 @@ TEST_F(StoredKnowledge, CutsOffNothingUnderAnotherBuildOtherLeversOrALooserCutof
 
 class StoredBases : public CheckpointFile {
  protected:
+  void start_from(int node, const LpBasis& basis) {
+    state_.open.at(node).start =
+        std::make_shared<const WarmStart>(WarmStart{.lp_basis = std::make_shared<const LpBasis>(basis)});
+  }
+
   /// Gives the first two nodes a basis each, with one cut in common.
   void write_with_cut_on(int column) {
-    const auto cut = std::make_shared<const LpRow>(LpRow{{{column, 2}}, 0, 4, true});
-    for (const int k : {0, 1}) {
-      const LpBasis basis{sides_, {{cut, k == 0 ? Side::upper : Side::inactive}}, 3};
-      state_.open.at(k).start =
-          std::make_shared<const WarmStart>(WarmStart{.lp_basis = std::make_shared<const LpBasis>(basis)});
-    }
+    const auto cut = std::make_shared<const LpRow>(LpRow{{{column, 2}}, 0, 4});
+    start_from(0, {sides_, {{cut, Side::upper}}, 3});
+    start_from(1, {sides_, {{cut, Side::inactive}}, 3});
     write_checkpoint(path_, problem_, state_);
   }
 
@@ -291,18 +292,15 @@ TEST_F(StoredBases, ComeBackAndStillShareTheirCuts) {
   const LpBasis::Cut other = state.open[1].start->lp_basis->cuts.at(0);
   EXPECT_EQ(std::tuple(sides, column_count, cuts.at(0).side), std::tuple(sides_, 3, Side::upper));
   EXPECT_EQ(std::tuple(other.row, other.side), std::tuple(cuts[0].row, Side::inactive));
-  EXPECT_EQ(std::tuple(other.row->terms.at(0).variable, other.row->upper, other.row->is_local), std::tuple(2, 4, true));
+  EXPECT_EQ(std::tuple(other.row->terms.at(0).variable, other.row->upper), std::tuple(2, 4));
 }
 
-TEST_F(StoredBases, KeepTheRowsThatAnotherRankHasPacked) {
-  Packer packer;
-  packer.row({{{1, 7}}, 0, 4, true});
-  const LpBasis basis{sides_, {{nullptr, Side::upper}}, 3, packer.bytes};
-  state_.open[0].start =
-      std::make_shared<const WarmStart>(WarmStart{.lp_basis = std::make_shared<const LpBasis>(basis)});
+TEST_F(StoredBases, AreLeftOutIfTheyHaveLocalRows) {
+  start_from(0, {sides_, {{std::make_shared<const LpRow>(LpRow{.is_local = true}), Side::upper}}, 3});
+  start_from(1, {sides_, {{nullptr, Side::upper}}, 3, "from another rank"});
   write_checkpoint(path_, problem_, state_);
   const SearchState state = resume_from_checkpoint(options_, problem_);
-  EXPECT_EQ(state.open[0].start->lp_basis->cuts.at(0).row->terms.at(0).coefficient, 7);
+  for (const int k : {0, 1}) EXPECT_EQ(state.open[k].start->lp_basis, nullptr);
 }
 
 TEST_F(StoredBases, AreDroppedUnderOtherLevers) {
