@@ -123,6 +123,15 @@ TEST(NarrowBands, KeepTheirIntegerPoints) {
        3e6});
 }
 
+// Each row is 0 >= -0.3, spelt so that rounding leaves it a slope of 1e-16.
+TEST(CancellingParts, OfARowBoundNothing) {
+  for (const char* row : {"0.1*x^0.3*x^0.7 - 0.1*x", "7*x^0.1*x^0.9 - 7*x", "3*(x^0.3)^(1/0.3) - 3*x"}) {
+    const std::string rest = fmt::format("; maximize f: x; s.t. c: {} >= -0.3;", row);
+    EXPECT_FALSE(solve_text("var x >= 0" + rest).bound) << row;
+    EXPECT_GE(solve_text("var x >= 0 <= 1e16" + rest).bound.value_or(infinity), 1e16) << row;
+  }
+}
+
 TEST(FarOrigins, ChangeNoAnswer) {
   for (const char* origin : {"0", "1e6", "1712345678", "-1e9"}) {
     expect_proof({fmt::format("param o := {}; var s >= o; var t >= o; var a binary; var b binary;"

@@ -48,7 +48,7 @@ double Lagrangian::minimum(std::span<const double> multipliers, double precision
   if (convex_) {
     value = proved_minimum(multipliers, 1, precision);
     // Rounding below the precision is within every gap.
-    value -= std::max(0.0, function_rounding * value_size_ - precision);
+    value -= std::max(0.0, function_rounding * (value_size_ + cancelled_size_) - precision);
   } else {
     value = tangent_value(multipliers, 1, 0);
     value -= fall_within_reach(precision);
@@ -66,7 +66,7 @@ bool Lagrangian::proves_infeasible(std::span<const double> multipliers, double m
     const double of_side = negligible_shift / nlp_.unit(nlp_.slack(i));
     margin += std::abs(used_[i]) * (tolerance::roundoff * nlp_.row_magnitude(i) + of_side);
   }
-  return value > margin + function_rounding * value_size_;
+  return value > margin + function_rounding * value_size_ + magnified_rounding * cancelled_size_;
 }
 
 // A multiplier that should be zero leaves a slope that nothing cancels. Any multipliers give a bound, so the smallest
@@ -101,7 +101,7 @@ double Lagrangian::tangent_value(std::span<const double> multipliers, double obj
     slope_sizes_[j] = std::abs(gradient_[j]);
   }
   double sum = objective_weight == 0 ? 0 : nlp_.objective();
-  value_size_ = 0;
+  value_size_ = cancelled_size_ = 0;
   for (int i = 0; i < nlp_.row_count(); ++i) {
     const double y = multipliers[i];
     used_[i] = 0;
@@ -119,8 +119,19 @@ double Lagrangian::tangent_value(std::span<const double> multipliers, double obj
     if (!nlp_.is_nonlinear(nlp_.slack(i))) continue;
     was_convex_ &= convex_ && std::isinf(y > 0 ? row.upper : row.lower);
     value_size_ += std::abs(y * nlp_.activity(i));
+    if (was_convex_) cancelled_size_ += std::abs(y) * cancelled_in_row(i);
   }
   return sum;
+}
+
+// A row's value and slopes do not show the terms of its linear and nonlinear parts that have cancelled each other.
+double Lagrangian::cancelled_in_row(int i) const {
+  const std::span<const double> x = nlp_.x();
+  double size = 0;
+  for (const auto& [j, coefficient] : nlp_.model().rows[i].body.linear) size += std::abs(coefficient * x[j]);
+  size /= nlp_.unit(nlp_.slack(i));
+  for (const auto [j, slope] : nlp_.rows()[i]) size -= std::abs(slope * x[j]) / nlp_.unit(j);
+  return 2 * std::max(0.0, size);
 }
 
 // Of expression k in the Lagrangian, in the model's units.

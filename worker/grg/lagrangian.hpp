@@ -28,6 +28,7 @@ class Lagrangian {
 
  private:
   double tangent_value(std::span<const double> multipliers, double objective_weight, double least_multiplier);
+  double cancelled_in_row(int i) const;
   double weight_of(int k) const;
   double weight_of_function(int i) const;
   bool has_tangent(int k, std::span<const double> x);
@@ -56,6 +57,7 @@ class Lagrangian {
   double objective_weight_ = 0;
   double forgiven_share_ = 0;  ///< The largest slope that counted as zero, relative to its terms.
   double value_size_ = 0;      ///< Of the terms of the tangent's value.
+  double cancelled_size_ = 0;  ///< Of those that have cancelled within its rows.
   std::vector<double> gradient_, used_;
   std::vector<double> slope_sizes_;  ///< Of the terms of each slope.
   std::vector<int> unbounded_;       ///< The variables whose slopes point to a missing bound.

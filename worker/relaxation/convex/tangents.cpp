@@ -269,7 +269,9 @@ LpRow Tangents::make_cut(int k, const Switch* by) const {
     cut.terms.push_back(term);
     if (v == variables.size() || variables[v] != term.variable) continue;
     added_up += std::abs(term.coefficient) * std::max(1.0, std::abs(point_[term.variable]));
-    cut.terms.back().coefficient += slopes_[v++];
+    const double sum = term.coefficient + slopes_[v++];
+    const bool is_rounding = std::abs(sum) <= proof_tolerance::activity_rounding * std::abs(term.coefficient);
+    cut.terms.back().coefficient = is_rounding ? 0 : sum;
   }
   for (; v < variables.size(); ++v) cut.terms.push_back({variables[v], slopes_[v]});
 
