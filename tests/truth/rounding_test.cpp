@@ -132,6 +132,15 @@ TEST(CancellingParts, OfARowBoundNothing) {
   }
 }
 
+// GRG overshoots to 1e16, where the tangent's value at the origin is all rounding.
+TEST(FarIterates, ProveNoBoundByTheirRounding) {
+  expect_proof({"var x <= 0; var y >= 0; minimize f: 0.3*y + 5*sqrt((y - 0.3)^2 + (x + x)^2);", 0.09});
+  expect_proof(
+      {"var x <= 3; var y >= 0;"
+       "minimize f: 5*sqrt(y^2 + (x - y + 0.1)^2) + 0.01*y + 0.1 + 0.5*log(0.5 + exp((y + 5)^3));",
+       62.6});
+}
+
 TEST(FarOrigins, ChangeNoAnswer) {
   for (const char* origin : {"0", "1e6", "1712345678", "-1e9"}) {
     expect_proof({fmt::format("param o := {}; var s >= o; var t >= o; var a binary; var b binary;"

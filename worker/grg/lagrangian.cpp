@@ -48,13 +48,18 @@ double Lagrangian::minimum(std::span<const double> multipliers, double precision
   if (convex_) {
     value = proved_minimum(multipliers, 1, precision);
     // Rounding below the precision is within every gap.
-    value -= std::max(0.0, function_rounding * (value_size_ + cancelled_size_) - precision);
+    value -= std::max(0.0, function_rounding * (value_size_ + cancelled_size_) - precision_of(value, precision));
   } else {
     value = tangent_value(multipliers, 1, 0);
     value -= fall_within_reach(precision);
     was_convex_ = false;
   }
   return std::isfinite(value) ? value : -infinity;
+}
+
+// The precision is relative to the iterate's objective, which far from the optimum dwarfs the bound.
+double Lagrangian::precision_of(double bound, double precision) const {
+  return precision * std::min(1.0, std::max(1.0, std::abs(bound)) / std::max(1.0, std::abs(nlp_.objective())));
 }
 
 bool Lagrangian::proves_infeasible(std::span<const double> multipliers, double margin) {
@@ -78,7 +83,8 @@ double Lagrangian::proved_minimum(std::span<const double> multipliers, double ob
     value += mend_tangents();
     value -= fall_to_bounds();
     if (!(std::abs(value) < largest_value) || (objective_weight == 0 && value <= 0)) return -infinity;
-    const double most = objective_weight == 0 ? tolerance::certificate_precision * value : precision;
+    const double most =
+        objective_weight == 0 ? tolerance::certificate_precision * value : precision_of(value, precision);
     return may_hide_a_slope(most) ? -infinity : value - fall_without_bounds(most);
   };
   const double value = attempt(0);

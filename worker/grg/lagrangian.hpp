@@ -28,6 +28,7 @@ class Lagrangian {
 
  private:
   double tangent_value(std::span<const double> multipliers, double objective_weight, double least_multiplier);
+  double precision_of(double bound, double precision) const;
   double cancelled_in_row(int i) const;
   double weight_of(int k) const;
   double weight_of_function(int i) const;
