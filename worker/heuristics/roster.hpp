@@ -15,10 +15,7 @@ class Roster {
 
   /// How many workers have joined, as far as this one can tell. All do until a point is known.
   int size() const;
-  /// A racer grows a tree of its own, which gets no points from the others.
-  bool includes_this_worker() const {
-    return context_.racer() > 0 || context_.worker_index() % context_.worker_count() < size();
-  }
+  bool includes_this_worker() const { return context_.worker_index() % context_.worker_count() < size(); }
 
  private:
   SearchContext& context_;

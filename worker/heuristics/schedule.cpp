@@ -108,7 +108,8 @@ struct HeuristicSchedule::Implementation {
   }
 
   void run_those_due(const HeuristicNode& node, Relaxation& relaxation, double seconds) {
-    if (node.depth > 0 && !roster.includes_this_worker()) return;
+    // A racer's tree has no other worker to run them at its nodes.
+    if (node.depth > 0 && !roster.includes_this_worker() && context.racer() == 0) return;
     const double tree_work = workspace->work() - heuristic_work;
     bool has_improved = false;
     const double start = now();
