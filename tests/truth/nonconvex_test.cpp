@@ -84,6 +84,14 @@ TEST(Nonconvex, NoPointRestsOnDigitsThatAreLost) {
   EXPECT_FALSE(check_point(model, std::vector{1e26, 5.0}).feasible);
 }
 
+TEST(Nonconvex, AnUnusedBranchMayBecomeUndefinedInPresolve) {
+  const Outcome outcome = solve_text(
+      "var x <= 0.012; var u >= 0; var m integer >= 2; var v >= -1; var n integer <= 10; var y >= -1;"
+      "minimize f: 0.3*(if 1000*x <= 1 then m else y^0.5) - 0.3*trunc(abs(n));"
+      "s.t. c: y = -1; s.t. d: 1700*x + u*v - 5*n <= -6.81;");
+  EXPECT_EQ(outcome.search.status, Status::unbounded);
+}
+
 TEST(Nonconvex, ARowWithRoomOnlyInItsLastDigitsIsFeasible) {
   expect_proof(
       {"var x >= -5 <= 0; var n integer >= -3 <= 97; maximize f: n^0.3*n^0.7;"

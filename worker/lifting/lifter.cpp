@@ -26,7 +26,9 @@ constexpr std::size_t most_terms_of_a_difference = 3;
 
 bool is_defined_everywhere(const ExpressionGraph& graph, ExprId id) {
   const Op op = graph.node(id).op;
-  if (op == Op::constant || op == Op::variable) return true;
+  if (op == Op::variable) return true;
+  // Presolve folds the root of a variable that it fixes at -1.
+  if (op == Op::constant) return std::isfinite(graph.node(id).value);
   if (op == Op::black_box) return false;
   const auto operands = graph.operands(id);
   if (op == Op::divide || op == Op::remainder) return constant_value(graph, operands[1]).value_or(0) != 0;
