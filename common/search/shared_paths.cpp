@@ -1,7 +1,6 @@
 #include "common/search/shared_paths.hpp"
 
 #include <algorithm>
-#include <ranges>
 #include <stdexcept>
 #include <utility>
 
@@ -41,11 +40,11 @@ void PathCutter::expect(std::span<const Subproblem> nodes) {
 }
 
 PathTail PathCutter::cut(const BoundPath* path) {
-  uncut_.clear();
   Link* link = &links_.at(path);
   for (; link->number < 0; link = link->parent) uncut_.push_back(link);
   PathTail tail{link->number};
-  for (Link* next : std::ranges::reverse_view(uncut_)) {
+  for (; !uncut_.empty(); uncut_.pop_back()) {
+    Link* const next = uncut_.back();
     changes_.insert(changes_.end(), next->changes.begin(), next->changes.end());
     if (!next->is_fork) continue;
     tail.pieces.push_back(one_for_each_variable(changes_));
